@@ -1,0 +1,96 @@
+/* Keyed PCG64-DXSM streams, one per lane. docs/random-numbers.md gives the same in NumPy.
+ *
+ * Stored results depend on every constant here. */
+#pragma once
+
+#include "kernels/lanes/maths.h"
+
+#define GOLDEN_GAMMA UINT64_C(0x9e3779b97f4a7c15)   /* 2^64 over the golden ratio */
+#define PCG_MULTIPLIER UINT64_C(0xda942042e4dd58b5) /* O'Neill's "cheap multiplier" */
+
+typedef struct {
+    lane_bits state_high, state_low;
+    lane_bits increment_high, increment_low;
+} stream;
+
+/* SplitMix64's finaliser: a bijection in which every input bit moves every output bit. */
+LANE_INLINE lane_bits hash_mix(lane_bits x)
+{
+    x = (x ^ x >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    x = (x ^ x >> 27) * UINT64_C(0x94d049bb133111eb);
+    return x ^ x >> 31;
+}
+
+/* What all runs' streams for one purpose share. The purpose is `prefix` followed by `name`. */
+uint64_t stream_key(uint64_t seed, const char *prefix, const char *name);
+
+LANE_INLINE stream stream_open(lane_bits key, lane_bits run)
+{
+    lane_bits base = hash_mix(key + run * GOLDEN_GAMMA);
+    return (stream){hash_mix(base + GOLDEN_GAMMA), hash_mix(base + 2 * GOLDEN_GAMMA),
+                    hash_mix(base + 3 * GOLDEN_GAMMA), hash_mix(base + 4 * GOLDEN_GAMMA) | 1};
+}
+
+/* Starts one lane on a new run and leaves the others as they are. */
+static inline void stream_open_lane(stream *source, int index, uint64_t key, uint64_t run)
+{
+    stream fresh = stream_open(lane_bits_of(key), lane_bits_of(run));
+    LANE_AT(source->state_high, index) = LANE_AT(fresh.state_high, 0);
+    LANE_AT(source->state_low, index) = LANE_AT(fresh.state_low, 0);
+    LANE_AT(source->increment_high, index) = LANE_AT(fresh.increment_high, 0);
+    LANE_AT(source->increment_low, index) = LANE_AT(fresh.increment_low, 0);
+}
+
+/* Takes back the draws made since `before` in the lanes that `drew` leaves out. A run's draws must
+ * not depend on what its neighbours needed. */
+LANE_INLINE void stream_rewind_others(stream *source, const stream *before, lane_mask drew)
+{
+    source->state_high = lane_bits_select(drew, source->state_high, before->state_high);
+    source->state_low = lane_bits_select(drew, source->state_low, before->state_low);
+}
+
+LANE_INLINE lane_bits stream_next(stream *source)
+{
+    lane_bits output = source->state_high;
+    output = (output ^ output >> 32) * PCG_MULTIPLIER;
+    output = (output ^ output >> 48) * (source->state_low | 1);
+
+    lane_bits carry = lane_bits_multiply_wide(source->state_low, PCG_MULTIPLIER,
+                                              source->increment_low, &source->state_low);
+    source->state_high = source->state_high * PCG_MULTIPLIER + source->increment_high + carry;
+    return output;
+}
+
+/* (k + 1/2) / 2^width for the top `width` bits k, at most 52: strictly between 0 and 1. */
+LANE_INLINE lane uniform_from_bits(lane_bits bits, int width)
+{
+    const uint64_t one = UINT64_C(0x3ff0000000000000);
+    lane from_one_to_two = lane_from_bits(bits >> (64 - width) << (52 - width) | one);
+    return from_one_to_two - (1 - 0.5 / (double)(UINT64_C(1) << width));
+}
+
+LANE_INLINE lane stream_uniform(stream *source)
+{
+    return uniform_from_bits(stream_next(source), 52);
+}
+
+/* Two independent standard normals from one output, by Box and Muller's method: the top 40 bits
+ * give the radius, which therefore reaches 7.5, and the low 24 the angle. */
+LANE_INLINE void stream_normal_pair(stream *source, lane *first, lane *second)
+{
+    lane_bits bits = stream_next(source);
+    lane radius = lane_sqrt(-2 * lane_log(uniform_from_bits(bits, 40)));
+    lane sine;
+    lane cosine;
+    lane_sincospi(2 * uniform_from_bits(bits << 40, 24), &sine, &cosine);
+    *first = radius * cosine;
+    *second = radius * sine;
+}
+
+LANE_INLINE lane stream_normal(stream *source)
+{
+    lane first;
+    lane second;
+    stream_normal_pair(source, &first, &second);
+    return first;
+}

@@ -1,0 +1,51 @@
+# How sources become objects, the library and the program.
+
+# MPI's wrapper is asked for its flags, so that CC picks the compiler.
+MPICC      ?= mpicc
+MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell $(MPICC) --showme:compile 2>/dev/null))
+MPI_LIBS   ?= $(shell $(MPICC) --showme:link 2>/dev/null)
+
+# These come after CFLAGS: one answer on every CPU depends on the floating-point ones.
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wno-missing-field-initializers
+REQUIRED := -std=gnu11 -D_GNU_SOURCE -I. -Iinclude -DSHOAL_VERSION='"$(VERSION)"' \
+            -fno-fast-math -ffp-contract=off -fno-math-errno -fopenmp $(WARNINGS) $(MPI_CFLAGS)
+LIBS     := -lnetcdf -linih -ludunits2 -lcsv -lproj -lnlopt -lgsl -lgslcblas -lsleef -lz \
+            $(MPI_LIBS) -ldl -lm
+
+ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine)),)
+WIDE_ISAS     := avx2 avx512
+FLAGS_generic := -mfma
+FLAGS_avx2    := -mfma -mavx2 -DLANE_WIDTH=4
+FLAGS_avx512  := -mfma -mavx512f -mavx512dq -mavx512vl -DLANE_WIDTH=8
+endif
+
+# $(call objects,SOURCES): one object a file, and one more per wide instruction set for *_lanes.c.
+objects = $(patsubst %.c,$(BUILD)/generic/%.o,$1) \
+          $(foreach isa,$(WIDE_ISAS),$(patsubst %.c,$(BUILD)/$(isa)/%.o,$(filter %_lanes.c,$1)))
+sources = $(sort $(shell find $1 -name '*.c'))
+link    = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp -o $@ $^ -Wl,--as-needed $1 $(LIBS)
+
+define compile_rule
+$(BUILD)/$1/%.o: %.c make/compile.mk Makefile
+	@mkdir -p $$(@D)
+	@echo "compile $$< ($1)"
+	@$$(CC) $$(CPPFLAGS) $$(CFLAGS) $$(REQUIRED) $$(FLAGS_$1) -MMD -MP -c -o $$@ $$<
+endef
+$(foreach isa,generic $(WIDE_ISAS),$(eval $(call compile_rule,$(isa))))
+
+# What runs before the CPU has been checked must not need FMA.
+$(call objects,src/cli/main.c src/base/cpu.c src/base/error.c): FLAGS_generic :=
+
+# Outside the library: the entry point, and libm's stand-ins, which benchmark peers must not get.
+PROGRAM_SOURCES := src/cli/main.c src/base/same_libm.c
+LIBRARY         := $(BUILD)/libshoal.a
+
+$(LIBRARY): $(call objects,$(filter-out $(PROGRAM_SOURCES),$(call sources,kernels src)))
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/shoal: $(call objects,$(PROGRAM_SOURCES)) $(LIBRARY)
+	@echo "link $@"
+	@$(call link)
+
+-include $(shell find $(addprefix $(BUILD)/,generic $(WIDE_ISAS)) -name '*.d' 2>/dev/null)

@@ -1,0 +1,58 @@
+/* Stands in for libm's elementary functions, in the whole process.
+ *
+ * glibc picks among variants of these by CPU, and the variants round differently. GSL, PROJ and
+ * plugins all call them. The dynamic linker prefers the program's own definitions, so with these
+ * every node of a cluster computes the same inverse CDFs, intervals and plugin results. */
+#include "kernels/lanes/maths.h"
+
+#define STAND_IN(name)                   \
+    double name(double x)                \
+    {                                    \
+        return LANE_SLEEF(name, u10)(x); \
+    }
+
+STAND_IN(exp)
+STAND_IN(exp2)
+STAND_IN(exp10)
+STAND_IN(expm1)
+STAND_IN(log)
+STAND_IN(log2)
+STAND_IN(log10)
+STAND_IN(log1p)
+STAND_IN(sin)
+STAND_IN(cos)
+STAND_IN(tan)
+STAND_IN(asin)
+STAND_IN(acos)
+STAND_IN(atan)
+STAND_IN(sinh)
+STAND_IN(cosh)
+STAND_IN(tanh)
+STAND_IN(asinh)
+STAND_IN(acosh)
+STAND_IN(atanh)
+STAND_IN(erf)
+STAND_IN(tgamma)
+STAND_IN(lgamma)
+
+double erfc(double x)
+{
+    return lane_erfc(x);
+}
+
+double pow(double x, double y)
+{
+    return lane_pow(x, y);
+}
+
+double atan2(double y, double x)
+{
+    return LANE_SLEEF(atan2, u10)(y, x);
+}
+
+/* Compilers turn a sin and a cos of one angle into this call, so it must agree with both. */
+void sincos(double x, double *sine, double *cosine)
+{
+    *sine = LANE_SLEEF(sin, u10)(x);
+    *cosine = LANE_SLEEF(cos, u10)(x);
+}

@@ -1,0 +1,2 @@
+/* The built-in studies, one a line. STUDY(x) stands for `const struct study x_study`. */
+STUDY(ishigami)

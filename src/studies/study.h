@@ -1,0 +1,164 @@
+/* What a study gives the engine: three field tables and two operations. */
+#pragma once
+
+#include "kernels/lanes/isa.h"
+#include "src/base/error.h"
+
+#include <stdatomic.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
+
+/* A NULL-terminated list of words, for use inside a table. */
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+/* The type of a field, and the C type of a parameter's member. Outputs are real, integer, switch
+ * (yes or no) or word. */
+enum field_type {
+    FIELD_REAL,    /* double */
+    FIELD_INTEGER, /* int */
+    FIELD_SWITCH,  /* int, 0 or 1 */
+    FIELD_WORD,    /* int, an index into the field's words */
+    FIELD_LIST,    /* struct list; the word `none` is the empty list */
+    FIELD_TABLE,   /* const struct table *, from a CSV file; NULL for the word `none` */
+};
+
+enum { LIST_LIMIT = 256, TABLE_COLUMN_LIMIT = 8 };
+
+struct list {
+    int count; /* at most LIST_LIMIT */
+    const double *values;
+};
+
+/* An input table. Columns come in the order of the format, in its units. */
+struct table {
+    const char *path;                    /* as the experiment wrote it */
+    int rows;                            /* at least one */
+    double *lines;                       /* [rows] each row's line in the file, for messages */
+    double *columns[TABLE_COLUMN_LIMIT]; /* [rows] each; all NaN if optional and absent */
+};
+
+enum column_flag {
+    COLUMN_OPTIONAL = 1, /* the file may lack it */
+    COLUMN_BLANKS = 2,   /* an empty cell is NaN rather than an error */
+    COLUMN_WHOLE = 4,    /* whole numbers only */
+    COLUMN_RISING = 8,   /* each value above the one before */
+    COLUMN_ORDERED = 16, /* no value below the one before */
+    COLUMN_DERIVED = 32, /* never read from the file: `complete` fills it */
+};
+
+struct column_format {
+    const char *const *names; /* the header, then other accepted spellings */
+    const char *unit;         /* a column in "s" also takes ISO times, counted from its first */
+    double low, high;         /* valid range, both ends included */
+    unsigned flags;           /* enum column_flag */
+};
+
+struct table_format {
+    const struct column_format *columns;
+    int column_count;
+    /* Optional. Checks a table just read and fills in columns. It runs once, on rank 0, and its
+     * work is stored; it may read only the `fixed` parameters. The engine adds the file's name. */
+    bool (*complete)(struct table *table, const void *parameters, struct error *error);
+};
+
+struct parameter {
+    const char *name;
+    size_t offset; /* of its member in the study's parameter struct */
+    enum field_type type;
+    const char *unit;    /* UDUNITS-2 spelling, "1" or NULL for none; members hold this unit */
+    const char *initial; /* the default, as a user writes it; "auto" makes a real NaN */
+    double low, high;    /* valid range of a number or list item, both ends included */
+    const char *help;    /* one line, lower case, no full stop */
+    const char *const *words;
+    const struct table_format *format;
+    bool fixed; /* one value for the whole experiment: not swept, sampled or set by a case */
+};
+
+/* Starts a table row for the member of that name: {PARAMETER(struct own, speed), FIELD_REAL, ...}
+ */
+#define PARAMETER(type, member) #member, offsetof(type, member)
+
+struct output {
+    const char *name;
+    enum field_type type;
+    const char *unit;
+    const char *help;
+    const char *const *words;
+    const char *dimension;   /* its own dimension, numbered from 1; NULL for a single value */
+    const char *length_from; /* the integer parameter that gives that dimension's length, or */
+    int length;              /* its constant length */
+    bool headline;           /* `shoal summary` leads with it */
+};
+
+/* A variable of a replay. Its name differs from those of the parameters and outputs. */
+struct signal {
+    const char *name;
+    const char *unit;
+    const char *help;
+    const char *const *words;  /* for a word-valued signal */
+    const char *dimensions[2]; /* besides time; numbered from 1 */
+    bool constant;             /* given once, not along time */
+};
+
+/* Stored in results: add at the end only. */
+enum run_status {
+    RUN_OK,
+    RUN_NON_FINITE,
+    RUN_INVALID_DRAW,
+    RUN_NOT_RUN,
+    RUN_NOT_NEEDED,
+    RUN_MODEL_ERROR,
+    RUN_STATUS_COUNT
+};
+
+/* Runs to simulate. They may come from different points, so any parameter may differ between
+ * them; those of one point are adjacent. Each has passed the study's check. */
+struct batch {
+    const struct study *study;
+    enum isa isa;
+    int count;
+    const void *parameters;  /* [count] of the study's parameter struct */
+    uint64_t seed;           /* noise comes from stream_key(seed, "noise/", NAME) and ... */
+    const uint64_t *numbers; /* ... [count] these run numbers */
+    uint8_t *status;         /* [count] RUN_OK on entry */
+    double *const *outputs;  /* see batch_output; NaN, meaning missing, on entry */
+    size_t stride;           /* between the elements of an output with a dimension */
+    struct trace *trace;     /* NULL, except in a replay, whose batch holds one run */
+    const atomic_bool *cancelled;
+};
+
+/* Where a run puts one element of an output; element is 0 for a single value. */
+static inline double *batch_output(const struct batch *batch, int run, int output, int element)
+{
+    return batch->outputs[output] + (size_t)element * batch->stride + run;
+}
+
+/* Once true, the batch's results are not wanted. Studies look at least every 0.1 s and return. */
+static inline bool batch_cancelled(const struct batch *batch)
+{
+    return batch->cancelled && atomic_load_explicit(batch->cancelled, memory_order_relaxed);
+}
+
+struct study {
+    const char *name;
+    const char *help;
+    int version; /* of the model: goes up whenever any run's value changes */
+    bool noisy;  /* whether it draws from noise streams */
+    size_t parameters_size;
+    const struct parameter *parameters;
+    int parameter_count;
+    const struct output *outputs;
+    int output_count;
+    const struct signal *signals;
+    int signal_count;
+
+    /* Optional, cheap and pure. Refuses values that are each in range but do not go together, or
+     * that would take unbounded time. A message that starts with a parameter's name, as in
+     * "speed = 3 m/s is above ...", is shown with that parameter's file and line. */
+    bool (*check)(const void *parameters, struct error *error);
+
+    /* Called from many threads at once. False means out of memory. */
+    bool (*simulate)(const struct batch *batch);
+};

@@ -1,0 +1,83 @@
+"""Runs the real program on real files, as the end-to-end tests need it."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / os.environ.get("BUILD", "build")
+SHOAL = BUILD / "shoal"
+
+# Ranks talk through shared memory on this host, and may be root or outnumber the cores.
+MPI_ENV = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+}
+NO_GLIBC_FMA = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-AVX2,-FMA4"}
+
+
+def command(*words, ranks=None):
+    launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", ranks] if ranks else []
+    return [str(word) for word in [*launcher, SHOAL, *words]]
+
+
+def environment(env=None):
+    return {**os.environ, **MPI_ENV, **(env or {})}
+
+
+def shoal(*words, ranks=None, env=None, status=0, **options):
+    """Run the program, check its exit status (None: any) and return the finished process."""
+    done = subprocess.run(command(*words, ranks=ranks), env=environment(env), text=True,
+                          capture_output=True, timeout=300, stdin=subprocess.DEVNULL, **options)
+    assert status is None or done.returncode == status, done.stderr
+    return done
+
+
+def experiment(folder, study, runs, parameters="", settings="", name="experiment.ini"):
+    """Write an experiment file. Case sections may follow the parameters."""
+    path = Path(folder) / name
+    path.write_text(f"[experiment]\nstudy = {study}\nruns = {runs}\n{settings}\n"
+                    f"[parameters]\n{parameters}\n")
+    return path
+
+
+def run(path, output, *words, **options):
+    """Run an experiment file afresh and return its result."""
+    shoal("run", path, "-o", output, "--quiet", "--force", *words, **options)
+    return xr.load_dataset(output)
+
+
+def campaign(folder, study, runs, parameters="", settings="", **options):
+    """Write an experiment, run it into folder/result.nc and return the result."""
+    path = experiment(folder, study, runs, parameters, settings)
+    return run(path, Path(folder) / "result.nc", **options)
+
+
+def isas():
+    flags = Path("/proc/cpuinfo").read_text().split()
+    wide = {"avx2": "avx2", "avx512": "avx512dq"}
+    return ["generic"] + [name for name, flag in wide.items() if flag in flags]
+
+
+def assert_same(first, second):
+    """Every variable is equal bit for bit."""
+    assert set(first.variables) == set(second.variables)
+    for name, variable in first.variables.items():
+        a, b = variable.values, second[name].values
+        assert a.shape == b.shape, name
+        assert np.array_equal(a, b) if a.dtype.kind in "OU" else a.tobytes() == b.tobytes(), name
+
+
+def assert_one_answer(path):
+    """The experiment gives the same bits however it is run. Returns its result."""
+    output = Path(path).with_suffix(".nc")
+    expected = run(path, output, "--threads", 1)
+    assert_same(expected, run(path, output, "--threads", 3, env={"SHOAL_BLOCK_RUNS": "3"}))
+    assert_same(expected, run(path, output, "--threads", 1, ranks=2, env=NO_GLIBC_FMA))
+    for isa in isas()[:-1]:
+        assert_same(expected, run(path, output, "--threads", 2, env={"SHOAL_ISA": isa}))
+    return expected
