@@ -1,2 +1,3 @@
 /* The built-in studies, one a line. STUDY(x) stands for `const struct study x_study`. */
 STUDY(ishigami)
+STUDY(transit)

@@ -1,0 +1,104 @@
+/* Flies a route leg by leg. Each leg is planned in the frame of the water, towards the parcel that
+ * the current will have carried to the waypoint when it is due. */
+#include "kernels/transit/route.h"
+
+#include "kernels/lanes/maths.h"
+
+static void write_entry(const struct logbook *logbook, struct log_entry entry)
+{
+    if (isnan(entry.heading))
+        entry.heading = 0;
+    logbook->write(logbook->context, &entry);
+}
+
+/* Writes a leg's moves, and brings the running totals of `at` to its end. */
+static void write_leg(const struct logbook *logbook, const struct route *route,
+                      const struct leg *leg, struct log_entry *at)
+{
+    /* A free heading was that of the leg's first travel all along. */
+    for (int i = 0; i < leg->move_count && isnan(at->heading); i++)
+        at->heading = leg->moves[i].heading;
+
+    for (int i = 0; i < leg_move_count(leg); i++) {
+        const struct move *move = leg_move(leg, i);
+        at->action = move->action;
+        at->speed = move->length / move->duration;
+        if (move->action == ACTION_GLIDE)
+            at->pitch = move->pitch;
+        write_entry(logbook, *at);
+
+        if (move->action == ACTION_TURN)
+            at->heading = move->heading;
+        if (move->action == ACTION_PITCH)
+            at->pitch = move->pitch;
+        double x = route->current_x * move->duration;
+        double y = route->current_y * move->duration;
+        if (move->run > 0) {
+            x += move->run * lane_cos(move->heading);
+            y += move->run * lane_sin(move->heading);
+        }
+        at->time += move->duration;
+        at->x += x;
+        at->y += y;
+        at->depth += move->descent;
+        at->distance += lane_sqrt(x * x + y * y);
+        at->energy += move->energy;
+    }
+}
+
+static void arrive(const struct route *route, int waypoint, struct log_entry *at)
+{
+    at->time = route->time[waypoint];
+    at->x = route->x[waypoint];
+    at->y = route->y[waypoint];
+    at->depth = route->depth[waypoint];
+}
+
+static struct leg_request leg_to(const struct route *route, int waypoint,
+                                 const struct log_entry *at)
+{
+    double duration = route->time[waypoint] - at->time;
+    return (struct leg_request){.x = route->x[waypoint] - at->x - route->current_x * duration,
+                                .y = route->y[waypoint] - at->y - route->current_y * duration,
+                                .start_depth = at->depth,
+                                .end_depth = route->depth[waypoint],
+                                .duration = duration,
+                                .heading = at->heading};
+}
+
+struct voyage route_fly(const struct vehicle *vehicle, enum planner planner,
+                        const struct route *route, const struct logbook *logbook)
+{
+    struct voyage voyage = {.time_margin = NAN};
+    struct log_entry at = {.heading = NAN};
+    int first = route->time[0] == 0;
+    if (first)
+        arrive(route, 0, &at);
+
+    for (int waypoint = first; waypoint < route->count; waypoint++) {
+        struct leg_request request = leg_to(route, waypoint, &at);
+        struct leg leg;
+        enum reason reason = leg_plan(vehicle, planner, &request, &leg);
+        at.leg++;
+        voyage.time_margin = fmin(voyage.time_margin, leg.time_margin);
+        voyage.energy += reason == REASON_NONE ? leg.energy : NAN;
+        voyage.length += reason == REASON_NONE ? leg.length : NAN;
+
+        /* A flat battery does not end the count: the planner wants to know what is needed. */
+        if (voyage.reason == REASON_NONE && !(voyage.energy <= route->battery)) {
+            voyage.reason = reason == REASON_NONE ? REASON_BATTERY : reason;
+            voyage.failed_leg = at.leg;
+        }
+        if (reason != REASON_NONE)
+            break;
+        if (logbook)
+            write_leg(logbook, route, &leg, &at);
+        arrive(route, waypoint, &at);
+        at.heading = leg.heading;
+    }
+    at.action = ACTION_STOP;
+    at.speed = 0;
+    if (logbook)
+        write_entry(logbook, at);
+    return voyage;
+}

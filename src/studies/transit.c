@@ -1,0 +1,254 @@
+/* Study `transit`: can this vehicle get there in time, and at what energy? */
+#include "kernels/lanes/maths.h"
+#include "kernels/transit/route.h"
+#include "src/studies/trace.h"
+
+#define FARTHEST 1e7    /* m */
+#define DEEPEST 12000.0 /* m */
+#define LONGEST 1e8     /* s */
+#define TOOTH_LIMIT 1e6 /* of a glider's sawtooth, which a replay lists one by one */
+
+enum { WAYPOINT_LIMIT = 100000 };
+
+struct transit {
+    int vehicle, planner;
+    double target_x, target_y, target_depth, time_allowed;
+    const struct table *route_file;
+    double current_speed, current_direction, battery;
+    double max_depth, min_speed, max_speed, max_heave_speed, max_yaw_rate, max_pitch_rate;
+    double min_pitch, max_pitch, heave_power, surge_power;
+};
+
+enum { COLUMN_TIME, COLUMN_X, COLUMN_Y, COLUMN_DEPTH };
+
+static const struct column_format route_columns[] = {
+    [COLUMN_TIME] = {WORDS("time"), "s", 0, LONGEST, COLUMN_RISING},
+    [COLUMN_X] = {WORDS("x"), "m", -FARTHEST, FARTHEST},
+    [COLUMN_Y] = {WORDS("y"), "m", -FARTHEST, FARTHEST},
+    [COLUMN_DEPTH] = {WORDS("depth"), "m", -DEEPEST, DEEPEST},
+};
+
+static bool check_route(struct table *table, const void *parameters, struct error *error)
+{
+    (void)parameters;
+    if (table->rows == 1 && table->columns[COLUMN_TIME][0] == 0)
+        return refuse(error, "the only row, at time 0, is the start; add a waypoint to go to");
+    if (table->rows > WAYPOINT_LIMIT)
+        return refuse(error, "%d waypoints are more than the limit, %d; split the route",
+                      table->rows, WAYPOINT_LIMIT);
+    return true;
+}
+
+static const struct table_format route_format = {route_columns, COUNT_OF(route_columns),
+                                                 check_route};
+
+#define OWN(member) PARAMETER(struct transit, member)
+
+static const struct parameter parameters[] = {
+    {OWN(vehicle), FIELD_WORD, NULL, "typhoon", .help = "type of vehicle",
+     .words = WORDS(VEHICLE_NAMES)},
+    {OWN(target_x), FIELD_REAL, "m", "15", -FARTHEST, FARTHEST, "x of the target"},
+    {OWN(target_y), FIELD_REAL, "m", "0", -FARTHEST, FARTHEST, "y of the target"},
+    {OWN(target_depth), FIELD_REAL, "m", "40", -DEEPEST, DEEPEST, "depth of the target"},
+    {OWN(time_allowed), FIELD_REAL, "s", "200", 0.001, LONGEST, "when the target is due"},
+    {OWN(route_file), FIELD_TABLE, NULL, "none",
+     .help = "CSV of time, x, y and depth, in place of the target; a row at time 0 is the start",
+     .format = &route_format},
+    {OWN(planner), FIELD_WORD, NULL, "paper", .help = "how the speeds along the path are chosen",
+     .words = WORDS("paper", "min_energy")},
+    {OWN(current_speed), FIELD_REAL, "m/s", "0", 0, 10, "speed of a steady, uniform current"},
+    {OWN(current_direction), FIELD_REAL, "degree", "0", -360, 360,
+     "where the current flows to, from the x axis towards y"},
+    {OWN(battery), FIELD_REAL, "J", "auto", 0, 1e15, "energy on board; auto is no limit"},
+    {OWN(max_depth), FIELD_REAL, "m", "auto", 1, DEEPEST,
+     "operating depth; auto, here and below, is the vehicle's own"},
+    {OWN(min_speed), FIELD_REAL, "m/s", "0", 0, 20,
+     "least surge speed; time left over is spent waiting (not seaglider)"},
+    {OWN(max_speed), FIELD_REAL, "m/s", "auto", 0.01, 20, "top surge or glide speed"},
+    {OWN(max_heave_speed), FIELD_REAL, "m/s", "auto", 0.001, 20,
+     "top vertical speed (typhoon, marta)"},
+    {OWN(max_yaw_rate), FIELD_REAL, "rad/s", "auto", 0.001, 10, "rate of turn"},
+    {OWN(max_pitch_rate), FIELD_REAL, "rad/s", "auto", 0.001, 10, "rate of pitching (remus)"},
+    {OWN(min_pitch), FIELD_REAL, "degree", "auto", 1, 89, "shallowest glide (seaglider)"},
+    {OWN(max_pitch), FIELD_REAL, "degree", "auto", 1, 89, "steepest dive (remus, seaglider)"},
+    {OWN(heave_power), FIELD_REAL, "W s3 m-3", "auto", 0.001, 1e6,
+     "power over heave speed cubed (typhoon, marta)"},
+    {OWN(surge_power), FIELD_REAL, "W s3 m-3", "auto", 0.001, 1e6,
+     "power over surge speed cubed (not seaglider)"},
+};
+
+enum { FEASIBLE, REASON, ENERGY, PATH_LENGTH, TIME_MARGIN, FAILED_LEG };
+
+static const struct output outputs[] = {
+    [FEASIBLE] = {"feasible", FIELD_SWITCH, "1", "whether every waypoint is reached on time",
+                  .headline = true},
+    [REASON] = {"reason", FIELD_WORD, NULL, "why not", WORDS(REASON_NAMES)},
+    [ENERGY] = {"energy", FIELD_REAL, "J", "energy needed; missing if no battery would do",
+                .headline = true},
+    [PATH_LENGTH] = {"path_length", FIELD_REAL, "m", "distance travelled through the water"},
+    [TIME_MARGIN] = {"time_margin", FIELD_REAL, "s",
+                     "time to spare at top speed on the tightest leg; negative if late"},
+    [FAILED_LEG] = {"failed_leg", FIELD_INTEGER, "1", "first leg that cannot be flown, from 1"},
+};
+
+enum {
+    X,
+    Y,
+    DEPTH,
+    HEADING,
+    PITCH,
+    DISTANCE,
+    ENERGY_USED,
+    LEG,
+    ACTION,
+    SPEED,
+    WAYPOINT_TIME,
+    WAYPOINT_X,
+    WAYPOINT_Y,
+    WAYPOINT_DEPTH
+};
+
+#define ALONG_ROUTE .dimensions = {"waypoint"}, .constant = true
+
+static const struct signal signals[] = {
+    [X] = {"x", "m", "x over the ground"},
+    [Y] = {"y", "m", "y over the ground"},
+    [DEPTH] = {"depth", "m", "depth"},
+    [HEADING] = {"heading", "degree", "heading, from the x axis towards y"},
+    [PITCH] = {"pitch", "degree", "pitch, nose up"},
+    [DISTANCE] = {"distance", "m", "level distance covered over the ground"},
+    [ENERGY_USED] = {"energy_used", "J", "energy spent so far"},
+    [LEG] = {"leg", "1", "number of the leg"},
+    [ACTION] = {"action", NULL, "what the vehicle does from here",
+                WORDS("stop", "turn", "pitch", "heave", "surge", "glide", "wait")},
+    [SPEED] = {"speed", "m/s", "speed through the water from here"},
+    [WAYPOINT_TIME] = {"waypoint_time", "s", "when each waypoint is due", ALONG_ROUTE},
+    [WAYPOINT_X] = {"waypoint_x", "m", "x of each waypoint", ALONG_ROUTE},
+    [WAYPOINT_Y] = {"waypoint_y", "m", "y of each waypoint", ALONG_ROUTE},
+    [WAYPOINT_DEPTH] = {"waypoint_depth", "m", "depth of each waypoint", ALONG_ROUTE},
+};
+
+static double given_or(double value, double otherwise)
+{
+    return isnan(value) ? otherwise : value;
+}
+
+static struct vehicle vehicle_of(const struct transit *own)
+{
+    struct vehicle type = vehicle_of_type(own->vehicle);
+    return (struct vehicle){
+        .gait = type.gait,
+        .max_depth = given_or(own->max_depth, type.max_depth),
+        .min_speed = type.gait == GAIT_GLIDE ? 0 : own->min_speed,
+        .max_speed = given_or(own->max_speed, type.max_speed),
+        .max_heave_speed = given_or(own->max_heave_speed, type.max_heave_speed),
+        .max_yaw_rate = given_or(own->max_yaw_rate, type.max_yaw_rate),
+        .max_pitch_rate = given_or(own->max_pitch_rate, type.max_pitch_rate),
+        .min_pitch = given_or(own->min_pitch * RADIANS_PER_DEGREE, type.min_pitch),
+        .max_pitch = given_or(own->max_pitch * RADIANS_PER_DEGREE, type.max_pitch),
+        .heave_power = given_or(own->heave_power, type.heave_power),
+        .surge_power = given_or(own->surge_power, type.surge_power),
+    };
+}
+
+static struct route route_of(const struct transit *own)
+{
+    struct route route = {1, &own->time_allowed, &own->target_x, &own->target_y,
+                          &own->target_depth};
+    if (own->route_file) {
+        double *const *columns = own->route_file->columns;
+        route = (struct route){own->route_file->rows, columns[COLUMN_TIME], columns[COLUMN_X],
+                               columns[COLUMN_Y], columns[COLUMN_DEPTH]};
+    }
+    lane_sincospi(own->current_direction / 180, &route.current_y, &route.current_x);
+    route.current_x *= own->current_speed;
+    route.current_y *= own->current_speed;
+    route.battery = given_or(own->battery, INFINITY);
+    return route;
+}
+
+static bool check(const void *values, struct error *error)
+{
+    const struct transit *own = values;
+    struct vehicle vehicle = vehicle_of(own);
+    if (vehicle.min_speed > vehicle.max_speed)
+        return refuse(error, "min_speed = %g m/s is above this vehicle's top speed, %g m/s",
+                      vehicle.min_speed, vehicle.max_speed);
+    if (vehicle.gait != GAIT_GLIDE)
+        return true;
+    if (vehicle.min_pitch > vehicle.max_pitch)
+        return refuse(error, "min_pitch = %g degree is above max_pitch, %g degree",
+                      vehicle.min_pitch / RADIANS_PER_DEGREE,
+                      vehicle.max_pitch / RADIANS_PER_DEGREE);
+    struct route route = route_of(own);
+    double duration = route.time[route.count - 1];
+    if (vehicle.max_speed * duration / vehicle.max_depth > TOOTH_LIMIT)
+        return refuse(error,
+                      "max_depth = %g m could take a glider over %.0f dives in %g s; raise it or "
+                      "allow less time",
+                      vehicle.max_depth, TOOTH_LIMIT, duration);
+    return true;
+}
+
+static void record_entry(void *trace, const struct log_entry *entry)
+{
+    trace_instant(trace, entry->time);
+    trace_value(trace, X, entry->x);
+    trace_value(trace, Y, entry->y);
+    trace_value(trace, DEPTH, entry->depth);
+    trace_value(trace, HEADING, entry->heading / RADIANS_PER_DEGREE);
+    trace_value(trace, PITCH, entry->pitch / RADIANS_PER_DEGREE);
+    trace_value(trace, DISTANCE, entry->distance);
+    trace_value(trace, ENERGY_USED, entry->energy);
+    trace_value(trace, LEG, entry->leg);
+    trace_value(trace, ACTION, entry->action);
+    trace_value(trace, SPEED, entry->speed);
+}
+
+static void record_route(struct trace *trace, const struct route *route)
+{
+    trace_dimension(trace, "waypoint", route->count);
+    trace_values(trace, WAYPOINT_TIME, route->time);
+    trace_values(trace, WAYPOINT_X, route->x);
+    trace_values(trace, WAYPOINT_Y, route->y);
+    trace_values(trace, WAYPOINT_DEPTH, route->depth);
+}
+
+static bool simulate(const struct batch *batch)
+{
+    const struct transit *runs = batch->parameters;
+    const struct logbook logbook = {record_entry, batch->trace};
+    for (int run = 0; run < batch->count && !batch_cancelled(batch); run++) {
+        struct vehicle vehicle = vehicle_of(&runs[run]);
+        struct route route = route_of(&runs[run]);
+        if (batch->trace)
+            record_route(batch->trace, &route);
+        struct voyage voyage =
+            route_fly(&vehicle, runs[run].planner, &route, batch->trace ? &logbook : NULL);
+        *batch_output(batch, run, FEASIBLE, 0) = voyage.reason == REASON_NONE;
+        *batch_output(batch, run, REASON, 0) = voyage.reason;
+        *batch_output(batch, run, ENERGY, 0) = voyage.energy;
+        *batch_output(batch, run, PATH_LENGTH, 0) = voyage.length;
+        *batch_output(batch, run, TIME_MARGIN, 0) = voyage.time_margin;
+        if (voyage.failed_leg > 0)
+            *batch_output(batch, run, FAILED_LEG, 0) = voyage.failed_leg;
+        else if (!isfinite(voyage.energy))
+            batch->status[run] = RUN_NON_FINITE;
+    }
+    return true;
+}
+
+const struct study transit_study = {
+    .name = "transit",
+    .help = "whether a vehicle reaches timed waypoints, and at what energy",
+    .version = 1,
+    .parameters_size = sizeof(struct transit),
+    .parameters = parameters,
+    .parameter_count = COUNT_OF(parameters),
+    .outputs = outputs,
+    .output_count = COUNT_OF(outputs),
+    .signals = signals,
+    .signal_count = COUNT_OF(signals),
+    .check = check,
+    .simulate = simulate,
+};
