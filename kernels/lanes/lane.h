@@ -20,6 +20,7 @@ typedef double lane;
 typedef uint64_t lane_bits;
 typedef bool lane_mask;
 #define LANE_NAME(name) name##_generic
+#define LANE_ISA ISA_GENERIC
 #else
 #include <immintrin.h>
 typedef double lane __attribute__((vector_size(8 * LANE_WIDTH)));
@@ -27,10 +28,12 @@ typedef uint64_t lane_bits __attribute__((vector_size(8 * LANE_WIDTH)));
 #if LANE_WIDTH == 4
 typedef __m256d lane_mask;
 #define LANE_NAME(name) name##_avx2
+#define LANE_ISA ISA_AVX2
 #define LANE_INTRINSIC(name) _mm256_##name
 #else
 typedef __mmask8 lane_mask;
 #define LANE_NAME(name) name##_avx512
+#define LANE_ISA ISA_AVX512
 #define LANE_INTRINSIC(name) _mm512_##name
 #endif
 #endif

@@ -1,3 +1,4 @@
 /* The built-in studies, one a line. STUDY(x) stands for `const struct study x_study`. */
+STUDY(avoidance)
 STUDY(ishigami)
 STUDY(transit)

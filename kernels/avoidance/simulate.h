@@ -1,0 +1,15 @@
+/* The lane kernel's entry, for runs that can move in step. */
+#pragma once
+
+#include "kernels/avoidance/avoidance.h"
+
+/* A run's place in the queue. Runs share lanes if the first three members are equal. */
+struct ticket {
+    int sensor_count, integrator, steps;
+    double time_limit; /* s */
+    int run;           /* index into the job */
+};
+
+/* False means out of memory. */
+LANE_DECLARE(bool, avoidance_simulate,
+             (const struct avoidance_job *job, const struct ticket *queue, int count));

@@ -1,0 +1,178 @@
+/* The closed loop over a lane of runs. A lane whose run ends takes the next from the queue. */
+#include "kernels/avoidance/simulate.h"
+
+#include "kernels/avoidance/pilot.h"
+#include "kernels/avoidance/referee.h"
+#include "kernels/avoidance/world.h"
+
+#include <stdlib.h>
+
+enum { STEPS_BETWEEN_POLLS = 4096 };
+
+struct simulation {
+    const struct avoidance_job *job;
+    const struct ticket *queue, *queue_end;
+    int runs[LANE_WIDTH]; /* each slot's index into the job */
+    unsigned busy;        /* a bit for each slot whose run is not over */
+    struct referee referee;
+    struct world world;
+    struct pilot pilot;
+    lane readings[SENSOR_LIMIT]; /* V */
+};
+
+static void start_run(struct simulation *simulation, int slot, const struct ticket *ticket)
+{
+    const struct encounter *encounter = &simulation->job->encounters[ticket->run];
+    const struct design *design = &encounter->design;
+    struct world *world = &simulation->world;
+    simulation->runs[slot] = ticket->run;
+    world_start(world, slot, simulation->job, encounter);
+
+    /* The mean of n noisy readings is one reading with 1 / sqrt(n) of the noise. */
+    stream others = world->noise_source;
+    double noise = encounter->faults.noise / sqrt(warm_up_samples(design));
+    world_read(world, lane_of(noise), simulation->readings);
+    copy_slot(&others, &world->noise_source, sizeof others, slot);
+    world->noise_source = others;
+
+    pilot_start(&simulation->pilot, slot, design, simulation->readings);
+    FILL_SLOT(simulation->referee, slot, referee_of(design, ticket->time_limit));
+    LANE_AT(simulation->referee.min_clearance, slot) = encounter->scene.start_gap;
+}
+
+/* A slot that is left without a run idles as a vehicle of the paper's, which costs no fits. */
+static void refill(struct simulation *simulation, unsigned slots)
+{
+    FOR_EACH_SLOT(slot, slots) {
+        if (simulation->queue < simulation->queue_end) {
+            start_run(simulation, slot, simulation->queue++);
+            simulation->busy |= 1U << slot;
+        } else {
+            LANE_AT(simulation->pilot.strategy, slot) = STRATEGY_PAPER;
+            simulation->busy &= ~(1U << slot);
+        }
+    }
+}
+
+static void first_lane(double to[3], vec3 from)
+{
+    to[0] = LANE_AT(from.x, 0);
+    to[1] = LANE_AT(from.y, 0);
+    to[2] = LANE_AT(from.z, 0);
+}
+
+/* Shows the run in the first slot to the job's observer. */
+static void observe(const struct simulation *simulation, lane thrust, bool triggered)
+{
+    const struct body *body = &simulation->world.body;
+    const struct pilot *pilot = &simulation->pilot;
+    const struct referee *referee = &simulation->referee;
+    lane roll = lane_atan2(body->axes.y.z, body->axes.z.z);
+    lane pitch = lane_asin(body->axes.x.z);
+    lane heading = lane_atan2(body->axes.x.y, body->axes.x.x);
+    lane bearing = true_bearing(&body->proximity, &body->axes);
+    struct snapshot now = {
+        .time = LANE_AT(referee->samples, 0) / LANE_AT(referee->sample_rate, 0),
+        .roll = LANE_AT(roll, 0),
+        .pitch = LANE_AT(pitch, 0),
+        .heading = LANE_AT(heading, 0),
+        .thrust = LANE_AT(thrust, 0),
+        .clearance = LANE_AT(body->proximity.clearance, 0),
+        .bearing = LANE_AT(bearing, 0),
+        .estimated_bearing = triggered ? LANE_AT(pilot->manoeuvre.evasion.bearing, 0) : NAN,
+        .estimated_gap = NAN,
+        .phase = LANE_AT(pilot->manoeuvre.phase, 0),
+    };
+    const struct wall_estimate *estimate = &pilot->lookout.estimates[0];
+    bool fresh = LANE_AT(pilot->lookout.odometer.samples, 0) == 0;
+    if (estimate->seen && fresh && (triggered || now.phase == PHASE_CRUISE)) {
+        now.estimated_bearing = estimate->bearing;
+        now.estimated_gap = estimate->gap;
+    }
+    first_lane(now.position, body->motion.position);
+    first_lane(now.velocity, body->motion.velocity);
+    first_lane(now.rotation, body->motion.rotation);
+    for (int i = 0; i < pilot->sensor_count; i++) {
+        now.flows[i] = LANE_AT(simulation->world.sensors[i].flow, 0);
+        now.readings[i] = LANE_AT(simulation->readings[i], 0);
+        now.filtered[i] = LANE_AT(pilot->filters[i].output, 0);
+    }
+    simulation->job->observe(simulation->job->context, &now);
+}
+
+/* Reads the sensors, lets the pilot decide, and returns the thrust until the next sample. */
+LANE_INLINE struct thrust take_sample(struct simulation *simulation)
+{
+    const struct body *body = &simulation->world.body;
+    struct pilot *pilot = &simulation->pilot;
+    struct navigation navigation = navigation_of(&body->motion, &body->axes);
+    world_read(&simulation->world, simulation->world.noise, simulation->readings);
+    lane_mask triggered = pilot_listen(pilot, simulation->readings, &navigation);
+    if (mask_any(triggered))
+        referee_note_trigger(&simulation->referee, triggered, pilot->manoeuvre.evasion.bearing,
+                             &body->proximity, &body->axes);
+    struct thrust thrust = pilot_thrust(pilot, &navigation);
+    if (simulation->job->observe)
+        observe(simulation, thrust.surge, mask_at(triggered, 0));
+    return thrust;
+}
+
+/* Stores the results of the runs that are over, and returns their slots. */
+LANE_INLINE unsigned collect(struct simulation *simulation)
+{
+    const struct body *body = &simulation->world.body;
+    const struct referee *referee = &simulation->referee;
+    lane_mask broken = mask_not(world_is_finite(&simulation->world));
+    lane_mask escaped = referee_sees_escape(referee, &simulation->pilot.manoeuvre, &body->proximity,
+                                            &body->axes, body->motion.velocity);
+    unsigned over = simulation->busy & mask_bits(referee_ends(referee, mask_or(escaped, broken)));
+    if (over)
+        FOR_EACH_SLOT(slot, over)
+            simulation->job->results[simulation->runs[slot]] =
+                referee_result(referee, slot, mask_at(escaped, slot), mask_at(broken, slot));
+    return over;
+}
+
+static void run_queue(struct simulation *simulation, enum integrator integrator, int steps)
+{
+    const struct avoidance_job *job = simulation->job;
+    struct referee *referee = &simulation->referee;
+    unsigned steps_taken = 0;
+    while (simulation->busy) {
+        struct thrust thrust = take_sample(simulation);
+        unsigned over = collect(simulation);
+        for (int step = 0; step < steps; step++) {
+            world_step(&simulation->world, &thrust, integrator);
+            referee->min_clearance =
+                lane_min(referee->min_clearance, simulation->world.body.proximity.clearance);
+            if (++steps_taken % STEPS_BETWEEN_POLLS == 0 && job->cancelled &&
+                job->cancelled(job->context))
+                return;
+        }
+        referee->samples += 1;
+        if (over)
+            refill(simulation, over);
+    }
+}
+
+bool LANE_NAME(avoidance_simulate)(const struct avoidance_job *job, const struct ticket *queue,
+                                   int count)
+{
+    struct simulation *simulation = aligned_alloc(_Alignof(struct simulation), sizeof *simulation);
+    if (!simulation)
+        return false;
+    memset(simulation, 0, sizeof *simulation);
+    simulation->job = job;
+    simulation->queue = queue;
+    simulation->queue_end = queue + count;
+    simulation->world.sensor_count = queue->sensor_count;
+    simulation->pilot.sensor_count = queue->sensor_count;
+
+    /* Slots beyond the queue's end get a run all the same, so that they compute with numbers. */
+    for (int slot = count; slot < LANE_WIDTH; slot++)
+        start_run(simulation, slot, queue);
+    refill(simulation, (1U << LANE_WIDTH) - 1);
+    run_queue(simulation, queue->integrator, queue->steps);
+    free(simulation);
+    return true;
+}
