@@ -176,3 +176,39 @@ LANE_INLINE lane_bits lane_bits_multiply_wide(lane_bits a, uint64_t b, lane_bits
     return lane_bits_multiply_halves(a >> 32, b_high) + (second >> 32) + (third >> 32);
 #endif
 }
+
+/* Single precision, for sweeps that need seven digits at twice the speed. A lane_single is a lane
+ * rounded to floats. A lane_pair holds two of them in the room of one lane. */
+/* clang-format off */
+#if LANE_WIDTH == 1
+typedef float lane_single;
+typedef float lane_pair __attribute__((vector_size(8)));
+#define lane_narrow(x)    ((float)(x))
+#define pair_join(a, b)   ((lane_pair){a, b})
+#define pair_repeat(a)    pair_join(a, a)
+#define pair_first(pair)  ((double)(pair)[0])
+#define pair_second(pair) ((double)(pair)[1])
+LANE_INLINE lane_pair pair_fma(lane_pair a, lane_pair b, lane_pair c)
+{
+    return pair_join(__builtin_fmaf(a[0], b[0], c[0]), __builtin_fmaf(a[1], b[1], c[1]));
+}
+#elif LANE_WIDTH == 4
+typedef __m128 lane_single;
+typedef __m256 lane_pair;
+#define lane_narrow(x)    _mm256_cvtpd_ps(x)
+#define pair_join(a, b)   _mm256_set_m128(b, a)
+#define pair_repeat(a)    _mm256_broadcast_ps(&(a))
+#define pair_first(pair)  _mm256_cvtps_pd(_mm256_castps256_ps128(pair))
+#define pair_second(pair) _mm256_cvtps_pd(_mm256_extractf128_ps(pair, 1))
+#define pair_fma(a, b, c) _mm256_fmadd_ps(a, b, c)
+#else
+typedef __m256 lane_single;
+typedef __m512 lane_pair;
+#define lane_narrow(x)    _mm512_cvtpd_ps(x)
+#define pair_join(a, b)   _mm512_insertf32x8(_mm512_castps256_ps512(a), b, 1)
+#define pair_repeat(a)    _mm512_broadcast_f32x8(a)
+#define pair_first(pair)  _mm512_cvtps_pd(_mm512_castps512_ps256(pair))
+#define pair_second(pair) _mm512_cvtps_pd(_mm512_extractf32x8_ps(pair, 1))
+#define pair_fma(a, b, c) _mm512_fmadd_ps(a, b, c)
+#endif
+/* clang-format on */
