@@ -39,10 +39,15 @@ static inline struct thermistor thermistor_of(const struct thermistor_design *de
     };
 }
 
-/* The bracket of eq. 1. */
-LANE_INLINE lane thermistor_cooling(const struct thermistor *thermistor, lane flow)
+LANE_INLINE lane log_speed(lane flow)
 {
-    lane power = lane_exp(thermistor->flow_exponent * lane_log(lane_abs(flow)));
+    return lane_log(lane_abs(flow));
+}
+
+/* The bracket of eq. 1, from the logarithm of the flow's speed. */
+LANE_INLINE lane thermistor_cooling(const struct thermistor *thermistor, lane logarithm)
+{
+    lane power = lane_exp(thermistor->flow_exponent * logarithm);
     return lane_fma(thermistor->flow_cooling, power, thermistor->still_cooling);
 }
 
@@ -97,7 +102,7 @@ static inline struct bead bead_steady(const struct thermistor *thermistor, lane 
 {
     const int iteration_limit = 100;
     const double tolerance = 1e-10; /* K */
-    struct bead bead = {thermistor->water_temperature, thermistor_cooling(thermistor, flow)};
+    struct bead bead = {thermistor->water_temperature, thermistor_cooling(thermistor, log_speed(flow))};
     for (int iteration = 0; iteration < iteration_limit; iteration++) {
         bead_update_voltage(thermistor, &bead);
         lane excess = bead_warming(thermistor, &bead) / bead_feedback(thermistor, &bead);

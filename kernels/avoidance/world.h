@@ -117,7 +117,9 @@ LANE_INLINE void world_step(struct world *world, const struct thrust *thrust,
 
     lane cooling[SENSOR_LIMIT];
     for (int i = 0; i < count; i++)
-        cooling[i] = thermistor_cooling(thermistor, sensors[i].flow);
+        cooling[i] = log_speed(sensors[i].flow);
+    for (int i = 0; i < count; i++)
+        cooling[i] = thermistor_cooling(thermistor, cooling[i]);
     for (int i = 0; i < count; i++) {
         if (exponential)
             bead_exponential_step(thermistor, &sensors[i].bead, cooling[i], world->step);
