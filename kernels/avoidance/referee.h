@@ -39,6 +39,7 @@ static inline void referee_note_trigger(struct referee *referee, lane_mask trigg
                                         lane estimated_bearing, const struct proximity *proximity,
                                         const frame *axes)
 {
+    triggered = mask_and(triggered, lane_greater(referee->min_clearance, 0.0));
     lane_mask first = mask_and(triggered, lane_equal(referee->triggers, 0.0));
     lane error = lane_abs(lane_wrap_angle(estimated_bearing - true_bearing(proximity, axes)));
     referee->detection_gap = lane_select(first, proximity->clearance, referee->detection_gap);

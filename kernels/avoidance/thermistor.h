@@ -102,7 +102,8 @@ static inline struct bead bead_steady(const struct thermistor *thermistor, lane 
 {
     const int iteration_limit = 100;
     const double tolerance = 1e-10; /* K */
-    struct bead bead = {thermistor->water_temperature, thermistor_cooling(thermistor, log_speed(flow))};
+    struct bead bead = {thermistor->water_temperature,
+                        thermistor_cooling(thermistor, log_speed(flow))};
     for (int iteration = 0; iteration < iteration_limit; iteration++) {
         bead_update_voltage(thermistor, &bead);
         lane excess = bead_warming(thermistor, &bead) / bead_feedback(thermistor, &bead);

@@ -27,13 +27,13 @@ static inline struct encounter snookie(double wall_angle)
 }
 
 /* 0 to 85 degrees, 0.05 to 0.6 m/s and 0.02 to 0.2 mV, all uniform. */
-static inline struct encounter standard_mix(uint64_t seed, uint64_t number)
+struct encounter standard_mix(uint64_t seed, uint64_t number);
+
+/* The same with the paper's Euler step of 0.01 ms. */
+static inline struct encounter literal_scheme(struct encounter encounter)
 {
-    stream source = stream_open(stream_key(seed, "parameter/", "mix"), number);
-    struct encounter encounter = snookie(85 * stream_uniform(&source));
-    encounter.design.speed = 0.05 + 0.55 * stream_uniform(&source);
-    encounter.faults.noise = 0.02e-3 + 0.18e-3 * stream_uniform(&source);
-    encounter.number = number;
+    encounter.integrator = INTEGRATOR_EULER;
+    encounter.step = 1e-5;
     return encounter;
 }
 
