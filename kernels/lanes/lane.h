@@ -62,8 +62,8 @@ typedef __mmask8 lane_mask;
 #define lane_less_equal(a, b)   ((a) <= (b))
 #define lane_equal(a, b)        ((a) == (b))
 #define lane_select(mask, a, b) ((mask) ? (lane)(a) : (lane)(b))
-#define mask_and(a, b)          ((bool)((a) & (b)))
-#define mask_or(a, b)           ((bool)((a) | (b)))
+#define mask_and(a, b)          ((bool)((int)(a) & (int)(b)))
+#define mask_or(a, b)           ((bool)((int)(a) | (int)(b)))
 #define mask_not(a)             (!(a))
 #define mask_bits(a)            ((unsigned)(a))
 LANE_INLINE lane lane_min(lane a, lane b) { return a < b ? a : b; }
