@@ -21,6 +21,6 @@ static inline void copy_slot(void *to, const void *from, size_t size, int slot)
     } while (0)
 
 /* The slots of a mask's bits, lowest first. */
-#define FOR_EACH_SLOT(slot, bits)                     \
-    for (int slot = 0; (slot) < LANE_WIDTH; (slot)++) \
+#define FOR_EACH_SLOT(slot, bits)                      \
+    for (int(slot) = 0; (slot) < LANE_WIDTH; (slot)++) \
         if ((bits) >> (slot)&1)
