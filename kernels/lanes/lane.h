@@ -182,15 +182,16 @@ LANE_INLINE lane_bits lane_bits_multiply_wide(lane_bits a, uint64_t b, lane_bits
 /* clang-format off */
 #if LANE_WIDTH == 1
 typedef float lane_single;
-typedef float lane_pair __attribute__((vector_size(8)));
+typedef struct { float first, second; } lane_pair;
 #define lane_narrow(x)    ((float)(x))
 #define pair_join(a, b)   ((lane_pair){a, b})
 #define pair_repeat(a)    pair_join(a, a)
-#define pair_first(pair)  ((double)(pair)[0])
-#define pair_second(pair) ((double)(pair)[1])
+#define pair_first(pair)  ((double)(pair).first)
+#define pair_second(pair) ((double)(pair).second)
 LANE_INLINE lane_pair pair_fma(lane_pair a, lane_pair b, lane_pair c)
 {
-    return pair_join(__builtin_fmaf(a[0], b[0], c[0]), __builtin_fmaf(a[1], b[1], c[1]));
+    return pair_join(__builtin_fmaf(a.first, b.first, c.first),
+                     __builtin_fmaf(a.second, b.second, c.second));
 }
 #elif LANE_WIDTH == 4
 typedef __m128 lane_single;
