@@ -2,3 +2,4 @@
 STUDY(avoidance)
 STUDY(ishigami)
 STUDY(transit)
+STUDY(streamer)

@@ -1,0 +1,266 @@
+/* The filter's prediction, and each sensor's row of H (the paper's equations 4 to 9). */
+#include "kernels/lanes/maths.h"
+#include "kernels/streamer/filter.h"
+
+_Static_assert((int)LEAD == ERROR_POSITION && (int)TILE == ERRORS_PER_LINK &&
+                   (ERROR_LINKS - LEAD) % TILE == 0,
+               "the errors must fall into the covariance's tiles");
+_Static_assert((int)ROUND_LIMIT >= LINK_LIMIT && SLOPE_LIMIT >= 6 + 2 * LINK_LIMIT,
+               "a shot must fit in a round, and a range's slope in a row");
+
+#define LEAST_RANGE 1e-6 /* m: a hydrophone right on the sparker has no direction from it */
+
+struct filter *filter_create(const struct filter_design *design, const struct tow_state *guess)
+{
+    int links = design->model.links;
+    struct filter *filter = allocate_lanes(sizeof *filter);
+    if (!filter)
+        return NULL;
+    filter->covariance = covariance_create(LINK_ERRORS(links), LINK_LOADS(links));
+    filter->workspace = jacobian_workspace_create(&design->model);
+    if (!filter->covariance || !filter->workspace) {
+        filter_free(filter);
+        return NULL;
+    }
+    filter->design = *design;
+    tow_copy(links, &filter->estimate, guess);
+
+    /* The current is constant, and the shear keeps its variance as it forgets. */
+    for (int i = 0; i < LEAD; i++) {
+        lane decay = i < ERROR_SHEAR ? lane_of(1.0) : design->shear_decay;
+        lane sigma = design->initial_sigma[i];
+        filter->covariance->decay[i] = decay;
+        filter->covariance->lead_noise[i] = sigma * sigma * (1 - decay * decay);
+    }
+    covariance_start(filter->covariance, design->initial_sigma);
+    return filter;
+}
+
+void filter_free(struct filter *filter)
+{
+    if (!filter)
+        return;
+    free(filter->covariance);
+    free(filter->workspace);
+    free(filter);
+}
+
+void filter_predict(struct filter *filter, spatial thrust)
+{
+    const struct filter_design *design = &filter->design;
+    struct covariance *covariance = filter->covariance;
+    lane_mask refresh = falls_due(design->jacobian_frequency, filter->steps++);
+    filter->loads.auv = thrust;
+    if (mask_any(refresh)) {
+        tow_step_with_jacobians(&design->model, &filter->estimate, &filter->loads,
+                                &design->disturbance, filter->workspace, refresh,
+                                (struct jacobians){covariance->transition, covariance->noise_gain});
+        covariance_form_noise(covariance);
+    } else {
+        tow_step(&design->model, &filter->estimate, &filter->loads, NULL);
+    }
+    filter->estimate.shear = vec3_scale(filter->estimate.shear, design->shear_decay);
+    covariance_predict(covariance);
+}
+
+static void accept(struct filter *filter, struct innovation innovation, lane_mask accepted)
+{
+    lane normalised = innovation.value * innovation.value / innovation.variance;
+    covariance_absorb(filter->covariance, innovation, accepted);
+    filter->tally.accepted += lane_select(accepted, 1.0, 0.0);
+    filter->tally.normalised_squares += lane_select(accepted, normalised, 0.0);
+}
+
+static struct innovation weigh(struct filter *filter, enum sensor sensor, const struct slope *slope,
+                               lane residual)
+{
+    lane noise = filter->design.noise[sensor];
+    return covariance_weigh(filter->covariance, slope, residual, noise * noise);
+}
+
+static void end_round(struct filter *filter, lane_mask corrected)
+{
+    lane correction[ERROR_LIMIT];
+    covariance_commit(filter->covariance, correction);
+    tow_displace(filter->design.model.links, &filter->estimate, correction, corrected);
+}
+
+LANE_INLINE void slope_add_three(struct slope *slope, int first, vec3 values)
+{
+    slope_add(slope, first, values.x);
+    slope_add(slope, first + 1, values.y);
+    slope_add(slope, first + 2, values.z);
+}
+
+/* A sensor that reads `count` of the errors directly, from `first` on. */
+static void measure_directly(struct filter *filter, enum sensor sensor, lane_mask fresh, int first,
+                             int count, vec3 residual)
+{
+    lane residuals[3];
+    vec3_store(residuals, residual);
+    for (int i = 0; i < count && mask_any(fresh); i++) {
+        struct slope slope;
+        slope.count = 0;
+        slope_add(&slope, first + i, lane_of(1.0));
+        accept(filter, weigh(filter, sensor, &slope, residuals[i]), fresh);
+    }
+}
+
+static void measure_angle(struct filter *filter, enum sensor sensor, lane_mask fresh, vec3 per_turn,
+                          lane residual)
+{
+    if (!mask_any(fresh))
+        return;
+    struct slope slope;
+    slope.count = 0;
+    slope_add_three(&slope, ERROR_ATTITUDE, per_turn);
+    accept(filter, weigh(filter, sensor, &slope, lane_wrap_angle(residual)), fresh);
+}
+
+/* Euler angles change with a small turn as their rates do with the body's turn rate. */
+static void measure_angles(struct filter *filter, const struct navigation *readings)
+{
+    frame axes = quaternion_frame(filter->estimate.attitude);
+    vec3 down = {axes.x.z, axes.y.z, axes.z.z};
+    lane secant = 1 / lane_sqrt(lane_fma(down.y, down.y, down.z * down.z));
+    vec3 yaw = vec3_scale((vec3){lane_of(0.0), down.y, down.z}, secant * secant);
+    vec3 pitch = vec3_scale((vec3){lane_of(0.0), down.z, -down.y}, secant);
+    vec3 roll = vec3_add_scaled(vec3_unit(0), yaw, -down.x);
+
+    vec3 angles = tow_euler_angles(&filter->estimate);
+    vec3 residual = vec3_sub(readings->attitude, angles);
+    lane_mask fresh = readings->fresh[SENSOR_ATTITUDE];
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, roll, residual.x);
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, pitch, residual.y);
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, yaw, residual.z);
+    measure_angle(filter, SENSOR_COMPASS, readings->fresh[SENSOR_COMPASS], yaw,
+                  readings->compass - angles.z);
+}
+
+/* The DVL reads the velocity through the water plus the current, in body axes. */
+static void measure_dvl(struct filter *filter, lane_mask fresh, vec3 reading)
+{
+    frame axes = quaternion_frame(filter->estimate.attitude);
+    const vec3 directions[3] = {axes.x, axes.y, axes.z};
+    vec3 current = frame_to_body(axes, filter->estimate.current);
+    lane residuals[3];
+    vec3_store(residuals, vec3_sub(reading, vec3_add(filter->estimate.velocity.linear, current)));
+    for (int axis = 0; axis < 3 && mask_any(fresh); axis++) {
+        struct slope slope;
+        slope.count = 0;
+        slope_add(&slope, ERROR_CURRENT, directions[axis].x);
+        slope_add(&slope, ERROR_CURRENT + 1, directions[axis].y);
+        slope_add_three(&slope, ERROR_ATTITUDE, vec3_cross(vec3_unit(axis), current));
+        slope_add(&slope, ERROR_VELOCITY + axis, lane_of(1.0));
+        accept(filter, weigh(filter, SENSOR_DVL, &slope, residuals[axis]), fresh);
+    }
+}
+
+void filter_navigate(struct filter *filter, const struct navigation *readings)
+{
+    const struct tow_state *estimate = &filter->estimate;
+    const lane_mask *fresh = readings->fresh;
+    lane_mask any = fresh[0];
+    for (int sensor = 1; sensor < SENSOR_RANGE; sensor++)
+        any = mask_or(any, fresh[sensor]);
+    if (!mask_any(any))
+        return;
+    measure_directly(filter, SENSOR_USBL, fresh[SENSOR_USBL], ERROR_POSITION, 3,
+                     vec3_sub(readings->usbl, estimate->position));
+    measure_directly(filter, SENSOR_DEPTH, fresh[SENSOR_DEPTH], ERROR_POSITION + 2, 1,
+                     (vec3){readings->depth - estimate->position.z});
+    measure_angles(filter, readings);
+    measure_dvl(filter, fresh[SENSOR_DVL], readings->dvl);
+    measure_directly(filter, SENSOR_GYRO, fresh[SENSOR_GYRO], ERROR_RATE, 3,
+                     vec3_sub(readings->gyro, estimate->velocity.angular));
+    end_round(filter, any);
+}
+
+/* How a hydrophone, or the AUV for 0, moves along a direction with each error. */
+static void position_slope(const struct filter *filter, int hydrophone, vec3 direction,
+                           struct slope *slope)
+{
+    const struct tow_model *model = &filter->design.model;
+    slope->count = 0;
+    slope_add_three(slope, ERROR_POSITION, direction);
+    if (hydrophone == 0)
+        return;
+    vec3 body = frame_to_body(quaternion_frame(filter->estimate.attitude), direction);
+    slope_add(slope, ERROR_ATTITUDE + 1, body.z * model->tow_offset);
+    slope_add(slope, ERROR_ATTITUDE + 2, -body.y * model->tow_offset);
+    for (int i = 0; i < hydrophone; i++)
+        for (int k = 0; k < 2; k++)
+            slope_add(slope, LINK_ERRORS(i) + k,
+                      model->length *
+                          vec3_dot(direction, link_normal(&filter->estimate.link[i], k)));
+}
+
+static vec3 hydrophone_velocity(const struct filter *filter, int hydrophone)
+{
+    const struct tow_model *model = &filter->design.model;
+    const struct tow_state *estimate = &filter->estimate;
+    vec3 velocity = frame_to_world(quaternion_frame(estimate->attitude),
+                                   at_tow_point(model, estimate->velocity));
+    for (int i = 0; i < hydrophone; i++)
+        velocity = vec3_add_scaled(velocity, estimate->link[i].rate, model->length);
+    return vec3_add(velocity, estimate->current);
+}
+
+/* Returns the lanes whose gate let the range through. */
+static lane_mask measure_range(struct filter *filter, const struct range_reading *reading,
+                               vec3 hydrophone)
+{
+    if (reading->delay != 0)
+        hydrophone = vec3_add_scaled(hydrophone, hydrophone_velocity(filter, reading->hydrophone),
+                                     lane_of(reading->delay));
+    vec3 offset = vec3_sub(hydrophone, reading->source);
+    lane range = lane_max(vec3_norm(offset), LEAST_RANGE);
+    lane residual = reading->range - range;
+    struct slope slope;
+    position_slope(filter, reading->hydrophone, vec3_scale(offset, 1 / range), &slope);
+    struct innovation innovation = weigh(filter, SENSOR_RANGE, &slope, residual);
+
+    lane gate = filter->design.range_gate;
+    lane_mask inside = mask_or(lane_equal(gate, 0.0), lane_less(innovation.value * innovation.value,
+                                                                gate * gate * innovation.variance));
+    lane_mask accepted = mask_and(reading->heard, inside);
+    accept(filter, innovation, accepted);
+    filter->tally.ranges += lane_select(reading->heard, 1.0, 0.0);
+    filter->tally.ranges_rejected +=
+        lane_select(mask_and(reading->heard, mask_not(inside)), 1.0, 0.0);
+    filter->tally.range_squares += lane_select(accepted, residual * residual, 0.0);
+    return accepted;
+}
+
+void filter_range(struct filter *filter, const struct shot *shot)
+{
+    vec3 joints[LINK_LIMIT + 1];
+    tow_joints(&filter->design.model, &filter->estimate, joints);
+    lane_mask any = {0};
+    for (int i = 0; i < shot->count; i++) {
+        const struct range_reading *reading = &shot->reading[i];
+        any = mask_or(any, measure_range(filter, reading, joints[reading->hydrophone]));
+    }
+    end_round(filter, any);
+}
+
+void filter_end_step(struct filter *filter)
+{
+    covariance_factor(filter->covariance);
+}
+
+symmetric filter_spread(const struct filter *filter, int hydrophone)
+{
+    lane rows[3][ERROR_LIMIT];
+    for (int axis = 0; axis < 3; axis++) {
+        struct slope slope;
+        position_slope(filter, hydrophone, vec3_unit(axis), &slope);
+        covariance_whiten(filter->covariance, &slope, rows[axis]);
+    }
+    symmetric spread = {0};
+    for (int i = 0; i < filter->covariance->size; i++) {
+        vec3 column = {rows[0][i], rows[1][i], rows[2][i]};
+        spread = symmetric_add_outer(spread, column, column);
+    }
+    return spread;
+}

@@ -1,0 +1,311 @@
+/* Carries each column of F and G through the Runge-Kutta stages of a step, by the same three sweeps
+ * that give the accelerations. Single precision leaves errors near 1e-7, below those of any
+ * forward difference, and doubles the columns in a register. */
+#include "kernels/streamer/jacobian.h"
+
+/* Columns go through in bundles that share each gain once it is loaded. A link's five sums for a
+ * whole bundle must fit in the registers. */
+enum { PAIRS = (LANE_WIDTH + 1) / 2, BUNDLE_COLUMNS = 2 * PAIRS };
+
+typedef struct {
+    lane_pair pair[PAIRS];
+} bundle;
+
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* The current and the position act on nothing but the position, so their columns need no sweep. */
+enum { SHEAR_COLUMNS = 3, SKIPPED_ERRORS = ERROR_ATTITUDE - SHEAR_COLUMNS };
+
+struct jacobian_workspace {
+    const struct tow_model *model;
+    const struct disturbance *sigma;
+    int heard; /* stages so far in this step */
+    bundle start[ERROR_LIMIT], trial[ERROR_LIMIT], sum[ERROR_LIMIT];
+    bundle load[LOAD_LIMIT];
+    int first_load, last_load; /* the loads outside these are zero */
+    bundle flow[LINK_LIMIT][3], swing[LINK_LIMIT][2];
+    struct tow_gains gains[]; /* [substeps][STAGES] */
+};
+
+struct jacobian_workspace *jacobian_workspace_create(const struct tow_model *model)
+{
+    return allocate_lanes(sizeof(struct jacobian_workspace) +
+                          (size_t)model->substeps * STAGES * sizeof(struct tow_gains));
+}
+
+LANE_INLINE lane_pair pair_of(double value)
+{
+    lane_single single = lane_narrow(lane_of(value));
+    return pair_join(single, single);
+}
+
+/* to = a + factor b */
+LANE_INLINE void add_scaled(bundle *to, const bundle *a, const bundle *b, lane_pair factor)
+{
+    UNROLLED
+    for (int p = 0; p < PAIRS; p++)
+        to->pair[p] = pair_fma(factor, b->pair[p], a->pair[p]);
+}
+
+LANE_INLINE void copy(bundle *to, const bundle *from, int count)
+{
+    UNROLLED
+    for (int i = 0; i < count; i++) {
+        UNROLLED
+        for (int p = 0; p < PAIRS; p++)
+            to[i].pair[p] = from[i].pair[p];
+    }
+}
+
+LANE_INLINE void clear(bundle *to, int count)
+{
+    UNROLLED
+    for (int i = 0; i < count; i++) {
+        UNROLLED
+        for (int p = 0; p < PAIRS; p++)
+            to[i].pair[p] = (lane_pair){0};
+    }
+}
+
+LANE_INLINE void accumulate(bundle *out, int outputs, const lane_single *gain, int stride,
+                            const bundle *in, int inputs)
+{
+    UNROLLED
+    for (int i = 0; i < inputs; i++) {
+        UNROLLED
+        for (int o = 0; o < outputs; o++)
+            add_scaled(&out[o], &out[o], &in[i], pair_repeat(gain[i * stride + o]));
+    }
+}
+
+#define INPUTS(gain) ((int)(sizeof(gain) / sizeof((gain)[0])))
+#define OUTPUTS(gain) INPUTS((gain)[0])
+
+/* out += gain in, for all of a matrix's outputs or for the three from `first` on. */
+#define APPLY(out, gain, in) \
+    accumulate(out, OUTPUTS(gain), (const lane_single *)(gain), OUTPUTS(gain), in, INPUTS(gain))
+#define APPLY_THREE(out, first, gain, in) \
+    accumulate(out, 3, (const lane_single *)(gain) + (first), OUTPUTS(gain), in, INPUTS(gain))
+
+/* What a stage does with the rates that it finds. */
+struct stage {
+    const struct tow_gains *gains;
+    const bundle *at, *sum; /* its errors, and the weighted sum before it */
+    lane_pair weight, next_place;
+};
+
+LANE_INLINE void integrate(struct jacobian_workspace *work, const struct stage *stage, int first,
+                           const bundle *rate, int count)
+{
+    UNROLLED
+    for (int i = 0; i < count; i++) {
+        bundle change;
+        copy(&change, &rate[i], 1);
+        add_scaled(&work->sum[first + i], &stage->sum[first + i], &change, stage->weight);
+        add_scaled(&work->trial[first + i], &work->start[first + i], &change, stage->next_place);
+    }
+}
+
+LANE_INLINE bool is_loaded(const struct jacobian_workspace *work, int first, int count)
+{
+    return first <= work->last_load && first + count > work->first_load;
+}
+
+LANE_INLINE void sweep_velocities(struct jacobian_workspace *work, const struct stage *stage)
+{
+    int links = work->model->links;
+    const bundle *shear = work->start + ERROR_SHEAR;
+    lane_pair share = pair_of(-0.5 / links);
+    bundle flow[3];
+    clear(flow, 3);
+    APPLY(flow, stage->gains->auv.flow, stage->at + ERROR_ATTITUDE);
+    for (int i = 0; i < links; i++) {
+        const struct link_gains *gains = &stage->gains->link[i];
+        const bundle *errors = stage->at + LINK_ERRORS(i);
+        UNROLLED
+        for (int axis = 0; axis < 3; axis++)
+            add_scaled(&flow[axis], &flow[axis], &shear[axis], share);
+        share = pair_of(-1.0 / links);
+        copy(work->flow[i], flow, 3);
+
+        bundle shortening;
+        clear(&shortening, 1);
+        APPLY(&shortening, gains->rate, errors);
+        APPLY(flow, gains->across, errors + 2);
+        APPLY(flow, gains->along, &shortening);
+    }
+}
+
+LANE_INLINE void sweep_pulls(struct jacobian_workspace *work, const struct stage *stage,
+                             bundle pull[3])
+{
+    clear(pull, 3);
+    for (int i = work->model->links - 1; i >= 0; i--) {
+        const struct link_gains *gains = &stage->gains->link[i];
+        bundle reply[5];
+        clear(reply, 5);
+        APPLY(reply, gains->own, stage->at + LINK_ERRORS(i));
+        APPLY(reply, gains->flow, work->flow[i]);
+        APPLY(reply, gains->pull, pull);
+        if (is_loaded(work, LINK_LOADS(i), LOADS_PER_LINK))
+            APPLY(reply, gains->load, work->load + LINK_LOADS(i));
+        copy(pull, reply, 3);
+        copy(work->swing[i], reply + 3, 2);
+    }
+}
+
+/* Leaves the tow point's acceleration in the last three of `reply`. */
+LANE_INLINE void move_auv(struct jacobian_workspace *work, const struct stage *stage,
+                          const bundle pull[3], bundle reply[9])
+{
+    const struct auv_gains *gains = &stage->gains->auv;
+    const bundle *errors = stage->at + ERROR_ATTITUDE;
+    bundle rate[3];
+    for (int first = 0; first < 9; first += 3) {
+        clear(rate, 3);
+        APPLY_THREE(rate, first, gains->own, errors);
+        APPLY_THREE(rate, first, gains->pull, pull);
+        if (is_loaded(work, 0, LOAD_LINKS))
+            APPLY_THREE(rate, first, gains->load, work->load);
+        copy(reply + first, rate, 3);
+    }
+    clear(rate, 3);
+    APPLY(rate, gains->drift, errors);
+    integrate(work, stage, ERROR_POSITION, rate, 3);
+    copy(rate, stage->at + ERROR_RATE, 3);
+    APPLY(rate, gains->turning, errors);
+    integrate(work, stage, ERROR_ATTITUDE, rate, 3);
+    integrate(work, stage, ERROR_VELOCITY, reply, 6);
+}
+
+LANE_INLINE void sweep_accelerations(struct jacobian_workspace *work, const struct stage *stage,
+                                     const bundle tow_point[3])
+{
+    bundle acceleration[3];
+    copy(acceleration, tow_point, 3);
+    for (int i = 0; i < work->model->links; i++) {
+        const struct link_gains *gains = &stage->gains->link[i];
+        const bundle *errors = stage->at + LINK_ERRORS(i);
+        bundle swing[2];
+        bundle along;
+        copy(swing, work->swing[i], 2);
+        APPLY(swing, gains->yield, acceleration);
+        APPLY(acceleration, gains->across, swing);
+        clear(&along, 1);
+        APPLY(&along, gains->inward, errors);
+        APPLY(acceleration, gains->along, &along);
+
+        /* The normals turn with the axis, which adds w (w . turn) to the rate of the rate w. */
+        clear(&along, 1);
+        APPLY(&along, gains->rate, errors);
+        accumulate(swing, 2, (const lane_single *)gains->rate, 2, &along, 1);
+        integrate(work, stage, LINK_ERRORS(i), errors + 2, 2);
+        integrate(work, stage, LINK_ERRORS(i) + 2, swing, 2);
+    }
+}
+
+/* Takes the bundle in `start` through one substep, into `sum`. */
+static void sweep_substep(struct jacobian_workspace *work, const struct tow_gains gains[STAGES])
+{
+    double span = STEP_TIME / work->model->substeps;
+    for (int i = 0; i < STAGES; i++) {
+        struct stage stage = {.gains = &gains[i],
+                              .at = i == 0 ? work->start : work->trial,
+                              .sum = i == 0 ? work->start : work->sum,
+                              .weight = pair_of(span * STAGE_WEIGHT[i]),
+                              .next_place = pair_of(span * STAGE_PLACE[(i + 1) % STAGES])};
+        bundle pull[3];
+        bundle reply[9];
+        sweep_velocities(work, &stage);
+        sweep_pulls(work, &stage, pull);
+        move_auv(work, &stage, pull, reply);
+        sweep_accelerations(work, &stage, reply + 6);
+    }
+}
+
+static void set_unit(bundle *to, int column)
+{
+    lane_single own = lane_narrow(lane_of(1.0));
+    lane_single other = lane_narrow(lane_of(0.0));
+    to->pair[column / 2] = column % 2 ? pair_join(other, own) : pair_join(own, other);
+}
+
+/* Where a swept column starts from and where it is stored. */
+struct column {
+    bundle *unit;
+    lane *result;
+};
+
+static struct column find_column(struct jacobian_workspace *work, struct jacobians jacobians,
+                                 int number)
+{
+    int errors = LINK_ERRORS(work->model->links);
+    int rows = errors - ERROR_POSITION;
+    int index = number < SHEAR_COLUMNS ? ERROR_SHEAR + number : number + SKIPPED_ERRORS;
+    if (index < errors)
+        return (struct column){&work->start[index], jacobians.transition + index * rows};
+    index -= errors;
+    return (struct column){&work->load[index], jacobians.noise_gain + index * rows};
+}
+
+LANE_INLINE void store_column(const bundle *sum, int column, int rows, lane_mask chosen, lane *to)
+{
+    for (int row = 0; row < rows; row++) {
+        lane_pair pair = sum[row].pair[column / 2];
+        lane value = column % 2 ? pair_second(pair) : pair_first(pair);
+        to[row] = lane_select(chosen, value, to[row]);
+    }
+}
+
+static void sweep_bundle(struct jacobian_workspace *work, int first, int count, lane_mask chosen,
+                         struct jacobians jacobians)
+{
+    int errors = LINK_ERRORS(work->model->links);
+    int rows = errors - ERROR_POSITION;
+    memset(work->start, 0, errors * sizeof(bundle));
+    work->first_load = first + SKIPPED_ERRORS - errors;
+    work->last_load = work->first_load + count - 1;
+    for (int i = 0; i < count; i++)
+        set_unit(find_column(work, jacobians, first + i).unit, i);
+
+    for (int substep = 0; substep < work->model->substeps; substep++) {
+        if (substep > 0)
+            memcpy(work->start + ERROR_POSITION, work->sum + ERROR_POSITION, rows * sizeof(bundle));
+        sweep_substep(work, work->gains + substep * STAGES);
+    }
+    for (int i = 0; i < count; i++) {
+        struct column column = find_column(work, jacobians, first + i);
+        store_column(work->sum + ERROR_POSITION, i, rows, chosen, column.result);
+        clear(column.unit, 1);
+    }
+}
+
+static void hear_stage(void *context, const struct tow_motion *motion)
+{
+    struct jacobian_workspace *work = context;
+    tow_linearise(work->model, motion, work->sigma, &work->gains[work->heard++]);
+}
+
+void tow_step_with_jacobians(const struct tow_model *model, struct tow_state *state,
+                             const struct tow_loads *loads, const struct disturbance *sigma,
+                             struct jacobian_workspace *work, lane_mask chosen,
+                             struct jacobians jacobians)
+{
+    work->model = model;
+    work->sigma = sigma;
+    work->heard = 0;
+    tow_step(model, state, loads, &(struct stage_listener){hear_stage, work});
+
+    int errors = LINK_ERRORS(model->links);
+    int columns = errors - SKIPPED_ERRORS + LINK_LOADS(model->links);
+    for (int first = 0; first < columns; first += BUNDLE_COLUMNS) {
+        int count = columns - first < BUNDLE_COLUMNS ? columns - first : BUNDLE_COLUMNS;
+        sweep_bundle(work, first, count, chosen, jacobians);
+    }
+
+    int rows = errors - ERROR_POSITION;
+    for (int axis = 0; axis < 3; axis++)
+        jacobians.transition[(ERROR_POSITION + axis) * rows + axis] = lane_of(1.0);
+    for (int axis = 0; axis < 2; axis++)
+        jacobians.transition[(ERROR_CURRENT + axis) * rows + axis] = lane_of(STEP_TIME);
+}

@@ -1,0 +1,139 @@
+/* Refuses streamer parameters that do not go together. */
+#include "kernels/lanes/maths.h"
+#include "kernels/streamer/plan.h"
+#include "src/studies/streamer/parameters.h"
+
+#define TOP_SPEED 2.5         /* m/s: beyond it the autopilot cannot hold the hull straight */
+#define LEAST_CABLE_SHARE 0.1 /* of the mass of the water that it displaces */
+#define WORK_LIMIT 2e8        /* steps x substeps x links^2: minutes, for one group of runs */
+enum { SUBSTEP_LIMIT = 50 };
+
+static bool check_list(const char *name, struct list list, int count, struct error *error)
+{
+    const char *axes =
+        count == 3 ? "roll, pitch and yaw" : "surge, sway, heave, roll, pitch and yaw";
+    if (list.count != count)
+        return refuse(error, "%s has %d numbers; give %d, for %s", name, list.count, count, axes);
+    return true;
+}
+
+static bool check_track(const struct scenario *scenario, const struct table *track,
+                        struct error *error)
+{
+    if (!track)
+        return refuse(error, "path = file needs a track_file, with the columns time, north, east "
+                             "and depth");
+    const double *time = track->columns[TRACK_TIME];
+    double span = time[track->rows - 1] - time[0];
+    if (track->rows < 2)
+        return refuse(error, "track_file %s has one row; a track needs at least two", track->path);
+    if (steps_in(scenario->duration) * STEP_TIME > span + STEP_TIME / 2)
+        return refuse(error,
+                      "duration = %g s outlasts track_file %s, which covers %g s; shorten the run "
+                      "or extend the track",
+                      scenario->duration, track->path, span);
+    double speed = plan_top_speed(&scenario->plan, scenario->duration);
+    if (speed > TOP_SPEED)
+        return refuse(error,
+                      "track_file %s reaches %.3g m/s, above the AUV's top speed of %g m/s; check "
+                      "that it is in seconds and metres",
+                      track->path, speed, TOP_SPEED);
+    return true;
+}
+
+static bool check_path(const struct scenario *scenario, const struct table *track,
+                       struct error *error)
+{
+    const struct plan *plan = &scenario->plan;
+    if (plan->path == PATH_FILE)
+        return check_track(scenario, track, error);
+    double speed = plan_top_speed(plan, scenario->duration);
+    if (plan->path == PATH_WEAVE && speed > TOP_SPEED)
+        return refuse(error,
+                      "weave_amplitude = %g m every %g s takes %.3g m/s, above the AUV's top speed "
+                      "of %g m/s; lengthen weave_period or lower speed",
+                      plan->weave_amplitude, plan->weave_period, speed, TOP_SPEED);
+    double least_spacing = 2 * plan->speed / TOP_TURN_RATE;
+    if (plan->path == PATH_LAWNMOWER && plan->leg_spacing < least_spacing)
+        return refuse(error,
+                      "leg_spacing = %g m is too tight a turn at %g m/s; make it at least %g m",
+                      plan->leg_spacing, plan->speed, least_spacing);
+    return true;
+}
+
+static bool check_picks(const struct scenario *scenario, const struct table *table,
+                        struct error *error)
+{
+    const struct picks *picks = &scenario->picks;
+    double start = plan_start_time(&scenario->plan);
+    double end = start + steps_in(scenario->duration) * STEP_TIME;
+    bool overlaps = false;
+    for (int row = 0; row < picks->rows; row++) {
+        if (isnan(picks->range[row]))
+            continue;
+        if (picks->sparker[row] > scenario->plan.sparkers)
+            return refuse(error,
+                          "range_file %s:%.0f names sparker %g, but sparkers = %d; raise sparkers "
+                          "and give each its place",
+                          table->path, table->lines[row], picks->sparker[row],
+                          scenario->plan.sparkers);
+        if (picks->hydrophone[row] > scenario->tow.links)
+            return refuse(error,
+                          "range_file %s:%.0f names hydrophone %g, but links = %d; set links to "
+                          "the number of hydrophones",
+                          table->path, table->lines[row], picks->hydrophone[row],
+                          scenario->tow.links);
+        overlaps |= picks->time[row] >= start + STEP_TIME / 2 && picks->time[row] <= end;
+    }
+    if (!overlaps)
+        return refuse(error,
+                      "range_file %s has no range within the run, from %.10g to %.10g s; its rows "
+                      "go from %.10g to %.10g s, and must be on the same clock as the track",
+                      table->path, start, end, picks->time[0], picks->time[picks->rows - 1]);
+    return true;
+}
+
+static bool check_effort(const struct scenario *scenario, struct error *error)
+{
+    const struct tow_design *tow = &scenario->tow;
+    double buoyancy = GRAVITY * cable_mass(tow) - tow->link_weight;
+    double least_weight = (LEAST_CABLE_SHARE - 1) * buoyancy;
+    if (tow->link_weight < least_weight)
+        return refuse(error,
+                      "link_weight = %g N/m leaves a streamer %g m thick next to no mass; keep it "
+                      "above %.3g N/m",
+                      tow->link_weight, tow->link_diameter, least_weight);
+
+    int substeps = (int)fmax(truth_substeps(scenario), filter_substeps(scenario));
+    if (substeps > SUBSTEP_LIMIT)
+        return refuse(error,
+                      "this tow is too stiff: it needs %d substeps in each %g s, and the limit is "
+                      "%d; use longer or thicker links, or less drag, speed or current",
+                      substeps, STEP_TIME, SUBSTEP_LIMIT);
+    double longest = WORK_LIMIT * STEP_TIME / (substeps * tow->links * tow->links);
+    if (scenario->duration > longest)
+        return refuse(error,
+                      "duration = %g s is too much work for %d links at %d substeps; keep it "
+                      "under %.0f s",
+                      scenario->duration, tow->links, substeps, longest);
+    return true;
+}
+
+bool streamer_check(const void *parameters, struct error *error)
+{
+    const struct streamer_parameters *own = parameters;
+    if (!check_list("auv_inertia", own->auv_inertia, 3, error) ||
+        !check_list("auv_added_mass", own->auv_added_mass, 6, error) ||
+        !check_list("auv_linear_drag", own->auv_linear_drag, 6, error) ||
+        !check_list("auv_quadratic_drag", own->auv_quadratic_drag, 6, error))
+        return false;
+    struct scenario scenario = streamer_scenario(own);
+    if (steps_in(scenario.settle_time) >= steps_in(scenario.duration))
+        return refuse(error,
+                      "settle_time = %g s leaves nothing of duration = %g s to measure; lower the "
+                      "first or raise the second",
+                      scenario.settle_time, scenario.duration);
+    return check_path(&scenario, own->track_file, error) &&
+           (!own->range_file || check_picks(&scenario, own->range_file, error)) &&
+           check_effort(&scenario, error);
+}

@@ -1,0 +1,186 @@
+/* The streamer study's parameter table. */
+#include "src/studies/streamer/parameters.h"
+#include "kernels/lanes/maths.h"
+
+#define CLOCK_LIMIT 1e10 /* s: room for times counted from 1970 */
+#define MAP_LIMIT 2e7    /* m: room for UTM coordinates */
+#define DEPTH_LIMIT 11000
+
+static const struct column_format track_columns[] = {
+    [TRACK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_RISING},
+    [TRACK_NORTH] = {WORDS("north"), "m", -MAP_LIMIT, MAP_LIMIT},
+    [TRACK_EAST] = {WORDS("east"), "m", -MAP_LIMIT, MAP_LIMIT},
+    [TRACK_DEPTH] = {WORDS("depth"), "m", 0, DEPTH_LIMIT},
+};
+static const struct table_format track_format = {track_columns, COUNT_OF(track_columns)};
+
+static const struct column_format pick_columns[] = {
+    [PICK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED},
+    [PICK_SPARKER] = {WORDS("sparker"), "1", 1, SPARKER_LIMIT, COLUMN_WHOLE},
+    [PICK_HYDROPHONE] = {WORDS("hydrophone"), "1", 1, LINK_LIMIT, COLUMN_WHOLE},
+    [PICK_RANGE] = {WORDS("range"), "m", 0, 1e5, COLUMN_BLANKS},
+};
+static const struct table_format pick_format = {pick_columns, COUNT_OF(pick_columns)};
+
+#define OWN(member) PARAMETER(struct streamer_parameters, member)
+#define NAMED(name, member) name, offsetof(struct streamer_parameters, scenario.member)
+#define RUN(member) NAMED(#member, member)
+#define TOW(member) NAMED(#member, tow.member)
+#define SEA(member) NAMED(#member, sea.member)
+#define PLAN(member) NAMED(#member, plan.member)
+
+/* clang-format off */
+#define SPARKER(n, ahead, starboard)                                                             \
+    {NAMED("sparker" #n "_x", plan.sparker[(n) - 1].x), FIELD_REAL, "m", ahead, -1e4, 1e4,       \
+     "sparker " #n "'s distance ahead of the AUV's planned position"},                           \
+    {NAMED("sparker" #n "_y", plan.sparker[(n) - 1].y), FIELD_REAL, "m", starboard, -1e4, 1e4,   \
+     "sparker " #n "'s distance to starboard of it"},                                            \
+    {NAMED("sparker" #n "_depth", plan.sparker[(n) - 1].depth), FIELD_REAL, "m", "0", 0,         \
+     DEPTH_LIMIT, "sparker " #n "'s depth below the surface"}
+
+#define SENSOR(name, sensor, unit, sigma, most, rate, what)                                      \
+    {NAMED(name "_noise", noise[sensor]), FIELD_REAL, unit, sigma, 1e-4, most,                   \
+     "standard deviation of " what},                                                             \
+    {NAMED(name "_frequency", frequency[sensor]), FIELD_REAL, "Hz", rate, 0, 1 / STEP_TIME,      \
+     "rate of " what "; 0 is off"}
+/* clang-format on */
+
+const struct parameter streamer_parameter_table[] = {
+    {TOW(links), FIELD_INTEGER, "1", "8", 1, LINK_LIMIT,
+     "rigid links in the streamer, each ending in a hydrophone"},
+    {TOW(link_length), FIELD_REAL, "m", "1", 0.1, 25, "length of a link"},
+    {PLAN(speed), FIELD_REAL, "m/s", "1", 0.1, 2.5,
+     "planned speed over the ground; on a weave, its northward part"},
+    {PLAN(depth), FIELD_REAL, "m", "5", 0, DEPTH_LIMIT, "planned depth"},
+    {RUN(duration), FIELD_REAL, "s", "60", STEP_TIME, 7200, "length of a run"},
+    {RUN(settle_time), FIELD_REAL, "s", "20", 0, 7200,
+     "time at the start that is left out of every output"},
+    {PLAN(path), FIELD_WORD, NULL, "straight", .help = "the path that the AUV follows",
+     .words = WORDS("straight", "weave", "lawnmower", "file")},
+    {PLAN(weave_amplitude), FIELD_REAL, "m", "2", 0, 100, "a weave's reach to either side"},
+    {PLAN(weave_period), FIELD_REAL, "s", "30", 5, 3600, "a weave's period"},
+    {PLAN(leg_length), FIELD_REAL, "m", "30", 0, 1e4, "length of a lawnmower's legs"},
+    {PLAN(leg_spacing), FIELD_REAL, "m", "15", 2, 1000,
+     "distance between a lawnmower's legs, and so the diameter of its turns"},
+    {OWN(track_file), FIELD_TABLE, NULL, "none",
+     .help = "CSV of time, north, east and depth, followed when path = file",
+     .format = &track_format},
+
+    {PLAN(sparkers), FIELD_INTEGER, "1", "1", 0, SPARKER_LIMIT, "sparkers in use"},
+    {PLAN(sparker_mode), FIELD_WORD, NULL, "escort",
+     .help = "whether sparkers keep station on the plan or stay where they start",
+     .words = WORDS("escort", "moored")},
+    SPARKER(1, "-5", "20"),
+    SPARKER(2, "20", "0"),
+    SPARKER(3, "-5", "0"),
+    SPARKER(4, "-5", "-20"),
+
+    SENSOR("range", SENSOR_RANGE, "m", "0.1", 100, "1", "ranges from each sparker"),
+    {RUN(range_dropout), FIELD_REAL, "1", "0", 0, 1, "chance that a range is lost"},
+    {RUN(range_outliers), FIELD_REAL, "1", "0", 0, 1, "chance that a range is an outlier"},
+    {RUN(outlier_sigma), FIELD_REAL, "m", "5", 0, 1000,
+     "standard deviation of an outlier's extra error"},
+    {OWN(range_file), FIELD_TABLE, NULL, "none",
+     .help = "CSV of time, sparker, hydrophone and range, used instead of simulated ranges",
+     .format = &pick_format},
+    SENSOR("usbl", SENSOR_USBL, "m", "0.2", 100, "1", "USBL fixes of the AUV's position"),
+    SENSOR("depth", SENSOR_DEPTH, "m", "0.1", 100, "10", "depth readings"),
+    SENSOR("attitude", SENSOR_ATTITUDE, "degree", "2", 45, "10", "roll, pitch and yaw readings"),
+    SENSOR("compass", SENSOR_COMPASS, "degree", "2", 45, "0", "a separate compass's readings"),
+    SENSOR("dvl", SENSOR_DVL, "m/s", "0.1", 10, "10", "DVL readings of velocity over the ground"),
+    SENSOR("gyro", SENSOR_GYRO, "degree/s", "2", 90, "10", "readings of the body's turn rates"),
+
+    {SEA(current_sigma), FIELD_REAL, "m/s", "0.1", 0, 1,
+     "standard deviation of the north and the east current, constant in a run"},
+    {SEA(shear_sigma), FIELD_REAL, "m/s", "0.05", 0, 0.5,
+     "standard deviation of the tail's current less the AUV's; 0.3 of it vertically"},
+    {SEA(shear_time), FIELD_REAL, "s", "20", STEP_TIME, 1e6, "correlation time of the shear"},
+    {SEA(force_disturbance), FIELD_REAL, "N", "1", 0, 50,
+     "standard deviation of the random force on the AUV, per axis and step"},
+    {SEA(roll_disturbance), FIELD_REAL, "N m", "0.02", 0, 0.2, "likewise of the rolling moment"},
+    {SEA(moment_disturbance), FIELD_REAL, "N m", "0.5", 0, 10,
+     "likewise of the pitching and yawing moments"},
+    {SEA(link_disturbance), FIELD_REAL, "N", "0.05", 0, 2, "likewise of the force on each link"},
+
+    {RUN(estimate_current), FIELD_SWITCH, NULL, "on",
+     .help = "whether the filter estimates the current and shear, or assumes still water"},
+    {RUN(filter_drag_factor), FIELD_REAL, "1", "1", 0.1, 10,
+     "the filter's drag, on AUV and links, over the true drag"},
+    {RUN(range_gate), FIELD_REAL, "1", "4", 0, 1000,
+     "standard deviations of innovation beyond which a range is rejected; 0 is off"},
+    {RUN(jacobian_frequency), FIELD_REAL, "Hz", "10", 0.1, 1 / STEP_TIME,
+     "how often the filter refreshes its Jacobian and process noise"},
+    {RUN(bound), FIELD_SWITCH, NULL, "off",
+     .help = "whether to work out tail_bound, which takes as long again"},
+    {NAMED("initial_position_error", initial.position), FIELD_REAL, "m", "1", 0, 100,
+     "standard deviation, per axis, of the error in the filter's first position"},
+    {NAMED("initial_attitude_error", initial.attitude), FIELD_REAL, "degree", "2.864789", 0, 30,
+     "likewise in attitude (0.05 rad)"},
+    {NAMED("initial_velocity_error", initial.velocity), FIELD_REAL, "m/s", "0.1", 0, 1,
+     "likewise in velocity through the water"},
+    {NAMED("initial_rate_error", initial.rate), FIELD_REAL, "degree/s", "1.145916", 0, 15,
+     "likewise in turn rate (0.02 rad/s)"},
+    {NAMED("initial_link_error", initial.link_angle), FIELD_REAL, "degree", "5.729578", 0, 30,
+     "likewise in each link's direction (0.1 rad)"},
+    {NAMED("initial_link_rate_error", initial.link_rate), FIELD_REAL, "degree/s", "1.145916", 0, 15,
+     "likewise in each link's turn rate (0.02 rad/s)"},
+
+    {TOW(water_density), FIELD_REAL, "kg/m3", "1020", 990, 1100,
+     "density of the water, for the links' mass and drag"},
+    {TOW(link_diameter), FIELD_REAL, "m", "0.035", 0.005, 0.2, "diameter of the streamer"},
+    {TOW(link_weight), FIELD_REAL, "N/m", "0", -20, 20,
+     "the streamer's weight in water; below 0 it floats"},
+    {TOW(link_added_mass), FIELD_REAL, "1", "1", 0, 5, "a link's added mass coefficient, sideways"},
+    {TOW(link_normal_drag), FIELD_REAL, "1", "1.2", 0.1, 5, "a link's drag coefficient, sideways"},
+    {TOW(link_skin_friction), FIELD_REAL, "1", "0.01", 0.001, 0.2,
+     "a link's skin friction coefficient"},
+    {TOW(auv_mass), FIELD_REAL, "kg", "32", 10, 200, "mass of the AUV, which is neutrally buoyant"},
+    {OWN(auv_inertia), FIELD_LIST, "kg m2", "0.096, 10.7, 10.7", 0.01, 500,
+     "its moments of inertia in roll, pitch and yaw"},
+    {OWN(auv_added_mass), FIELD_LIST, "1", "1, 31, 31, 0.01, 9.8, 9.8", 0, 500,
+     "its added mass in surge, sway, heave (kg), roll, pitch and yaw (kg m2)"},
+    {OWN(auv_linear_drag), FIELD_LIST, "1", "0.5, 15, 15, 0.2, 10, 10", 0, 1000,
+     "its linear drag on those axes (N s/m, then N m s)"},
+    {OWN(auv_quadratic_drag), FIELD_LIST, "1", "2.9, 158, 158, 0, 39.5, 39.5", 0, 2000,
+     "its quadratic drag on those axes (N s2/m2, then N m s2)"},
+    {TOW(tow_offset), FIELD_REAL, "m", "1", 0, 3,
+     "distance from its centre of gravity aft to the tow point"},
+    {TOW(buoyancy_offset), FIELD_REAL, "m", "0.01", 0.001, 0.1,
+     "height of its centre of buoyancy above that of gravity"},
+};
+_Static_assert(COUNT_OF(streamer_parameter_table) == STREAMER_PARAMETER_COUNT, "count the rows");
+
+static void copy_list(double *to, struct list list)
+{
+    memcpy(to, list.values, list.count * sizeof *to);
+}
+
+struct scenario streamer_scenario(const struct streamer_parameters *parameters)
+{
+    struct scenario scenario = parameters->scenario;
+    double *angles[] = {&scenario.noise[SENSOR_ATTITUDE], &scenario.noise[SENSOR_COMPASS],
+                        &scenario.noise[SENSOR_GYRO],     &scenario.initial.attitude,
+                        &scenario.initial.rate,           &scenario.initial.link_angle,
+                        &scenario.initial.link_rate};
+    for (int i = 0; i < COUNT_OF(angles); i++)
+        *angles[i] *= RADIANS_PER_DEGREE;
+
+    copy_list(scenario.tow.auv_inertia, parameters->auv_inertia);
+    copy_list(scenario.tow.auv_added_mass, parameters->auv_added_mass);
+    copy_list(scenario.tow.auv_linear_drag, parameters->auv_linear_drag);
+    copy_list(scenario.tow.auv_quadratic_drag, parameters->auv_quadratic_drag);
+
+    const struct table *track = parameters->track_file;
+    const struct table *picks = parameters->range_file;
+    scenario.plan.track = (struct track){0};
+    scenario.picks = (struct picks){0};
+    if (track)
+        scenario.plan.track =
+            (struct track){track->rows, track->columns[TRACK_TIME], track->columns[TRACK_NORTH],
+                           track->columns[TRACK_EAST], track->columns[TRACK_DEPTH]};
+    if (picks)
+        scenario.picks =
+            (struct picks){picks->rows, picks->columns[PICK_TIME], picks->columns[PICK_SPARKER],
+                           picks->columns[PICK_HYDROPHONE], picks->columns[PICK_RANGE]};
+    return scenario;
+}

@@ -1,0 +1,22 @@
+/* The streamer study's parameters as a user gives them, and the scenario that they make. */
+#pragma once
+
+#include "kernels/streamer/scenario.h"
+#include "src/studies/study.h"
+
+struct streamer_parameters {
+    struct scenario scenario; /* with its angles in degrees, and without what follows */
+    struct list auv_inertia, auv_added_mass, auv_linear_drag, auv_quadratic_drag;
+    const struct table *track_file, *range_file;
+};
+
+enum { STREAMER_PARAMETER_COUNT = 75 };
+extern const struct parameter streamer_parameter_table[];
+
+enum { TRACK_TIME, TRACK_NORTH, TRACK_EAST, TRACK_DEPTH };
+enum { PICK_TIME, PICK_SPARKER, PICK_HYDROPHONE, PICK_RANGE };
+
+/* The lists must have their right lengths. */
+struct scenario streamer_scenario(const struct streamer_parameters *parameters);
+
+bool streamer_check(const void *parameters, struct error *error);
