@@ -18,3 +18,8 @@ enum isa { ISA_GENERIC, ISA_AVX2, ISA_AVX512, ISA_COUNT };
 #define LANE_DECLARE(result, name, arguments) result name##_generic arguments
 #define LANE_VARIANT(name, isa) ((void)(isa), name##_generic)
 #endif
+
+static inline int isa_width(enum isa isa)
+{
+    return isa == ISA_AVX512 ? 8 : isa == ISA_AVX2 ? 4 : 1;
+}

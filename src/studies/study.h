@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
@@ -146,6 +147,9 @@ struct study {
     const char *help;
     int version; /* of the model: goes up whenever any run's value changes */
     bool noisy;  /* whether it draws from noise streams */
+    bool in_lanes; /* whether a lane of runs takes little longer than one run */
+    const char *library;       /* a plugin's path, or NULL */
+    uint32_t library_checksum; /* CRC-32 of that file */
     size_t parameters_size;
     const struct parameter *parameters;
     int parameter_count;
@@ -162,3 +166,11 @@ struct study {
     /* Called from many threads at once. False means out of memory. */
     bool (*simulate)(const struct batch *batch);
 };
+
+static inline int study_parameter_index(const struct study *study, const char *name)
+{
+    for (int i = 0; i < study->parameter_count; i++)
+        if (strcmp(study->parameters[i].name, name) == 0)
+            return i;
+    return -1;
+}

@@ -1,0 +1,46 @@
+/* A command's arguments. */
+#pragma once
+
+#include "src/plan/plan.h"
+#include "src/result/provenance.h"
+
+enum option_bit {
+    OPTION_OUTPUT = 1 << 0,
+    OPTION_RUNS = 1 << 1,
+    OPTION_SEED = 1 << 2,
+    OPTION_SET = 1 << 3,
+    OPTION_THREADS = 1 << 4,
+    OPTION_SHARD = 1 << 5,
+    OPTION_TIME_LIMIT = 1 << 6,
+    OPTION_RUN = 1 << 7,
+    OPTION_AT = 1 << 8,
+    OPTION_PLUGIN = 1 << 9,
+    OPTION_CSV = 1 << 10,
+    OPTION_JSON = 1 << 11,
+    OPTION_FORCE = 1 << 12,
+    OPTION_QUIET = 1 << 13,
+    OPTION_HELP = 1 << 14,
+};
+
+struct options {
+    struct pool pool;
+    unsigned given; /* enum option_bit */
+    char **operands;
+    int operand_count;
+    const char *output, *plugin;
+    const char **assignments, **assignment_flags; /* from --set, --runs, --seed or --at */
+    int assignment_count;
+    int threads; /* or 0 */
+    struct shard shard;
+    double time_limit; /* s */
+    uint64_t run;
+    enum isa isa;
+    struct provenance provenance;
+};
+
+/* argv[1] is the command, which takes the `accepted` options. */
+bool options_parse(int argc, char **argv, unsigned accepted, struct options *options, struct error *error);
+void options_print_help(unsigned accepted);
+
+/* Reads the experiment that the options name, applies their overrides and validates it. */
+bool options_plan(const struct options *options, struct plan *plan, struct error *error);

@@ -1,0 +1,171 @@
+/* shoal replay */
+#include "src/base/files.h"
+#include "src/base/text.h"
+#include "src/cli/commands.h"
+#include "src/plan/identity.h"
+#include "src/result/read.h"
+#include "src/result/replay_file.h"
+#include "src/runs/evaluate.h"
+#include "src/statistics/catalogue.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum { LISTED_LEVELS = 12 };
+
+static bool find_level(const struct parameter *field, const struct value *sweep, const char *text,
+                       struct pool *pool, int *level, struct error *error)
+{
+    struct value wanted;
+    if (!value_parse(field, text, pool, &wanted, error))
+        return false;
+    double least = INFINITY;
+    for (int i = 0; wanted.kind == VALUE_CONSTANT && i < sweep->count; i++) {
+        const char *word = value_word(field, sweep, i);
+        double distance = word ? (strcmp(word, value_word(field, &wanted, 0)) == 0 ? 0 : INFINITY)
+                               : fabs(sweep->numbers[i] - wanted.numbers[0]);
+        if (distance < least && distance <= 1e-9 * fabs(sweep->numbers[i])) {
+            least = distance;
+            *level = i;
+        }
+    }
+    if (least < INFINITY)
+        return true;
+    error_set(error, EXIT_BAD_INPUT, "%s was swept over", field->name);
+    for (int i = 0; i < sweep->count && i < LISTED_LEVELS; i++) {
+        const char *word = value_word(field, sweep, i);
+        error_append(error, "%s %s", i ? "," : "", word ? word : NUMBER_TEXT(sweep->numbers[i]));
+    }
+    error_append(error, sweep->count > LISTED_LEVELS ? " and more; give one of them" : "; give one of them");
+    return false;
+}
+
+/* Sets the level of one dimension. `case` comes after the sweeps in `names` and `levels`. */
+static bool apply_at(const struct plan *plan, char *assignment, const char **names, int *levels,
+                     struct pool *pool, struct error *error)
+{
+    char *equals = strchr(assignment, '=');
+    if (!equals)
+        return refuse(error, "write DIM=VALUE");
+    *equals = 0;
+    int found = words_find(names, text_trim(assignment));
+    if (found < 0) {
+        error_set(error, EXIT_BAD_INPUT, "the result has no such dimension");
+        error_suggest(error, assignment, names);
+        return false;
+    }
+    if (found < plan->sweep_count) {
+        const struct sweep *sweep = &plan->sweeps[found];
+        return find_level(&plan->study->parameters[sweep->parameter], sweep->value, equals + 1, pool, &levels[found], error);
+    }
+    levels[found] = words_find(plan->experiment.case_names, equals + 1);
+    if (levels[found] >= 0)
+        return true;
+    error_set(error, EXIT_BAD_INPUT, "there is no such case");
+    error_suggest(error, equals + 1, plan->experiment.case_names);
+    return false;
+}
+
+static bool find_point(const struct plan *plan, struct options *options, uint64_t *point, struct error *error)
+{
+    struct pool *pool = &options->pool;
+    int count = plan->sweep_count;
+    const char **names = pool_allocate(pool, count + 2, sizeof(char *));
+    int *levels = pool_allocate(pool, count + 1, sizeof(int));
+    for (int i = 0; i < count; i++) {
+        names[i] = plan->study->parameters[plan->sweeps[i].parameter].name;
+        levels[i] = plan->sweeps[i].value->count > 1 ? -1 : 0;
+    }
+    names[count] = plan->experiment.has_cases ? "case" : NULL;
+    levels[count] = plan->experiment.case_count > 1 ? -1 : 0;
+    for (int i = 0; i < options->assignment_count; i++)
+        if (!apply_at(plan, pool_print(pool, "%s", options->assignments[i]), names, levels, pool, error))
+            return locate(error, "%s: ", options->assignment_flags[i]);
+
+    *point = 0;
+    for (int i = 0; i <= count; i++) {
+        if (levels[i] < 0)
+            return refuse(error, "say which point: add --at %s=VALUE", names[i]);
+        *point += levels[i] * (i < count ? plan->sweeps[i].stride : plan->points_per_case);
+    }
+    return options->run < plan->settings->runs ||
+           refuse(error, "--run %" PRIu64 ": the runs are numbered from 0 to %" PRIu64, options->run, plan->settings->runs - 1);
+}
+
+/* Names the first value that differs between two rows, bit for bit; or NULL. */
+static const char *first_difference(const struct plan *plan, const struct rows *now, const struct rows *stored, struct pool *pool)
+{
+    if (now->status[0] != stored->status[0])
+        return pool_print(pool, "status is %s, and was %s", status_names[now->status[0]], status_names[stored->status[0]]);
+    for (int output = 0; output < plan->study->output_count; output++) {
+        for (int i = 0; i < plan->places[output].length; i++) {
+            int column = plan_column(plan, DESIGN_RUN, plan->places[output].slot + i);
+            double is = *rows_column(now, column);
+            double was = *rows_column(stored, column);
+            if (is != was && !(isnan(is) && isnan(was)))
+                return pool_print(pool, "%s is %s, and was %s", plan->study->outputs[output].name, NUMBER_TEXT(is), NUMBER_TEXT(was));
+        }
+    }
+    return NULL;
+}
+
+/* Sets replay->reproduced, and returns why it is "no". */
+static const char *compare(struct result *result, struct replay *replay, struct pool *pool)
+{
+    const struct plan *plan = replay->plan;
+    struct error reason = {0};
+    struct rows stored = rows_create(plan);
+    bool read = plan->settings->store == STORE_RUNS &&
+                result_read_rows(result, (struct block){replay->point, replay->run, 1}, &stored, &reason);
+    bool has_run = read && stored.status[0] != RUN_NOT_RUN && stored.status[0] != RUN_NOT_NEEDED;
+    const char *difference = has_run ? first_difference(plan, replay->row, &stored, pool) : *reason.message ? pool_print(pool, "%s", reason.message) : NULL;
+    rows_free(&stored);
+    replay->reproduced = difference ? "no" : has_run ? "yes" : "unchecked";
+
+    const char *identity = identity_of(plan, plan->shard, pool);
+    if (strcmp(identity, result_facts(result)->identity) != 0) {
+        error_set(&reason, EXIT_DONE, "the result is from another model than this Shoal's: ");
+        identity_explain(identity, result_facts(result)->identity, &reason);
+        notice("%s", reason.message);
+    }
+    return difference;
+}
+
+static bool replay_run(struct result *result, const struct plan *plan, uint64_t point, struct options *options,
+                       struct error *error)
+{
+    struct rows row = rows_create(plan);
+    struct trace trace = trace_create(plan->study);
+    struct evaluator evaluator = evaluator_create(plan, options->isa, row.capacity);
+    struct replay replay = {plan, point, options->run, &row, &trace};
+    evaluator.trace = &trace;
+    bool done = evaluate(&evaluator, &(struct block){point, options->run, 1}, 1, 1, &row) || fail(error, "out of memory");
+    trace_finish(&trace);
+    const char *difference = done ? compare(result, &replay, &options->pool) : NULL;
+    done = done && replay_write(options->output, &replay, &options->provenance, error);
+    if (done && difference)
+        done = fail(error, "wrote %s, but the replay does not reproduce the stored outputs: %s", options->output, difference);
+    else if (done)
+        notice("wrote %s (status %s); %s", options->output, status_names[row.status[0]],
+               strcmp(replay.reproduced, "yes") == 0 ? "it reproduces the stored outputs" : "the result stores no outputs of this run to check it by");
+    evaluator_free(&evaluator);
+    trace_free(&trace);
+    rows_free(&row);
+    return done;
+}
+
+bool command_replay(struct options *options, struct error *error)
+{
+    uint64_t point;
+    struct result *result = result_open(options->operands[0], error);
+    const struct plan *plan = result ? result_plan(result, error) : NULL;
+    bool done = plan && plan_validate(plan, error) && find_point(plan, options, &point, error) &&
+                file_check_writable(options->output, error) &&
+                (!file_same(options->output, options->operands[0]) ||
+                 refuse(error, "%s is the result itself; choose another output with -o", options->output)) &&
+                (options->given & OPTION_FORCE || !file_exists(options->output) ||
+                 refuse(error, "%s already exists; choose another with -o, or replace it with --force", options->output)) &&
+                replay_run(result, plan, point, options, error);
+    result_close(result);
+    return done;
+}

@@ -1,0 +1,137 @@
+/* shoal run */
+#include "src/base/clock.h"
+#include "src/base/files.h"
+#include "src/base/text.h"
+#include "src/cli/commands.h"
+#include "src/driver/campaign.h"
+#include "src/driver/cores.h"
+#include "src/driver/driver.h"
+#include "src/mpi/cluster.h"
+#include "src/plan/identity.h"
+#include "src/summary/summary.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+struct job {
+    struct options *options;
+    bool quiet;
+    struct plan plan;
+    struct campaign campaign; /* on rank 0, as are the rest */
+    struct schedule schedule;
+    struct pace pace;
+};
+
+/* The experiment's name with .nc, in the current folder. */
+static const char *default_output(struct options *options)
+{
+    const char *path = options->operands[0];
+    const char *name = path + strlen(file_folder(&options->pool, path));
+    const char *dot = strrchr(name, '.');
+    int length = (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name));
+    if (options->shard.count > 1)
+        return pool_print(&options->pool, "%.*s.shard-%d-of-%d.nc", length, name, options->shard.index, options->shard.count);
+    return pool_print(&options->pool, "%.*s.nc", length, name);
+}
+
+static bool open_on_rank_0(struct job *job, struct error *error)
+{
+    struct options *options = job->options;
+    const char *block_runs = getenv("SHOAL_BLOCK_RUNS");
+    if (block_runs && *block_runs && !text_whole_number(block_runs, &job->pace.fixed_size))
+        return refuse(error, "SHOAL_BLOCK_RUNS=%s: write a whole number of runs", block_runs);
+    job->campaign = (struct campaign){&job->plan, options->isa, options->output ? options->output : default_output(options),
+                                      options->given & OPTION_FORCE, job->quiet};
+    return options_plan(options, &job->plan, error) && campaign_open(&job->campaign, error) &&
+           (job->campaign.already_finished || schedule_create(&job->schedule, &job->campaign.journal, options->isa, error));
+}
+
+/* Sends the input to the other ranks, unless there is nothing to do. */
+static bool share_plan(struct job *job, struct error *error)
+{
+    struct buffer bytes = {0};
+    if (cluster_rank() == 0 && cluster_size() > 1 && !job->campaign.already_finished)
+        input_pack(&job->plan.input, &bytes);
+    cluster_broadcast(&bytes);
+    bool shared = true;
+    if (cluster_rank() != 0) {
+        job->campaign.already_finished = bytes.size == 0;
+        shared = bytes.size == 0 || (input_unpack(&job->plan.input, &(struct reader){bytes.data, bytes.size}) &&
+                                     plan_create(&job->plan, job->options->shard, error));
+    }
+    buffer_free(&bytes);
+    return cluster_agree(shared, error);
+}
+
+static void announce(const struct job *job)
+{
+    const struct schedule *schedule = &job->schedule;
+    const struct provenance *provenance = &job->options->provenance;
+    notice("%s: %s%" PRIu64 " runs over %" PRIu64 " point%s, on %d rank%s and %d thread%s in all (%s)",
+           job->plan.study->name, schedule->limits ? "at least " : "", schedule->total, job->plan.point_count,
+           job->plan.point_count == 1 ? "" : "s", provenance->ranks, provenance->ranks == 1 ? "" : "s",
+           job->pace.all_threads, job->pace.all_threads == 1 ? "" : "s", provenance->instruction_set);
+    if (schedule->done > 0)
+        notice("resuming: %" PRIu64 " runs are already done", schedule->done);
+}
+
+static bool lead(struct job *job, struct crew *crew, struct error *error)
+{
+    struct provenance *provenance = &job->options->provenance;
+    struct schedule *schedule = &job->schedule;
+    uint64_t done_before = schedule->done;
+    job->pace.granule = worker_granule(&job->plan, job->options->isa);
+    job->pace.deadline = provenance->started + job->options->time_limit;
+    job->pace.quiet = job->quiet;
+    for (int rank = 0; rank < cluster_size(); rank++)
+        job->pace.all_threads += job->pace.threads[rank];
+    if (!job->quiet)
+        announce(job);
+    if (!driver_coordinate(schedule, &job->campaign.journal, crew, &job->pace, error) ||
+        !campaign_finish(&job->campaign, schedule, provenance, error))
+        return false;
+    if (job->quiet)
+        return true;
+    notice("%" PRIu64 " runs in %s; wrote %s", schedule->done - done_before,
+           span_text(clock_seconds() - provenance->started).text, job->campaign.output);
+    return summary_print(job->campaign.output, SUMMARY_HEADLINES, error);
+}
+
+/* The other ranks stay until the result is written: a launcher ends a job once one rank fails. */
+static bool compute(struct job *job, struct error *error)
+{
+    struct options *options = job->options;
+    int threads = cores_choose_threads(options->threads, !job->quiet);
+    int *all = cluster_gather(&threads, sizeof threads);
+    options->provenance.ranks = cluster_size();
+    options->provenance.threads = threads;
+    job->pace.threads = all;
+
+    const char *identity = identity_of(&job->plan, job->plan.shard, &options->pool);
+    struct crew *crew = crew_start(&job->plan, options->isa, record_checksum(identity, strlen(identity)), threads);
+    if (cluster_rank() != 0) {
+        error->status = driver_serve(crew);
+    } else {
+        error->status = lead(job, crew, error) ? EXIT_DONE : error->status;
+        driver_dismiss(error->status);
+    }
+    crew_finish(crew);
+    free(all);
+    return error->status == EXIT_DONE;
+}
+
+bool command_run(struct options *options, struct error *error)
+{
+    struct job job = {options, options->given & OPTION_QUIET};
+    bool done = cluster_agree(cluster_rank() != 0 || open_on_rank_0(&job, error), error) &&
+                share_plan(&job, error) && (job.campaign.already_finished || compute(&job, error));
+    if (done && job.campaign.already_finished && cluster_rank() == 0)
+        notice("%s is already finished; `shoal summary` shows it, and more runs would extend it", job.campaign.output);
+    if (!done && error->status == EXIT_STOPPED)
+        error_set(error, EXIT_STOPPED, "shoal: stopped with %" PRIu64 " of %" PRIu64 " runs in the journal; "
+                  "to resume, run the same command again", job.schedule.done, job.schedule.total);
+    schedule_free(&job.schedule);
+    campaign_close(&job.campaign);
+    plan_free(&job.plan);
+    return done;
+}

@@ -1,0 +1,157 @@
+/* Compares an experiment with the result and journal that are already at its output. */
+#include "src/driver/campaign.h"
+
+#include "src/base/files.h"
+#include "src/plan/identity.h"
+#include "src/result/read.h"
+#include "src/result/write.h"
+
+#include <inttypes.h>
+
+#define WAYS_OUT ". Choose another output with -o, or discard it with --force"
+
+char *campaign_journal_path(struct pool *pool, const char *output)
+{
+    return pool_print(pool, "%s.journal", output);
+}
+
+static bool refuse_foreign(const struct campaign *campaign, const char *path, const char *identity,
+                           struct error *error)
+{
+    error_set(error, EXIT_BAD_INPUT, "%s is from a different experiment: ", path);
+    identity_explain(campaign->identity, identity, error);
+    error_append(error, WAYS_OUT);
+    return false;
+}
+
+static bool refuse_lowering(const struct campaign *campaign, const char *path, uint64_t runs, struct error *error)
+{
+    return refuse(error, "%s holds %" PRIu64 " runs a point, more than the %" PRIu64 " now asked for" WAYS_OUT,
+                  path, runs, campaign->plan->settings->runs);
+}
+
+/* Whether the journal is of this campaign. Blocks say so themselves, should its opening be lost. */
+static bool check_journal(struct campaign *campaign, size_t foreign_blocks, struct error *error)
+{
+    const struct journal *journal = &campaign->journal;
+    if (journal->foreign)
+        return refuse(error, "%s is in the way, and is not a Shoal journal" WAYS_OUT, journal->path);
+    struct input input = {0};
+    struct shard shard;
+    const char *identity = campaign->identity;
+    if (journal->opening.size > 0)
+        record_read_opening(&journal->opening, &identity, &shard, &input);
+    bool holds_work = journal->entries.size > 0 || journal->damaged_places > 0;
+    bool is_ours = strcmp(identity, campaign->identity) == 0 || !holds_work ||
+                   refuse_foreign(campaign, journal->path, identity, error);
+    input_free(&input);
+    return is_ours && (foreign_blocks == 0 ||
+                       refuse(error, "%s holds blocks of a different experiment" WAYS_OUT, journal->path));
+}
+
+static bool check_result(const struct campaign *campaign, const struct result *result, struct error *error)
+{
+    const struct result_facts *facts = result_facts(result);
+    if (campaign->from_shards)
+        return refuse(error, "%s already exists" WAYS_OUT, facts->path);
+    if (strcmp(facts->identity, campaign->identity) != 0)
+        return refuse_foreign(campaign, facts->path, facts->identity, error);
+    return facts->runs <= campaign->plan->settings->runs || refuse_lowering(campaign, facts->path, facts->runs, error);
+}
+
+/* Leaves `result` NULL if there is none to build on. */
+static bool find_result(const struct campaign *campaign, struct result **result, struct error *error)
+{
+    if (campaign->force || !file_exists(campaign->output))
+        return true;
+    *result = result_open(campaign->output, error);
+    if (!*result)
+        error_append(error, WAYS_OUT);
+    return *result && check_result(campaign, *result, error);
+}
+
+/* With `precision` the sizes are only upper bounds, and prove nothing. */
+static bool check_space(struct campaign *campaign, struct error *error)
+{
+    const struct plan *plan = campaign->plan;
+    double needed = result_size(plan) + journal_size(plan) - (double)campaign->journal.end;
+    double room = file_free_space(campaign->output);
+    if (needed <= room || plan->settings->precision_output >= 0)
+        return true;
+    return refuse(error, "%s: the result and its journal need about %s more, but the disk has %s of space left; "
+                  "make room, lower runs or set store = summary", campaign->output,
+                  file_size_text(&campaign->pool, needed), file_size_text(&campaign->pool, room));
+}
+
+static void tell_of_damage(const struct journal *journal)
+{
+    if (journal->damaged_places > 0)
+        notice("%s: checksums found damage in %d place%s; the blocks there are done again",
+               journal->path, journal->damaged_places, journal->damaged_places == 1 ? "" : "s");
+    if (journal->torn_bytes > 0)
+        notice("%s: dropped a torn or damaged tail of %" PRIu64 " bytes", journal->path, journal->torn_bytes);
+}
+
+static bool take_up(struct campaign *campaign, struct result *result, struct error *error)
+{
+    struct journal *journal = &campaign->journal;
+    uint64_t runs = campaign->plan->settings->runs;
+    size_t foreign_blocks = journal_attach(journal, campaign->plan, campaign->identity);
+    bool is_ours = check_journal(campaign, foreign_blocks, error);
+    if (result && result_facts(result)->runs == runs) {
+        campaign->already_finished = true;
+        if (is_ours && journal->run_end <= runs) /* left by a kill just after the result appeared */
+            journal_remove(journal);
+        return true;
+    }
+
+    /* --force discards only what cannot be used, so that the same command still resumes. */
+    bool usable = is_ours && (journal->run_end <= runs || refuse_lowering(campaign, journal->path, journal->run_end, error));
+    if (!usable && !campaign->force)
+        return false;
+    bool afresh = !usable || campaign->from_shards || journal->entries.size == 0;
+    if (usable)
+        tell_of_damage(journal);
+    if (!check_space(campaign, error) || !journal_begin(journal, campaign->identity, afresh, error))
+        return false;
+    if (result && !campaign->quiet)
+        notice("extending %s from %" PRIu64 " to %" PRIu64 " runs a point", campaign->output,
+               result_facts(result)->runs, runs);
+    return !result || result_import(result, journal, campaign->isa, error);
+}
+
+bool campaign_open(struct campaign *campaign, struct error *error)
+{
+    campaign->identity = identity_of(campaign->plan, campaign->plan->shard, &campaign->pool);
+    const char *path = campaign_journal_path(&campaign->pool, campaign->output);
+    campaign->has_journal = file_check_writable(campaign->output, error) &&
+                            journal_open(&campaign->journal, path, true, error);
+    struct result *result = NULL;
+    bool opened = campaign->has_journal && find_result(campaign, &result, error) && take_up(campaign, result, error);
+    result_close(result);
+    return opened;
+}
+
+bool campaign_finish(struct campaign *campaign, const struct schedule *schedule,
+                     const struct provenance *provenance, struct error *error)
+{
+    struct result_source source = {&campaign->journal, campaign->isa, provenance, schedule->reached};
+    if (result_write(campaign->output, &source, error)) {
+        journal_remove(&campaign->journal);
+        return true;
+    }
+    if (journal_sync(&campaign->journal, error) && error->status == EXIT_FAILED)
+        error_append(error, "; the runs are kept in %s, so put that right and run the same command again",
+                     campaign->journal.path);
+    return false;
+}
+
+void campaign_close(struct campaign *campaign)
+{
+    struct journal *journal = &campaign->journal;
+    if (campaign->has_journal && journal->end == 0 && journal->torn_bytes == 0)
+        journal_remove(journal); /* made only for its lock */
+    if (campaign->has_journal)
+        journal_close(journal);
+    pool_free(&campaign->pool);
+}

@@ -1,0 +1,38 @@
+/* What one thread does with a bundle: the blocks that are handed out together, so that lanes stay
+ * full when points have few runs. */
+#pragma once
+
+#include "src/journal/record.h"
+#include "src/runs/evaluate.h"
+
+enum reply_state { REPLY_DONE, REPLY_STOPPED, REPLY_OUT_OF_MEMORY };
+
+/* A reply is this, then `record_bytes` of journal records, then the blocks that were not done. */
+struct reply {
+    uint64_t state;
+    uint64_t runs; /* that were done */
+    double seconds;
+    uint64_t record_bytes;
+};
+
+struct worker {
+    const struct plan *plan;
+    uint32_t campaign;
+    struct evaluator evaluator;
+    struct rows rows, baseline_rows;
+    struct block *batch; /* [rows.capacity] */
+    struct tally tally;  /* with store = summary */
+    struct block tallied;
+
+    atomic_bool cancelled;
+    _Atomic double divisible_since; /* when it began a batch that could be split; else infinite */
+};
+
+/* The fewest runs worth handing out at once. */
+uint64_t worker_granule(const struct plan *plan, enum isa isa);
+
+void worker_create(struct worker *worker, const struct plan *plan, enum isa isa, uint32_t campaign);
+void worker_free(struct worker *worker);
+
+/* Works through the bundle, and uses it up, until done or cancelled. */
+struct buffer worker_do(struct worker *worker, struct buffer *bundle);

@@ -1,0 +1,165 @@
+/* Lays defaults, [parameters] and cases over one another, and fetches their tables. */
+#include "src/experiment/experiment.h"
+
+#include "src/base/files.h"
+#include "src/base/limits.h"
+#include "src/base/text.h"
+#include "src/experiment/decode.h"
+#include "src/experiment/table.h"
+
+#include <string.h>
+
+struct builder {
+    struct input *input;
+    struct pool *pool;
+    const struct study *study;
+    const char **names;     /* of the parameters */
+    struct value **common;  /* [parameter_count] */
+    struct value **by_case; /* [case_count][parameter_count] */
+    struct error *error;
+};
+
+static bool refuse_unknown(struct builder *builder, const char *key)
+{
+    if (words_find(setting_names, key) >= 0)
+        return refuse(builder->error, "%s belongs under [experiment]", key);
+    error_set(builder->error, EXIT_BAD_INPUT, "unknown parameter '%.60s' for study %s", key,
+              builder->study->name);
+    if (!error_suggest(builder->error, key, builder->names))
+        error_append(builder->error, "; `shoal describe %s` lists them", builder->study->name);
+    return false;
+}
+
+static bool check_case_may_set(struct builder *builder, int index, const struct value *value)
+{
+    const struct parameter *field = &builder->study->parameters[index];
+    if (field->fixed)
+        return refuse(builder->error, "%s takes one value for the whole experiment; set it under "
+                                      "[parameters]", field->name);
+    if (value->kind == VALUE_SWEEP)
+        return refuse(builder->error, "a case cannot sweep %s; sweep it under [parameters]",
+                      field->name);
+    if (builder->common[index]->kind == VALUE_SWEEP)
+        return refuse(builder->error, "a case cannot set %s, which is swept on line %d; drop one "
+                                      "of the two", field->name, builder->common[index]->line);
+    return true;
+}
+
+static bool apply_entry(struct builder *builder, const struct entry *entry)
+{
+    const struct study *study = builder->study;
+    int index = words_find(builder->names, entry->key);
+    if (index < 0)
+        return refuse_unknown(builder, entry->key);
+    bool in_case = entry->section >= 0;
+    struct value **slot = in_case ? &builder->by_case[entry->section * study->parameter_count + index]
+                                  : &builder->common[index];
+    if (*slot)
+        return refuse(builder->error, "%s is already set on line %d; keep one of the two",
+                      builder->names[index], (*slot)->line);
+    *slot = pool_allocate(builder->pool, 1, sizeof **slot);
+    if (!value_parse(&study->parameters[index], entry->value, builder->pool, *slot, builder->error))
+        return false;
+    (*slot)->line = entry->line;
+    return !in_case || check_case_may_set(builder, index, *slot);
+}
+
+static bool apply_entries(struct builder *builder, const struct entries *entries, bool of_cases)
+{
+    for (const struct entry *entry = entries->list; entry < entries->list + entries->count; entry++)
+        if ((of_cases ? entry->section >= 0 : entry->section == SECTION_PARAMETERS) &&
+            !apply_entry(builder, entry))
+            return input_locate(builder->input, entry->line, builder->error);
+    return true;
+}
+
+static bool apply_defaults(struct builder *builder)
+{
+    for (int i = 0; i < builder->study->parameter_count; i++) {
+        const struct parameter *field = &builder->study->parameters[i];
+        if (builder->common[i])
+            continue;
+        builder->common[i] = pool_allocate(builder->pool, 1, sizeof(struct value));
+        if (!value_parse(field, field->initial, builder->pool, builder->common[i], builder->error))
+            return locate(builder->error, "study %s has a bad default: ", builder->study->name);
+    }
+    return true;
+}
+
+static bool complete_table(struct builder *builder, const struct table_format *format,
+                           struct table *table)
+{
+    const struct study *study = builder->study;
+    void *parameters = pool_allocate(builder->pool, 1, study->parameters_size);
+    for (int i = 0; i < study->parameter_count; i++)
+        if (study->parameters[i].fixed)
+            value_store(&study->parameters[i], builder->common[i], 0, parameters);
+    return format->complete(table, parameters, builder->error) ||
+           locate(builder->error, "%s: ", table->path);
+}
+
+static bool fetch_table(struct builder *builder, const struct parameter *field, const char *path,
+                        const struct table **found)
+{
+    struct input *input = builder->input;
+    for (struct input_table *each = input->tables; each; each = each->next) {
+        *found = &each->table;
+        if (strcmp(each->parameter, field->name) == 0 && strcmp(each->table.path, path) == 0 &&
+            each->column_count == field->format->column_count)
+            return true;
+    }
+    if (!input->on_disk)
+        return refuse(builder->error, "the table %s was not stored with the experiment", path);
+
+    const char *folder = *path == '/' ? "" : file_folder(builder->pool, input->path);
+    struct buffer text = {0};
+    struct table *table = NULL;
+    bool read = decode_file(pool_print(builder->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT, &text,
+                            builder->error) &&
+                table_parse(input, field, path, text.data, &table, builder->error);
+    buffer_free(&text);
+    *found = table;
+    return read && (!field->format->complete || complete_table(builder, field->format, table));
+}
+
+static bool fetch_tables(struct builder *builder, int case_count)
+{
+    const struct study *study = builder->study;
+    for (int i = 0; i < case_count * study->parameter_count; i++) {
+        const struct parameter *field = &study->parameters[i % study->parameter_count];
+        struct value *value = builder->by_case[i];
+        for (int level = 0; field->type == FIELD_TABLE && level < value->count; level++)
+            if (value->paths[level] &&
+                !fetch_table(builder, field, value->paths[level], &value->tables[level]))
+                return input_locate(builder->input, value->line, builder->error);
+    }
+    return true;
+}
+
+bool experiment_read(struct input *input, struct pool *pool, struct experiment *experiment,
+                     struct error *error)
+{
+    struct entries entries;
+    if (!entries_read(input->path, input->text, pool, &entries, error) ||
+        !settings_read(input, &entries, pool, &experiment->settings, error))
+        return false;
+
+    const struct study *study = experiment->settings.study;
+    int count = study->parameter_count;
+    experiment->has_cases = entries.case_count > 0;
+    experiment->case_count = experiment->has_cases ? entries.case_count : 1;
+    experiment->case_names = entries.case_names;
+    experiment->values = pool_allocate(pool, experiment->case_count * count, sizeof(void *));
+    struct builder builder = {input, pool, study, pool_allocate(pool, count + 1, sizeof(char *)),
+                              pool_allocate(pool, count, sizeof(void *)), experiment->values, error};
+    for (int i = 0; i < count; i++)
+        builder.names[i] = study->parameters[i].name;
+
+    if (!apply_entries(&builder, &entries, false) || !apply_defaults(&builder) ||
+        !apply_entries(&builder, &entries, true))
+        return false;
+    for (int i = 0; i < experiment->case_count * count; i++)
+        if (!experiment->values[i])
+            experiment->values[i] = builder.common[i % count];
+    return fetch_tables(&builder, experiment->case_count);
+}

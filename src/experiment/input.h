@@ -1,0 +1,47 @@
+/* Everything that a campaign takes from files: the experiment's text and its tables. Rank 0 reads
+ * it once; it then travels to the other ranks, into the journal and into the result. */
+#pragma once
+
+#include "src/base/buffer.h"
+#include "src/studies/study.h"
+
+struct input_table {
+    const char *parameter;
+    int column_count;
+    struct table table;
+    struct input_table *next;
+};
+
+/* A line that the command line put in, so that a message can name the flag. */
+struct input_override {
+    int line;
+    const char *flag;
+    struct input_override *next;
+};
+
+/* Starts as {0}. */
+struct input {
+    struct pool pool;
+    const char *path;
+    const char *text;
+    bool on_disk; /* tables that it lacks may be read from beside `path` */
+    struct input_table *tables;
+    struct input_override *overrides;
+};
+
+bool input_read(struct input *input, const char *path, struct error *error);
+
+/* Rewrites the text so that it says KEY=VALUE, and so stays a whole experiment in itself. */
+bool input_override(struct input *input, const char *assignment, const char *flag,
+                    struct error *error);
+
+/* Puts "file:line: " or the flag in front of an error, and is false. Line 0 is the whole file. */
+bool input_locate(const struct input *input, int line, struct error *error);
+
+/* Adds a table with room for its rows, after those that are there. */
+struct table *input_add_table(struct input *input, const char *parameter, const char *path,
+                              int column_count, int rows);
+
+void input_pack(const struct input *input, struct buffer *bytes);
+bool input_unpack(struct input *input, struct reader *reader);
+void input_free(struct input *input);

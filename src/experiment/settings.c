@@ -1,0 +1,179 @@
+/* Parses the [experiment] section and refuses settings that do not go together. */
+#include "src/experiment/settings.h"
+
+#include "src/base/limits.h"
+#include "src/base/text.h"
+#include "src/experiment/value.h"
+#include "src/studies/registry.h"
+
+#include <string.h>
+
+const char *const setting_names[] = {"study",    "runs",  "seed",      "title",       "sampler", "confidence",
+                                     "baseline", "store", "precision", "sensitivity", NULL};
+const char *const sampler_names[] = {"random", "lhs", "sobol", NULL};
+const char *const store_names[] = {"runs", "summary", NULL};
+
+static bool parse_word(const char *text, const char *const *words, int *index, struct error *error)
+{
+    *index = words_find(words, text);
+    if (*index >= 0)
+        return true;
+    error_set(error, EXIT_BAD_INPUT, "unknown word");
+    error_suggest(error, text, words);
+    return false;
+}
+
+static bool parse_quantity(const char *text, const char *unit, double *number, struct error *error)
+{
+    const char *rest = text_number(text, number);
+    struct conversion conversion;
+    if (!rest || *rest == ',')
+        return refuse(error, "expected a number, with a point for decimals");
+    if (!units_conversion(rest + strspn(rest, " \t"), unit, &conversion, error))
+        return false;
+    conversion.offset = 0; /* a width, not a level */
+    *number = units_convert(conversion, *number);
+    return true;
+}
+
+static bool parse_baseline(const char *text, const struct entries *entries, int *baseline,
+                           struct error *error)
+{
+    *baseline = words_find(entries->case_names, text);
+    if (*baseline >= 0 || text_same(text, "none"))
+        return true;
+    error_set(error, EXIT_BAD_INPUT, "there is no such case");
+    if (!error_suggest(error, text, entries->case_names))
+        error_append(error, "; it names a [case NAME] section");
+    return false;
+}
+
+static bool parse_precision(char *text, struct pool *pool, struct settings *settings,
+                            struct error *error)
+{
+    if (text_same(text, "none"))
+        return true;
+    char *width = text + strcspn(text, " \t");
+    if (!*width)
+        return refuse(error, "write an output and a half-width, as in 'avoided 0.005'");
+    *width++ = 0;
+
+    const struct study *study = settings->study;
+    const char **names = pool_allocate(pool, study->output_count + 1, sizeof(char *));
+    for (int i = 0; i < study->output_count; i++)
+        names[i] = study->outputs[i].name;
+    settings->precision_output = words_find(names, text);
+    if (settings->precision_output < 0) {
+        error_set(error, EXIT_BAD_INPUT, "study %s has no such output", study->name);
+        error_suggest(error, text, names);
+        return false;
+    }
+    const struct output *output = &study->outputs[settings->precision_output];
+    if (output->dimension || output->type == FIELD_WORD)
+        return refuse(error, "choose an output that is one number a run");
+    return parse_quantity(text_trim(width), output->unit, &settings->precision, error) &&
+           (settings->precision > 0 || refuse(error, "the half-width must be above 0"));
+}
+
+static bool parse_setting(enum setting setting, char *text, const struct entries *entries,
+                          struct pool *pool, struct settings *settings, struct error *error)
+{
+    int word = 0;
+    bool parsed;
+    switch (setting) {
+    case SETTING_STUDY:
+        return registry_find(text, &settings->study, error);
+    case SETTING_RUNS:
+        return (text_whole_number(text, &settings->runs) && settings->runs >= 1 &&
+                (double)settings->runs <= RUN_LIMIT) ||
+               refuse(error, "write a whole number from 1 to %g, such as 2000 or 1e6", RUN_LIMIT);
+    case SETTING_SEED:
+        return text_whole_number(text, &settings->seed) ||
+               refuse(error, "write a whole number from 0 to 2^64 - 1");
+    case SETTING_CONFIDENCE:
+        return parse_quantity(text, NULL, &settings->confidence, error) &&
+               ((settings->confidence >= 0.5 && settings->confidence <= 0.999999) ||
+                refuse(error, "write a level from 0.5 to 0.999999, such as 0.95"));
+    case SETTING_BASELINE:
+        return parse_baseline(text, entries, &settings->baseline, error);
+    case SETTING_PRECISION:
+        return parse_precision(text, pool, settings, error);
+    case SETTING_SAMPLER:
+        parsed = parse_word(text, sampler_names, &word, error);
+        settings->sampler = word;
+        return parsed;
+    case SETTING_STORE:
+        parsed = parse_word(text, store_names, &word, error);
+        settings->store = word;
+        return parsed;
+    default:
+        parsed = parse_word(text, field_words(FIELD_SWITCH, NULL), &word, error);
+        settings->sensitivity = word == 1;
+        return parsed;
+    }
+}
+
+static bool collect(const struct entry *entry, const struct entry **given, struct error *error)
+{
+    int setting = words_find(setting_names, entry->key);
+    if (setting < 0) {
+        error_set(error, EXIT_BAD_INPUT, "unknown key '%.60s' in [experiment]", entry->key);
+        error_suggest(error, entry->key, setting_names);
+        error_append(error, " (a study's parameters go under [parameters])");
+        return false;
+    }
+    if (given[setting])
+        return refuse(error, "%s is already set on line %d; keep one of the two",
+                      setting_names[setting], given[setting]->line);
+    given[setting] = entry;
+    return true;
+}
+
+static bool check_together(const struct input *input, const struct settings *settings,
+                           struct error *error)
+{
+    if (settings->store == STORE_RUNS && (double)settings->runs > STORED_RUN_LIMIT) {
+        error_set(error, EXIT_BAD_INPUT,
+                  "at most %g runs a point can be stored; set store = summary for more",
+                  STORED_RUN_LIMIT);
+        return input_locate(input, settings->lines[SETTING_RUNS], error);
+    }
+    if (settings->sampler == SAMPLER_LHS && settings->precision_output >= 0) {
+        error_set(error, EXIT_BAD_INPUT,
+                  "precision cannot stop a Latin hypercube early, since its strata are laid out for "
+                  "all the runs; use sampler = sobol or random");
+        return input_locate(input, settings->lines[SETTING_PRECISION], error);
+    }
+    return true;
+}
+
+bool settings_read(const struct input *input, const struct entries *entries, struct pool *pool,
+                   struct settings *settings, struct error *error)
+{
+    *settings = (struct settings){
+        .seed = 1, .title = "", .confidence = 0.95, .baseline = -1, .precision_output = -1};
+    const struct entry *given[SETTING_COUNT] = {0};
+    for (const struct entry *entry = entries->list; entry < entries->list + entries->count; entry++)
+        if (entry->section == SECTION_EXPERIMENT && !collect(entry, given, error))
+            return input_locate(input, entry->line, error);
+
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
+        const struct entry *entry = given[setting];
+        if (!entry && setting <= SETTING_RUNS) {
+            error_set(error, EXIT_BAD_INPUT, "[experiment] needs '%s = ...'; %s", setting_names[setting],
+                      setting == SETTING_STUDY ? "`shoal studies` lists them" : "that is per point");
+            return input_locate(input, 0, error);
+        }
+        if (!entry)
+            continue;
+        settings->lines[setting] = entry->line;
+        char *text = pool_print(pool, "%s", entry->value);
+        if (setting == SETTING_TITLE) {
+            settings->title = text;
+        } else if (!parse_setting(setting, text_unquote(text), entries, pool, settings, error)) {
+            error_prefix(error, "%s = %.60s: ", setting_names[setting], entry->value);
+            return input_locate(input, entry->line, error);
+        }
+    }
+    return check_together(input, settings, error);
+}

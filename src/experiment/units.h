@@ -1,0 +1,27 @@
+/* Conversion from the unit that a user wrote to a field's own. */
+#pragma once
+
+#include "src/base/error.h"
+
+struct conversion {
+    double scale, offset;
+};
+
+#define NO_CONVERSION ((struct conversion){1, 0})
+
+/* `own` may be NULL for a pure number. An empty `written` means the field's own unit. */
+bool units_conversion(const char *written, const char *own, struct conversion *conversion,
+                      struct error *error);
+
+/* For written numbers: rounds away the conversion's last digits, so that 300 mm is 0.3 m. */
+double units_convert(struct conversion conversion, double number);
+
+/* The unit, or "" for a pure number. */
+const char *units_shown(const char *unit);
+
+/* A number with its unit, for messages. */
+struct quantity_text {
+    char text[128];
+};
+struct quantity_text quantity_text(double number, const char *unit);
+#define QUANTITY_TEXT(number, unit) (quantity_text(number, unit).text)

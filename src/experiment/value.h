@@ -1,0 +1,33 @@
+/* What stands to the right of a parameter's name: a constant, a sweep or a distribution. */
+#pragma once
+
+#include "src/base/buffer.h"
+#include "src/experiment/distribution.h"
+#include "src/studies/study.h"
+
+enum value_kind { VALUE_CONSTANT, VALUE_SWEEP, VALUE_DRAWN };
+
+struct value {
+    enum value_kind kind;
+    int count;       /* a sweep's levels, a list's items, or else 1 */
+    double *numbers; /* [count] in the field's unit; a word is its index */
+    const char **paths;          /* [count] for a table; NULL where there is none */
+    const struct table **tables; /* [count] filled in once they are read */
+    struct distribution distribution;
+    int line; /* in the experiment; 0 for a default */
+};
+
+/* The message of a refusal starts with the parameter's name. */
+bool value_parse(const struct parameter *field, const char *text, struct pool *pool,
+                 struct value *value, struct error *error);
+
+/* The words of a word or switch field, or NULL. */
+const char *const *field_words(enum field_type type, const char *const *words);
+
+/* One level as text, if the field holds words, switches or paths; or else NULL. */
+const char *value_word(const struct parameter *field, const struct value *value, int level);
+
+/* Put a number, or one level of a value that is not drawn, into a study's parameter struct. */
+void field_store(const struct parameter *field, double number, void *parameters);
+void value_store(const struct parameter *field, const struct value *value, int level,
+                 void *parameters);

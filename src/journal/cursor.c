@@ -1,0 +1,99 @@
+/* From records back to rows and tallies. */
+#include "src/journal/cursor.h"
+
+#include <math.h>
+
+struct cursor cursor_create(const struct journal *journal)
+{
+    return (struct cursor){journal, rows_create(journal->plan)};
+}
+
+void cursor_free(struct cursor *cursor)
+{
+    rows_free(&cursor->rows);
+    buffer_free(&cursor->entries);
+    buffer_free(&cursor->payload);
+}
+
+void cursor_start(struct cursor *cursor, uint64_t point)
+{
+    cursor->entry_count = journal_entries(cursor->journal, point, &cursor->entries);
+    cursor->next_entry = 0;
+    cursor->loaded = false;
+}
+
+static const struct journal_entry *entry_at(const struct cursor *cursor, size_t index)
+{
+    return (const struct journal_entry *)cursor->entries.data + index;
+}
+
+static void fill_absent(const struct cursor *cursor, size_t row, size_t count, enum run_status absent)
+{
+    memset(cursor->rows.status + row, (int)absent, count);
+    for (int column = 0; column < cursor->journal->plan->column_count; column++)
+        for (size_t i = row; i < row + count; i++)
+            rows_column(&cursor->rows, column)[i] = NAN;
+}
+
+static void copy_loaded(const struct cursor *cursor, size_t row, size_t skipped, size_t count)
+{
+    size_t stored = entry_at(cursor, cursor->next_entry - 1)->block.count;
+    const char *from = cursor->payload.data;
+    for (int column = 0; column < cursor->journal->plan->column_count; column++) {
+        memcpy(rows_column(&cursor->rows, column) + row, from + skipped * sizeof(double), count * sizeof(double));
+        from += stored * sizeof(double);
+    }
+    memcpy(cursor->rows.status + row, from + skipped, count);
+}
+
+bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_status absent,
+                 struct error *error)
+{
+    uint64_t end = first + count;
+    for (uint64_t at = first; at < end;) {
+        struct block loaded = cursor->loaded ? entry_at(cursor, cursor->next_entry - 1)->block : (struct block){0};
+        uint64_t next = cursor->next_entry < cursor->entry_count ? entry_at(cursor, cursor->next_entry)->block.first : end;
+        uint64_t until = at;
+        if (at < loaded.first + loaded.count) {
+            until = loaded.first + loaded.count < end ? loaded.first + loaded.count : end;
+            copy_loaded(cursor, at - first, at - loaded.first, until - at);
+        } else if (at < next) {
+            until = next < end ? next : end;
+            fill_absent(cursor, at - first, until - at, absent);
+        } else if (journal_read(cursor->journal, entry_at(cursor, cursor->next_entry++), &cursor->payload, error)) {
+            cursor->loaded = true;
+        } else {
+            return false;
+        }
+        at = until;
+    }
+    return true;
+}
+
+static bool merge_tallies(struct cursor *cursor, uint64_t end, struct tally *tally, struct error *error)
+{
+    for (size_t i = 0; i < cursor->entry_count && entry_at(cursor, i)->block.first < end; i++) {
+        if (!journal_read(cursor->journal, entry_at(cursor, i), &cursor->payload, error))
+            return false;
+        if (!tally_merge_packed(tally, cursor->payload.data, cursor->payload.size))
+            return fail(error, "%s: a block does not fit this experiment; start over with --force",
+                        cursor->journal->path);
+    }
+    return true;
+}
+
+bool cursor_tally(struct cursor *cursor, uint64_t point, uint64_t end, struct tally *tally,
+                  struct error *error)
+{
+    tally_clear(tally);
+    cursor_start(cursor, point);
+    if (tally->plan->settings->store == STORE_SUMMARY)
+        return merge_tallies(cursor, end, tally, error);
+    for (uint64_t first = 0; first < end; first += cursor->rows.capacity) {
+        size_t count = end - first < cursor->rows.capacity ? end - first : cursor->rows.capacity;
+        if (!cursor_read(cursor, first, count, RUN_NOT_RUN, error))
+            return false;
+        tally_add(tally, first, count, &cursor->rows, NULL);
+    }
+    return true;
+}

@@ -1,0 +1,290 @@
+/* Locks, scans and appends to the journal. */
+#include "src/journal/journal.h"
+
+#include "src/base/clock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define SYNC_SECONDS 2.0
+
+static bool read_at(const struct journal *journal, uint64_t offset, void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t count = pread(journal->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
+        if (count <= 0)
+            return false;
+        done += count;
+    }
+    return true;
+}
+
+/* False unless a whole, sound record lies between the offset and the end. */
+static bool read_record(const struct journal *journal, uint64_t offset, uint64_t end, struct record *record,
+                        struct buffer *payload)
+{
+    if (end - offset < sizeof *record || !read_at(journal, offset, record, sizeof *record) ||
+        !record_is_sound(record) || record->size > end - offset - sizeof *record)
+        return false;
+    buffer_truncate(payload, 0);
+    return read_at(journal, offset + sizeof *record, buffer_extend(payload, record->size), record->size) &&
+           record_checksum(payload->data, payload->size) == record->payload_checksum;
+}
+
+/* Where the next record could start, from this offset on. */
+static uint64_t find_magic(const struct journal *journal, uint64_t offset, uint64_t end)
+{
+    char window[1 << 12];
+    size_t magic_size = strlen(RECORD_MAGIC);
+    while (end - offset >= sizeof(struct record)) {
+        size_t size = end - offset < sizeof window ? end - offset : sizeof window;
+        const char *found = read_at(journal, offset, window, size) ? memmem(window, size, RECORD_MAGIC, magic_size) : NULL;
+        if (found)
+            return offset + (found - window);
+        offset += size - magic_size + 1;
+    }
+    return end;
+}
+
+static struct journal_entry *add_entry(struct journal *journal, const struct record *record, uint64_t offset)
+{
+    struct journal_entry *entry = buffer_extend(&journal->entries, sizeof *entry);
+    *entry = (struct journal_entry){{record->point, record->first, record->count}, offset, record->size, record->campaign};
+    return entry;
+}
+
+/* A first record that was cut short still starts like one, or after a crash with zeros. */
+static bool starts_foreign(const struct journal *journal, uint64_t size)
+{
+    char start[sizeof RECORD_MAGIC] = "";
+    return read_at(journal, 0, start, size < 4 ? size : 4) && strncmp(start, RECORD_MAGIC, strlen(start)) != 0;
+}
+
+static bool scan(struct journal *journal, struct error *error)
+{
+    struct stat facts;
+    if (fstat(journal->descriptor, &facts) != 0 || !S_ISREG(facts.st_mode))
+        return refuse(error, "%s: not an ordinary file", journal->path);
+    uint64_t size = facts.st_size;
+    struct buffer payload = {0};
+    struct record record;
+    int format = JOURNAL_FORMAT;
+    for (uint64_t offset = 0; offset < size && format <= JOURNAL_FORMAT;) {
+        if (!read_record(journal, offset, size, &record, &payload)) {
+            offset = find_magic(journal, offset + 1, size);
+            continue;
+        }
+        format = record.format;
+        if (record.kind == RECORD_OPENING) {
+            buffer_truncate(&journal->opening, 0);
+            buffer_append(&journal->opening, payload.data, payload.size);
+        } else {
+            add_entry(journal, &record, offset);
+        }
+        journal->damaged_places += offset != journal->end;
+        journal->end = offset += sizeof record + record.size;
+    }
+    buffer_free(&payload);
+    journal->torn_bytes = size - journal->end;
+    journal->foreign = journal->end == 0 && starts_foreign(journal, size);
+    return format <= JOURNAL_FORMAT ||
+           refuse(error, "%s: journal format %d is newer than this Shoal's, %d; use a newer Shoal",
+                  journal->path, format, JOURNAL_FORMAT);
+}
+
+/* The kernel lets go of the lock when its holder dies. A holder that finished has removed the file,
+ * so the lock only counts if the path still leads to it. */
+static bool lock(struct journal *journal, struct error *error)
+{
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    bool taken = fcntl(journal->descriptor, F_OFD_SETLK, &whole) == 0;
+    if (!taken && errno != EAGAIN && errno != EACCES) {
+        notice("%s: this file system has no locks; start only one job on this output", journal->path);
+        return true;
+    }
+    struct stat held;
+    struct stat named;
+    if (taken && fstat(journal->descriptor, &held) == 0 && stat(journal->path, &named) == 0 &&
+        held.st_ino == named.st_ino)
+        return true;
+    return refuse(error, "%s: another shoal is already running on this output; wait for it or choose "
+                         "another with -o%s", journal->path,
+                  getenv("SLURM_STEP_ID") ? " (if it is a task of this step, start it with srun --mpi=pmix)" : "");
+}
+
+bool journal_open(struct journal *journal, const char *path, bool to_write, struct error *error)
+{
+    *journal = (struct journal){.path = path, .synced_at = clock_seconds()};
+    journal->descriptor = open(path, (to_write ? O_RDWR | O_CREAT : O_RDONLY | O_NONBLOCK) | O_CLOEXEC, 0666);
+    if (journal->descriptor < 0)
+        return refuse(error, "%s: cannot %s it: %s", path, to_write ? "write" : "read", strerror(errno));
+    if ((!to_write || lock(journal, error)) && scan(journal, error))
+        return true;
+    journal_close(journal);
+    return false;
+}
+
+void journal_close(struct journal *journal)
+{
+    if (journal->descriptor >= 0)
+        close(journal->descriptor);
+    buffer_free(&journal->entries);
+    buffer_free(&journal->opening);
+    free(journal->latest);
+    *journal = (struct journal){.descriptor = -1};
+}
+
+static bool index_entry(struct journal *journal, struct journal_entry *entry)
+{
+    const struct plan *plan = journal->plan;
+    struct block block = entry->block;
+    if (entry->campaign != journal->campaign || block.point >= plan->point_count || block.count == 0 ||
+        block.first >> 48 || block.count >> 40 ||
+        (plan->settings->store == STORE_RUNS && entry->size != block.count * record_row_size(plan)))
+        return false;
+    entry->next = journal->latest[block.point];
+    journal->latest[block.point] = (uint32_t)(entry - (struct journal_entry *)journal->entries.data) + 1;
+    if (block.first + block.count > journal->run_end)
+        journal->run_end = block.first + block.count;
+    return true;
+}
+
+size_t journal_attach(struct journal *journal, const struct plan *plan, const char *identity)
+{
+    journal->plan = plan;
+    journal->campaign = record_checksum(identity, strlen(identity));
+    journal->latest = allocate(plan->point_count, sizeof(uint32_t));
+    size_t others = 0;
+    for (size_t i = 0; i < journal->entries.size / sizeof(struct journal_entry); i++)
+        others += !index_entry(journal, (struct journal_entry *)journal->entries.data + i);
+    return others;
+}
+
+static bool fail_to_write(const struct journal *journal, struct error *error)
+{
+    bool is_full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+    return fail(error, "%s: cannot write it: %s; the finished runs are kept, so %srun the same command again",
+                journal->path, strerror(errno), is_full ? "make room and " : "");
+}
+
+static bool write_at_end(struct journal *journal, const char *bytes, size_t size, struct error *error)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t count = pwrite(journal->descriptor, bytes + done, size - done, (off_t)(journal->end + done));
+        if (count < 0 && errno != EINTR)
+            return fail_to_write(journal, error);
+        done += count > 0 ? count : 0;
+    }
+    journal->end += size;
+    return true;
+}
+
+bool journal_begin(struct journal *journal, const char *identity, bool afresh, struct error *error)
+{
+    if (afresh) {
+        journal->end = journal->run_end = 0;
+        buffer_truncate(&journal->entries, 0);
+        buffer_truncate(&journal->opening, 0);
+        memset(journal->latest, 0, journal->plan->point_count * sizeof(uint32_t));
+    }
+    if (ftruncate(journal->descriptor, (off_t)journal->end) != 0)
+        return fail_to_write(journal, error);
+
+    struct buffer record = {0};
+    record_opening(&record, journal->campaign, identity, journal->plan);
+    bool is_known = journal->opening.size == record.size - sizeof(struct record) &&
+                    memcmp(journal->opening.data, record.data + sizeof(struct record), journal->opening.size) == 0;
+    bool written = is_known || write_at_end(journal, record.data, record.size, error);
+    buffer_free(&record);
+    return written;
+}
+
+bool journal_append(struct journal *journal, const char *records, size_t size, struct error *error)
+{
+    uint64_t start = journal->end;
+    if (!write_at_end(journal, records, size, error))
+        return false;
+    for (size_t at = 0; at < size;) {
+        struct record record;
+        memcpy(&record, records + at, sizeof record);
+        if (!index_entry(journal, add_entry(journal, &record, start + at)))
+            return fail(error, "a rank computed another campaign than rank 0; check that every node "
+                               "has the same shoal and the same plugin");
+        at += sizeof record + record.size;
+    }
+    return clock_seconds() - journal->synced_at < SYNC_SECONDS || journal_sync(journal, error);
+}
+
+bool journal_sync(struct journal *journal, struct error *error)
+{
+    if (fdatasync(journal->descriptor) != 0 && errno != EINVAL)
+        return fail_to_write(journal, error);
+    journal->synced_at = clock_seconds();
+    return true;
+}
+
+/* Once only: the name is then free for another process to take. */
+void journal_remove(struct journal *journal)
+{
+    if (!journal->removed)
+        unlink(journal->path);
+    journal->removed = true;
+}
+
+static int by_first_run(const void *a, const void *b)
+{
+    const struct journal_entry *one = a;
+    const struct journal_entry *other = b;
+    if (one->block.first != other->block.first)
+        return one->block.first < other->block.first ? -1 : 1;
+    return (one->offset > other->offset) - (one->offset < other->offset);
+}
+
+size_t journal_entries(const struct journal *journal, uint64_t point, struct buffer *entries)
+{
+    const struct journal_entry *all = (const struct journal_entry *)journal->entries.data;
+    buffer_truncate(entries, 0);
+    for (uint32_t link = journal->latest[point]; link; link = all[link - 1].next)
+        buffer_append(entries, &all[link - 1], sizeof *all);
+    struct journal_entry *own = (struct journal_entry *)entries->data;
+    size_t count = entries->size / sizeof *own;
+    if (count < 2)
+        return count;
+
+    /* A block that was unreadable once, and so done again, must not count twice. */
+    qsort(own, count, sizeof *own, by_first_run);
+    size_t kept = 1;
+    for (size_t i = 1; i < count; i++)
+        if (own[i].block.first >= own[kept - 1].block.first + own[kept - 1].block.count)
+            own[kept++] = own[i];
+    buffer_truncate(entries, kept * sizeof *own);
+    return kept;
+}
+
+void journal_gaps(const struct journal *journal, struct block wanted, struct buffer *gaps)
+{
+    struct buffer entries = {0};
+    size_t count = journal_entries(journal, wanted.point, &entries);
+    uint64_t at = wanted.first;
+    uint64_t end = wanted.first + wanted.count;
+    for (size_t i = 0; i <= count && at < end; i++) {
+        struct block have = i < count ? ((struct journal_entry *)entries.data)[i].block : (struct block){0, end, 0};
+        if (have.first > at) {
+            struct block gap = {wanted.point, at, (have.first < end ? have.first : end) - at};
+            buffer_append(gaps, &gap, sizeof gap);
+        }
+        at = have.first + have.count > at ? have.first + have.count : at;
+    }
+    buffer_free(&entries);
+}
+
+bool journal_read(const struct journal *journal, const struct journal_entry *entry, struct buffer *payload,
+                  struct error *error)
+{
+    struct record record;
+    return (read_record(journal, entry->offset, journal->end, &record, payload) && record.size == entry->size) ||
+           fail(error, "%s: a block was damaged while the campaign ran; run the same command again to "
+                       "redo it", journal->path);
+}

@@ -1,0 +1,146 @@
+/* Writes and compares campaigns' identities. */
+#include "src/plan/identity.h"
+
+#include "src/base/text.h"
+
+#include <inttypes.h>
+#include <zlib.h>
+
+enum { SPELLED_NUMBERS = 12, EXPLAINED_DIFFERENCES = 4 };
+
+static unsigned long checksum_numbers(unsigned long checksum, const double *numbers, size_t count)
+{
+    return crc32_z(checksum, (const Bytef *)numbers, count * sizeof(double));
+}
+
+static void print_table(const struct parameter *field, const struct table *table, struct buffer *text)
+{
+    unsigned long checksum = 0;
+    for (int i = 0; i < field->format->column_count; i++)
+        checksum = checksum_numbers(checksum, table->columns[i], table->rows);
+    buffer_print(text, "a table of %d rows with checksum %08lx", table->rows, checksum);
+}
+
+static char *value_text(const struct parameter *field, const struct value *value, struct pool *pool)
+{
+    const struct distribution *distribution = &value->distribution;
+    struct buffer text = {0};
+    if (value->kind != VALUE_CONSTANT)
+        buffer_print(&text, "%s(", value->kind == VALUE_SWEEP ? "sweep" : family_names[distribution->family]);
+    bool spelled = value->count <= SPELLED_NUMBERS || field->type == FIELD_TABLE;
+    for (int i = 0; spelled && i < value->count; i++) {
+        const char *word = value_word(field, value, i);
+        buffer_print(&text, "%s", i ? ", " : "");
+        if (field->type == FIELD_TABLE && value->tables[i])
+            print_table(field, value->tables[i], &text);
+        else
+            buffer_print(&text, "%s", word ? word : NUMBER_TEXT(value->numbers[i]));
+    }
+    if (!spelled)
+        buffer_print(&text, "%d values with checksum %08lx", value->count,
+                     checksum_numbers(0, value->numbers, value->count));
+    buffer_print(&text, "%s", value->kind != VALUE_CONSTANT ? ")" : value->count ? "" : "none");
+    if (value->kind == VALUE_DRAWN && distribution->conversion.scale != 1)
+        buffer_print(&text, " times %s", NUMBER_TEXT(distribution->conversion.scale));
+    if (value->kind == VALUE_DRAWN && distribution->conversion.offset != 0)
+        buffer_print(&text, " plus %s", NUMBER_TEXT(distribution->conversion.offset));
+    char *copy = pool_copy(pool, text.data, text.size);
+    buffer_free(&text);
+    return copy;
+}
+
+static void print_parameter(const struct plan *plan, int index, struct buffer *text)
+{
+    const struct experiment *experiment = &plan->experiment;
+    const struct parameter *field = &plan->study->parameters[index];
+    struct pool pool = {0};
+    struct value initial;
+    struct error ignored;
+    const char *usual = value_parse(field, field->initial, &pool, &initial, &ignored)
+                            ? value_text(field, &initial, &pool) : "";
+
+    const char **values = pool_allocate(&pool, experiment->case_count, sizeof(char *));
+    bool alike = true;
+    for (int i = 0; i < experiment->case_count; i++) {
+        values[i] = value_text(field, experiment_value(experiment, i, index), &pool);
+        alike &= strcmp(values[i], values[0]) == 0;
+    }
+    if (alike && strcmp(values[0], usual) != 0)
+        buffer_print(text, "%s = %s\n", field->name, values[0]);
+    for (int i = 0; !alike && i < experiment->case_count; i++)
+        buffer_print(text, "%s of case %d = %s\n", field->name, i + 1, values[i]);
+    pool_free(&pool);
+}
+
+static void print_settings(const struct plan *plan, struct shard shard, struct buffer *text)
+{
+    const struct settings *settings = plan->settings;
+    buffer_print(text, "seed = %" PRIu64 "\nsampler = %s\nstore = %s\nconfidence = %s\n", settings->seed,
+                 sampler_names[settings->sampler], store_names[settings->store],
+                 NUMBER_TEXT(settings->confidence));
+    if (settings->sampler == SAMPLER_LHS)
+        buffer_print(text, "runs (a Latin hypercube cannot be extended; sobol can) = %" PRIu64 "\n", settings->runs);
+    if (shard.count > 1)
+        buffer_print(text, "shard = %d/%d\nruns (shards cannot be extended; their merged result can) = %" PRIu64 "\n",
+                     shard.index, shard.count, settings->runs);
+    if (settings->baseline >= 0)
+        buffer_print(text, "baseline = %s\n", plan->experiment.case_names[settings->baseline]);
+    if (settings->precision_output >= 0)
+        buffer_print(text, "precision = %s %s\n", plan->study->outputs[settings->precision_output].name,
+                     NUMBER_TEXT(settings->precision));
+    if (settings->sensitivity)
+        buffer_print(text, "sensitivity = on\n");
+}
+
+char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool)
+{
+    const struct study *study = plan->study;
+    struct buffer text = {0};
+    buffer_print(&text, "study = %s\nmodel version = %d\n", study->name, study->version);
+    if (study->library)
+        buffer_print(&text, "plugin checksum = %08" PRIx32 "\n", study->library_checksum);
+    print_settings(plan, shard, &text);
+    for (int i = 0; plan->experiment.case_names[i]; i++)
+        buffer_print(&text, "case %d = %s\n", i + 1, plan->experiment.case_names[i]);
+    for (int i = 0; i < study->parameter_count; i++)
+        print_parameter(plan, i, &text);
+    char *copy = pool_copy(pool, text.data, text.size);
+    buffer_free(&text);
+    return copy;
+}
+
+static const char *next_line(const char *line)
+{
+    line = strchrnul(line, '\n');
+    return *line ? line + 1 : line;
+}
+
+/* The value that an identity gives the key of this line, or NULL. */
+static char *look_up(const char *identity, const char *line, struct pool *pool)
+{
+    size_t length = strcspn(line, "=\n") + 1;
+    for (; *identity; identity = next_line(identity))
+        if (line[length - 1] == '=' && strncmp(identity, line, length) == 0)
+            return text_trim(pool_copy(pool, identity + length, strcspn(identity + length, "\n")));
+    return NULL;
+}
+
+void identity_explain(const char *here, const char *there, struct error *error)
+{
+    struct pool pool = {0};
+    int told = 0;
+    for (int side = 0; side < 2; side++) {
+        for (const char *line = side ? there : here; *line && told < EXPLAINED_DIFFERENCES; line = next_line(line)) {
+            const char *ours = look_up(here, line, &pool);
+            const char *theirs = look_up(there, line, &pool);
+            if ((side && ours) || (ours && theirs && strcmp(ours, theirs) == 0))
+                continue;
+            error_append(error, "%s%.*sis %.200s here and %.200s there", told++ ? "; " : "",
+                         (int)strcspn(line, "=\n"), line, ours ? ours : "the default",
+                         theirs ? theirs : "the default");
+            if (strncmp(line, "study ", 6) == 0)
+                told = EXPLAINED_DIFFERENCES;
+        }
+    }
+    pool_free(&pool);
+}

@@ -1,0 +1,13 @@
+/* What makes two campaigns the same: `key = value` lines, the same for any layout of the file.
+ *
+ * Journals and results store this text, so its spelling is part of their formats. It leaves out
+ * what is at its default, so that a parameter added later changes no identity, and `runs` wherever
+ * a campaign can be extended. */
+#pragma once
+
+#include "src/plan/plan.h"
+
+char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool);
+
+/* Appends what differs to an error, as in "seed is 2 here and 1 there". */
+void identity_explain(const char *here, const char *there, struct error *error);

@@ -1,0 +1,177 @@
+/* From an experiment to its points and columns. */
+#include "src/plan/plan.h"
+
+#include "src/base/limits.h"
+#include "src/base/text.h"
+#include "src/statistics/tally.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int by_line(const void *a, const void *b)
+{
+    return ((const struct sweep *)a)->value->line - ((const struct sweep *)b)->value->line;
+}
+
+static bool lay_out_points(struct plan *plan, struct error *error)
+{
+    const struct experiment *experiment = &plan->experiment;
+    plan->sweeps = pool_allocate(&plan->pool, plan->study->parameter_count, sizeof(struct sweep));
+    plan->points_per_case = 1;
+    for (int i = plan->study->parameter_count - 1; i >= 0; i--) {
+        const struct value *value = experiment_value(experiment, 0, i);
+        if (value->kind != VALUE_SWEEP)
+            continue;
+        plan->sweeps[plan->sweep_count++] = (struct sweep){i, value, plan->points_per_case};
+        plan->points_per_case *= value->count;
+        if (plan->points_per_case * experiment->case_count > POINT_LIMIT || plan->sweep_count > SWEEP_LIMIT) {
+            error_set(error, EXIT_BAD_INPUT, "sweeps multiply, and these pass the limit of %d points or %d "
+                      "sweeps; draw some parameters from distributions instead", POINT_LIMIT, SWEEP_LIMIT);
+            return input_locate(&plan->input, value->line, error);
+        }
+    }
+    plan->point_count = plan->points_per_case * experiment->case_count;
+    qsort(plan->sweeps, plan->sweep_count, sizeof(struct sweep), by_line);
+    return true;
+}
+
+static bool find_factors(struct plan *plan, struct error *error)
+{
+    plan->factors = pool_allocate(&plan->pool, plan->study->parameter_count, sizeof(int));
+    for (int i = 0; i < plan->study->parameter_count; i++) {
+        bool drawn = false;
+        for (int of_case = 0; of_case < plan->experiment.case_count; of_case++)
+            drawn |= experiment_value(&plan->experiment, of_case, i)->kind == VALUE_DRAWN;
+        if (drawn)
+            plan->factors[plan->factor_count++] = i;
+    }
+
+    const struct settings *settings = plan->settings;
+    if (settings->sensitivity && plan->factor_count == 0)
+        error_set(error, EXIT_BAD_INPUT, "sensitivity ranks the sampled parameters, and there are "
+                                         "none; give some a distribution, such as uniform(lo, hi)");
+    else if ((settings->sensitivity || settings->sampler == SAMPLER_SOBOL) && plan->factor_count > FACTOR_LIMIT)
+        error_set(error, EXIT_BAD_INPUT, "this takes at most %d sampled parameters, and there are %d",
+                  FACTOR_LIMIT, plan->factor_count);
+    else
+        return true;
+    return input_locate(&plan->input, settings->lines[settings->sensitivity ? SETTING_SENSITIVITY : SETTING_SAMPLER], error);
+}
+
+static double greatest_value(const struct plan *plan, int parameter)
+{
+    double greatest = 1;
+    for (int of_case = 0; of_case < plan->experiment.case_count; of_case++) {
+        const struct value *value = experiment_value(&plan->experiment, of_case, parameter);
+        if (value->kind == VALUE_DRAWN) {
+            double low;
+            double high;
+            distribution_extent(&value->distribution, &low, &high);
+            greatest = fmax(greatest, high);
+            continue;
+        }
+        for (int level = 0; level < value->count; level++)
+            greatest = fmax(greatest, value->numbers[level]);
+    }
+    return greatest;
+}
+
+static bool lay_out_columns(struct plan *plan, struct error *error)
+{
+    const struct study *study = plan->study;
+    plan->design_count = plan->settings->sensitivity ? DESIGN_FIRST_FACTOR + plan->factor_count + study->noisy : 1;
+    plan->places = pool_allocate(&plan->pool, study->output_count, sizeof *plan->places);
+    for (int i = 0; i < study->output_count; i++) {
+        const struct output *output = &study->outputs[i];
+        double length = output->dimension ? output->length : 1;
+        if (output->length_from)
+            length = greatest_value(plan, study_parameter_index(study, output->length_from));
+        int kinds = output->type == FIELD_WORD ? words_count(output->words) : 1;
+        if ((plan->slot_count + length) * plan->design_count > ROW_VALUE_LIMIT ||
+            (plan->measure_count + length * kinds) * tally_cells_per_measure(plan) > TALLY_CELL_LIMIT) {
+            error_set(error, EXIT_BAD_INPUT, "output %s, with %.0f values a run, passes the limit on what "
+                      "a point's statistics may hold; shorten it, or use sampler = random without "
+                      "sensitivity", output->name, length);
+            return input_locate(&plan->input, 0, error);
+        }
+        plan->places[i] = (struct output_place){(int)length, plan->slot_count, kinds, plan->measure_count};
+        plan->slot_count += (int)length;
+        plan->measure_count += (int)length * kinds;
+    }
+    plan->column_count = plan_column(plan, plan->design_count, 0);
+    return true;
+}
+
+bool plan_create(struct plan *plan, struct shard shard, struct error *error)
+{
+    if (!experiment_read(&plan->input, &plan->pool, &plan->experiment, error))
+        return false;
+    plan->settings = &plan->experiment.settings;
+    plan->study = plan->settings->study;
+    plan->shard = shard;
+    return lay_out_points(plan, error) && find_factors(plan, error) && lay_out_columns(plan, error);
+}
+
+void plan_free(struct plan *plan)
+{
+    input_free(&plan->input);
+    pool_free(&plan->pool);
+}
+
+void plan_parameters(const struct plan *plan, uint64_t point, void *parameters)
+{
+    const struct parameter *fields = plan->study->parameters;
+    int of_case = (int)(point / plan->points_per_case);
+    for (int i = 0; i < plan->study->parameter_count; i++) {
+        const struct value *value = experiment_value(&plan->experiment, of_case, i);
+        if (value->kind == VALUE_CONSTANT)
+            value_store(&fields[i], value, 0, parameters);
+    }
+    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++)
+        value_store(&fields[sweep->parameter], sweep->value, plan_level(sweep, point), parameters);
+}
+
+uint64_t plan_point_in_file(const struct plan *plan, uint64_t position)
+{
+    uint64_t point = 0;
+    for (int i = plan->sweep_count - 1; i >= 0; i--) {
+        point += position % plan->sweeps[i].value->count * plan->sweeps[i].stride;
+        position /= plan->sweeps[i].value->count;
+    }
+    return point + position * plan->points_per_case;
+}
+
+uint64_t plan_baseline_point(const struct plan *plan, uint64_t point)
+{
+    return plan->settings->baseline * plan->points_per_case + point % plan->points_per_case;
+}
+
+/* Every shard takes a slice of every point, since points differ in cost. The slices rotate, so that
+ * points with few runs spread too. Only a whole point can be stopped by its precision. */
+struct block plan_share(const struct plan *plan, uint64_t point)
+{
+    uint64_t runs = plan->settings->runs;
+    uint64_t shards = plan->shard.count;
+    if (plan->settings->precision_output >= 0)
+        return (struct block){point, 0, point % shards == (uint64_t)plan->shard.index ? runs : 0};
+    uint64_t slice = (plan->shard.index + point % plan->points_per_case) % shards;
+    uint64_t first = slice * runs / shards;
+    return (struct block){point, first, (slice + 1) * runs / shards - first};
+}
+
+void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer *text)
+{
+    const char *comma = "";
+    if (plan->experiment.has_cases) {
+        buffer_print(text, "case = %s", plan->experiment.case_names[point / plan->points_per_case]);
+        comma = ", ";
+    }
+    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++) {
+        const struct parameter *field = &plan->study->parameters[sweep->parameter];
+        int level = plan_level(sweep, point);
+        const char *word = value_word(field, sweep->value, level);
+        buffer_print(text, "%s%s = %s", comma, field->name,
+                     word ? word : NUMBER_TEXT(sweep->value->numbers[level]));
+        comma = ", ";
+    }
+}

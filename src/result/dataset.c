@@ -1,0 +1,282 @@
+/* Thin helpers over the NetCDF library. */
+#include "src/result/dataset.h"
+
+#include "src/base/text.h"
+#include "src/result/flow.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* HDF5's own locks fail on some network file systems, and the journal's lock does their job. */
+static void switch_off_hdf5_locks(void)
+{
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+}
+
+/* NetCDF takes some paths for URLs. One that starts with / or ./ and has no // is a file. */
+static const char *plain_path(struct dataset *dataset)
+{
+    char *plain = pool_print(&dataset->pool, "%s%s", *dataset->path == '/' ? "" : "./", dataset->path);
+    for (char *twice = strstr(plain, "//"); twice; twice = strstr(twice, "//"))
+        memmove(twice, twice + 1, strlen(twice));
+    return plain;
+}
+
+void dataset_create(struct dataset *dataset, const char *path)
+{
+    *dataset = (struct dataset){.path = path, .defining = true};
+    switch_off_hdf5_locks();
+    dataset->is_open = dataset_check(dataset, nc_create(plain_path(dataset), NC_NETCDF4 | NC_CLOBBER, &dataset->id));
+    if (dataset->is_open) /* every value gets written, so filling first would only take time */
+        dataset_check(dataset, nc_set_fill(dataset->id, NC_NOFILL, NULL));
+}
+
+bool dataset_open(struct dataset *dataset, const char *path, struct error *error)
+{
+    *dataset = (struct dataset){.path = path};
+    struct stat facts;
+    if (stat(path, &facts) != 0)
+        return refuse(error, "%s: cannot read it: %s", path, strerror(errno));
+    if (!S_ISREG(facts.st_mode))
+        return refuse(error, "%s: not an ordinary file", path);
+    switch_off_hdf5_locks();
+    dataset->is_open = dataset_check(dataset, nc_open(plain_path(dataset), NC_NOWRITE, &dataset->id));
+    return dataset->is_open ||
+           refuse(error, "%s: %s (%s)", path,
+                  dataset->status > 0 ? "cannot read it" : "not a whole NetCDF file; it is of another kind, cut short or damaged",
+                  nc_strerror(dataset->status));
+}
+
+void dataset_end_definitions(struct dataset *dataset)
+{
+    dataset->defining = false;
+    if (!dataset->status)
+        dataset_check(dataset, nc_enddef(dataset->id));
+}
+
+bool dataset_check(struct dataset *dataset, int status)
+{
+    if (dataset->status == NC_NOERR)
+        dataset->status = status;
+    return dataset->status == NC_NOERR;
+}
+
+bool dataset_close(struct dataset *dataset)
+{
+    if (dataset->is_open)
+        dataset_check(dataset, nc_close(dataset->id));
+    dataset->is_open = false;
+    pool_free(&dataset->pool);
+    return dataset->status == NC_NOERR;
+}
+
+static bool is_defining(const struct dataset *dataset)
+{
+    return dataset->defining && !dataset->status;
+}
+
+static bool is_writing(const struct dataset *dataset)
+{
+    return !dataset->defining && !dataset->status;
+}
+
+struct shape shape_along(struct shape shape, int dimension)
+{
+    shape.dimensions[shape.rank++] = dimension;
+    return shape;
+}
+
+int dataset_dimension(struct dataset *dataset, const char *name, size_t length)
+{
+    int dimension = -1;
+    if (!dataset->status && nc_inq_dimid(dataset->id, name, &dimension) != NC_NOERR)
+        dataset_check(dataset, nc_def_dim(dataset->id, name, length, &dimension));
+    return dimension;
+}
+
+/* xarray would turn a variable in "seconds" into a time span. */
+static const char *unit_symbol(const char *unit)
+{
+    static const char *const spans[] = {"days", "hours", "minutes", "seconds", "milliseconds", "microseconds", "nanoseconds", NULL};
+    static const char *const symbols[] = {"d", "h", "min", "s", "ms", "us", "ns"};
+    if (!unit || !*unit)
+        return "1";
+    int span = words_find(spans, unit);
+    return span < 0 ? unit : symbols[span];
+}
+
+int dataset_variable(struct dataset *dataset, const char *name, nc_type type, struct shape shape,
+                     const char *unit, const char *long_name)
+{
+    int variable = -1;
+    if (!is_defining(dataset))
+        return dataset_find(dataset, name);
+    dataset_check(dataset, nc_def_var(dataset->id, name, type, shape.rank, shape.dimensions, &variable));
+    dataset_text(dataset, variable, "units", unit_symbol(unit));
+    dataset_text(dataset, variable, "long_name", long_name);
+    return variable;
+}
+
+void dataset_allow_missing(struct dataset *dataset, int variable)
+{
+    nc_type type;
+    if (!is_defining(dataset) || !dataset_check(dataset, nc_inq_vartype(dataset->id, variable, &type)))
+        return;
+    double missing = missing_value_of(type);
+    dataset_check(dataset, nc_put_att_double(dataset->id, variable, "_FillValue", type, 1, &missing));
+}
+
+void dataset_flags(struct dataset *dataset, int variable, const char *const *words)
+{
+    if (!is_defining(dataset))
+        return;
+    int count = words_count(words);
+    signed char *values = pool_allocate(&dataset->pool, count, 1);
+    for (int i = 0; i < count; i++)
+        values[i] = (signed char)i;
+    dataset_check(dataset, nc_put_att_schar(dataset->id, variable, "flag_values", NC_BYTE, count, values));
+    struct buffer meanings = {0};
+    words_join(&meanings, words, " ");
+    dataset_text(dataset, variable, "flag_meanings", buffer_text(&meanings));
+    buffer_free(&meanings);
+}
+
+void dataset_text(struct dataset *dataset, int variable, const char *name, const char *text)
+{
+    if (is_defining(dataset))
+        dataset_check(dataset, nc_put_att_text(dataset->id, variable, name, strlen(text), text));
+}
+
+void dataset_real(struct dataset *dataset, int variable, const char *name, double number)
+{
+    if (is_defining(dataset))
+        dataset_check(dataset, nc_put_att_double(dataset->id, variable, name, NC_DOUBLE, 1, &number));
+}
+
+/* In 32 bits where it fits, as R warns of wider attributes. */
+void dataset_whole(struct dataset *dataset, int variable, const char *name, uint64_t number)
+{
+    unsigned long long value = number;
+    if (is_defining(dataset))
+        dataset_check(dataset, nc_put_att_ulonglong(dataset->id, variable, name, number <= INT_MAX ? NC_INT : NC_UINT64, 1, &value));
+}
+
+void dataset_put_numbers(struct dataset *dataset, int variable, const double *values, size_t count)
+{
+    if (!is_writing(dataset))
+        return;
+    struct flow flow = flow_open(dataset, variable);
+    flow_write(&flow, values, count);
+    flow_close(&flow);
+}
+
+void dataset_put_words(struct dataset *dataset, int variable, const char *const *words)
+{
+    if (is_writing(dataset))
+        dataset_check(dataset, nc_put_var_string(dataset->id, variable, (const char **)words));
+}
+
+int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first, const char *long_name)
+{
+    int dimension = dataset_dimension(dataset, name, length);
+    if (dataset->defining && dataset_has(dataset, name))
+        return dimension;
+    int variable = dataset_variable(dataset, name, NC_INT, (struct shape){1, {dimension}}, NULL, long_name);
+    enum { PIECE = 1 << 14 };
+    for (size_t start = 0; is_writing(dataset) && start < length; start += PIECE) {
+        int numbers[PIECE];
+        size_t count = length - start < PIECE ? length - start : PIECE;
+        for (size_t i = 0; i < count; i++)
+            numbers[i] = (int)(start + i) + first;
+        dataset_check(dataset, nc_put_vara_int(dataset->id, variable, &start, &count, numbers));
+    }
+    return dimension;
+}
+
+int dataset_labelled(struct dataset *dataset, const char *name, const char *const *words, const char *long_name)
+{
+    int dimension = dataset_dimension(dataset, name, words_count(words));
+    if (!dataset->defining || !dataset_has(dataset, name))
+        dataset_put_words(dataset, dataset_variable(dataset, name, NC_STRING, (struct shape){1, {dimension}}, NULL, long_name), words);
+    return dimension;
+}
+
+const char *dataset_get_text(struct dataset *dataset, int variable, const char *name)
+{
+    nc_type type;
+    size_t length;
+    if (dataset->status || nc_inq_att(dataset->id, variable, name, &type, &length) != NC_NOERR)
+        return "";
+    if (type == NC_STRING && length == 1) { /* as xarray saves text beyond ASCII */
+        char *text = NULL;
+        dataset_check(dataset, nc_get_att_string(dataset->id, variable, name, &text));
+        const char *copy = pool_print(&dataset->pool, "%s", text ? text : "");
+        nc_free_string(1, &text);
+        return copy;
+    }
+    char *text = pool_allocate(&dataset->pool, length + 1, 1);
+    if (type == NC_CHAR)
+        dataset_check(dataset, nc_get_att_text(dataset->id, variable, name, text));
+    return text;
+}
+
+double dataset_get_real(struct dataset *dataset, int variable, const char *name)
+{
+    size_t length;
+    double number;
+    bool found = !dataset->status && nc_inq_attlen(dataset->id, variable, name, &length) == NC_NOERR &&
+                 length == 1 && nc_get_att_double(dataset->id, variable, name, &number) == NC_NOERR;
+    return found ? number : NAN;
+}
+
+bool dataset_has(const struct dataset *dataset, const char *variable)
+{
+    int id;
+    return !dataset->status && nc_inq_varid(dataset->id, variable, &id) == NC_NOERR;
+}
+
+int dataset_find(struct dataset *dataset, const char *variable)
+{
+    int id = -1;
+    if (!dataset->status)
+        dataset_check(dataset, nc_inq_varid(dataset->id, variable, &id));
+    return id;
+}
+
+const char **dataset_get_words(struct dataset *dataset, int variable, const char *name)
+{
+    char *text = pool_print(&dataset->pool, "%s", dataset_get_text(dataset, variable, name));
+    const char **words = pool_allocate(&dataset->pool, strlen(text) / 2 + 2, sizeof(char *));
+    char *rest;
+    int count = 0;
+    for (char *word = strtok_r(text, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+        words[count++] = word;
+    return words;
+}
+
+const char **dataset_get_labels(struct dataset *dataset, const char *dimension)
+{
+    struct flow flow = flow_open(dataset, dataset_find(dataset, dimension));
+    if (flow.rank != 1 || flow.size > POINT_LIMIT)
+        dataset_check(dataset, NC_EDIMSIZE);
+    size_t count = dataset->status ? 0 : flow.size;
+    const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
+    char **strings = allocate(count, sizeof(char *));
+    if (flow.type == NC_STRING && count > 0)
+        dataset_check(dataset, nc_get_var_string(dataset->id, flow.variable, strings));
+    for (size_t i = 0; i < count; i++) {
+        double number = 0;
+        if (flow.type != NC_STRING)
+            flow_read(&flow, i, &number, 1);
+        const char *string = strings[i] ? strings[i] : "";
+        labels[i] = pool_print(&dataset->pool, "%s", flow.type == NC_STRING ? string : NUMBER_TEXT(number));
+    }
+    nc_free_string(count, strings);
+    free(strings);
+    flow_close(&flow);
+    return labels;
+}

@@ -1,0 +1,160 @@
+/* Defines a result file's variables, and writes those that are known before any run. */
+#include "src/result/define.h"
+
+#include "src/statistics/quantiles.h"
+
+#include <math.h>
+
+static bool same_value(const struct parameter *field, const struct value *a, const struct value *b)
+{
+    if (field->type == FIELD_TABLE)
+        return a->tables[0] == b->tables[0];
+    return a->count == b->count && memcmp(a->numbers, b->numbers, a->count * sizeof(double)) == 0;
+}
+
+static void define_constants(struct dataset *dataset, const struct plan *plan, struct shape points)
+{
+    const struct experiment *experiment = &plan->experiment;
+    for (int i = 0; i < plan->study->parameter_count; i++) {
+        bool constant = true;
+        bool alike = true;
+        for (int of_case = 0; of_case < experiment->case_count && constant; of_case++) {
+            const struct value *value = experiment_value(experiment, of_case, i);
+            constant = value->kind == VALUE_CONSTANT;
+            alike &= same_value(&plan->study->parameters[i], value, experiment_value(experiment, 0, i));
+        }
+        if (constant)
+            layout_constant(dataset, plan, i, 0, alike ? NULL : &(struct shape){1, {points.dimensions[0]}});
+    }
+}
+
+/* The factors' names, with room for one more before and after. */
+static const char **factor_names(struct dataset *dataset, const struct plan *plan)
+{
+    const char **names = pool_allocate(&dataset->pool, plan->factor_count + 3, sizeof(char *));
+    for (int i = 0; i < plan->factor_count; i++)
+        names[i + 1] = plan->study->parameters[plan->factors[i]].name;
+    return names + 1;
+}
+
+static int define_designs(struct dataset *dataset, const struct plan *plan)
+{
+    const char **names = factor_names(dataset, plan);
+    names[-1] = "(all)";
+    names[plan->factor_count] = plan->study->noisy ? "(noise)" : NULL;
+    return dataset_labelled(dataset, "sobol_design", names - 1, "what an extra run draws anew");
+}
+
+/* Deflate gains little on random numbers, and is used only where many runs will be missing. */
+static struct flow define_along_run(struct dataset *dataset, const struct plan *plan,
+                                    const struct run_variable *field, struct shape shape)
+{
+    if (field->designs > 1)
+        shape = shape_along(shape, define_designs(dataset, plan));
+    int variable = layout_field(dataset, field, shape);
+    if (plan->shard.count > 1 || plan->settings->precision_output >= 0)
+        flow_compress(dataset, variable);
+    return flow_open(dataset, variable);
+}
+
+static void define_runs(struct dataset *dataset, const struct plan *plan, struct shape points,
+                        struct result_variables *variables)
+{
+    struct shape shape = shape_along(points, dataset_numbered(dataset, "run", plan->settings->runs, 0, "run number"));
+    struct run_variable status = {"status", FIELD_WORD, NULL, "how the run ended", status_names};
+    variables->status = define_along_run(dataset, plan, &status, shape);
+    variables->runs = layout_run_variables(plan, &dataset->pool);
+    for (struct run_variable *variable = variables->runs; variable->name; variable++)
+        variable->flow = define_along_run(dataset, plan, variable, shape);
+}
+
+static struct shape along_axis(struct dataset *dataset, const struct plan *plan, enum statistic_axis axis,
+                               struct shape shape)
+{
+    if (axis == ALONG_FACTOR)
+        return shape_along(shape, dataset_labelled(dataset, "factor", factor_names(dataset, plan), "sampled parameter"));
+    return axis == ALONG_QUANTILE ? shape_along(shape, dataset_dimension(dataset, "quantile", QUANTILE_COUNT)) : shape;
+}
+
+static struct flow define_statistic(struct dataset *dataset, const struct plan *plan, int output,
+                                    const struct statistic *statistic, struct shape points)
+{
+    const struct output *field = &plan->study->outputs[output];
+    struct pool *pool = &dataset->pool;
+    struct shape shape = along_axis(dataset, plan, statistic->axis, points);
+    if (field->dimension)
+        shape = shape_along(shape, dataset_numbered(dataset, field->dimension, plan->places[output].length, 1, field->dimension));
+    if (field->type == FIELD_WORD && statistic->unit != AS_COUNT)
+        shape = shape_along(shape, dataset_labelled(dataset, pool_print(pool, "%s_kind", field->name), field->words, field->name));
+
+    bool is_count = statistic->unit == AS_COUNT;
+    int variable = dataset_variable(dataset, pool_print(pool, "%s%s", field->name, statistic->suffix),
+                                    is_count ? NC_INT64 : NC_DOUBLE, shape, statistic->unit == AS_OUTPUT ? field->unit : NULL,
+                                    pool_print(pool, "%s %s", statistic->description, field->name));
+    if (!is_count)
+        dataset_allow_missing(dataset, variable);
+    if (statistic == catalogue) /* a summary has no variable of the output itself to say this */
+        dataset_text(dataset, variable, "comment", field->help);
+    return flow_open(dataset, variable);
+}
+
+static void define_statistics(struct dataset *dataset, const struct plan *plan, struct shape points,
+                              struct result_variables *variables)
+{
+    struct shape levels = along_axis(dataset, plan, ALONG_QUANTILE, (struct shape){0});
+    dataset_put_numbers(dataset, dataset_variable(dataset, "quantile", NC_DOUBLE, levels, NULL, "quantile level"),
+                        quantile_levels, QUANTILE_COUNT);
+
+    struct buffer list = {0};
+    for (int output = 0; output < plan->study->output_count; output++) {
+        for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
+            if (!statistic_suits(statistic, plan->study->outputs[output].type) || !statistic_wanted(statistic, plan))
+                continue;
+            struct statistic_variable variable = {statistic, output, define_statistic(dataset, plan, output, statistic, points)};
+            buffer_append(&list, &variable, sizeof variable);
+        }
+    }
+    buffer_append(&list, &(struct statistic_variable){0}, sizeof(struct statistic_variable));
+    variables->statistics = pool_copy(&dataset->pool, list.data, list.size);
+    buffer_free(&list);
+}
+
+static void define_tallies(struct dataset *dataset, struct shape points, struct result_variables *variables)
+{
+    variables->tally_size = flow_open(dataset, dataset_variable(dataset, "tally_size", NC_INT64, points, "byte", "size of the point's part of tally"));
+    struct shape bytes = {1, {dataset_dimension(dataset, "tally_byte", NC_UNLIMITED)}};
+    variables->tally = dataset_variable(dataset, "tally", NC_UBYTE, bytes, NULL, "sums and sketches, kept so that the campaign can be extended or merged");
+    if (dataset->defining && !dataset->status)
+        dataset_check(dataset, nc_def_var_chunking(dataset->id, variables->tally, NC_CHUNKED, (size_t[]){1 << 14}));
+}
+
+struct result_variables result_define(struct dataset *dataset, const struct plan *plan, bool with_runs)
+{
+    struct result_variables variables = {0};
+    struct shape points = layout_points(dataset, plan);
+    if (with_runs)
+        define_runs(dataset, plan, points, &variables);
+    define_statistics(dataset, plan, points, &variables);
+
+    struct shape kinds = shape_along(points, dataset_labelled(dataset, "status_kind", status_names, "status"));
+    variables.status_count = flow_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL, "runs that ended with each status"));
+    if (plan->settings->precision_output >= 0)
+        variables.precision_reached = flow_open(dataset, dataset_variable(dataset, "precision_reached", NC_BYTE, points, NULL,
+                                   "1 where the precision was reached, 0 where the cap on runs came first"));
+    if (plan->settings->store == STORE_SUMMARY)
+        define_tallies(dataset, points, &variables);
+    define_constants(dataset, plan, points);
+    return variables;
+}
+
+void result_variables_close(struct result_variables *variables)
+{
+    for (struct run_variable *variable = variables->runs; variable && variable->name; variable++)
+        flow_close(&variable->flow);
+    for (struct statistic_variable *variable = variables->statistics; variable->statistic; variable++)
+        flow_close(&variable->flow);
+    flow_close(&variables->status);
+    flow_close(&variables->status_count);
+    flow_close(&variables->precision_reached);
+    flow_close(&variables->tally_size);
+}

@@ -1,0 +1,24 @@
+/* The variables of a result file, ready to be written point by point. */
+#pragma once
+
+#include "src/result/layout.h"
+#include "src/statistics/catalogue.h"
+
+struct statistic_variable {
+    const struct statistic *statistic;
+    int output;
+    struct flow flow;
+};
+
+struct result_variables {
+    struct run_variable *runs; /* NULL without per-run data; else ends with a NULL name */
+    struct flow status;
+    struct statistic_variable *statistics; /* by output; ends with a NULL statistic */
+    struct flow status_count, precision_reached, tally_size;
+    int tally;
+};
+
+/* Run it before and after dataset_end_definitions. It lives in the dataset's pool. */
+struct result_variables result_define(struct dataset *dataset, const struct plan *plan, bool with_runs);
+
+void result_variables_close(struct result_variables *variables);

@@ -1,0 +1,46 @@
+/* Which variables of a result hold a row's columns, and the parts that results and replays share. */
+#pragma once
+
+#include "src/plan/plan.h"
+#include "src/result/flow.h"
+#include "src/result/provenance.h"
+
+#define RESULT_FORMAT 1
+
+/* A variable along `run`. For one run it holds, design by design, `length` consecutive columns. */
+struct run_variable {
+    const char *name;
+    enum field_type type;
+    const char *unit, *help;
+    const char *const *words;
+    const char *dimension; /* the output's own, or NULL */
+    int column, length, designs;
+    bool may_be_missing;
+    struct flow flow;
+};
+
+/* Ends with a NULL name. */
+struct run_variable *layout_run_variables(const struct plan *plan, struct pool *pool);
+
+static inline int run_variable_column(const struct plan *plan, const struct run_variable *variable, int value)
+{
+    return variable->column + value / variable->length * plan->slot_count + value % variable->length;
+}
+
+/* A variable of a field's type, with its flags. */
+int layout_field(struct dataset *dataset, const struct run_variable *field, struct shape shape);
+
+/* The dimensions of the points: `case`, then the sweeps. */
+struct shape layout_points(struct dataset *dataset, const struct plan *plan);
+
+/* A parameter that is not drawn, at one point or, given `cases`, at the first point of each. */
+void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter, uint64_t point,
+                     const struct shape *cases);
+
+/* The global attributes and the input tables. `content` is "result" or "replay". */
+void layout_provenance(struct dataset *dataset, const struct plan *plan, const char *content,
+                       const struct provenance *provenance);
+
+/* Closes a file that was created under file_temporary(path), and gives it that path if `whole` and
+ * nothing went wrong. Otherwise it is removed. */
+bool layout_publish(struct dataset *dataset, const char *path, bool whole, struct error *error);

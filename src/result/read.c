@@ -1,0 +1,144 @@
+/* Opens results, and turns their variables back into an input, rows and journal records. */
+#include "src/result/stored.h"
+
+#include <math.h>
+
+bool result_check(const struct result *result, struct error *error)
+{
+    return result->dataset.status == NC_NOERR ||
+           refuse(error, "%s: damaged, or changed since Shoal wrote it (%s)", result->dataset.path,
+                  nc_strerror(result->dataset.status));
+}
+
+static bool read_facts(struct result *result, struct error *error)
+{
+    struct dataset *dataset = &result->dataset;
+    const char *path = dataset->path;
+    double format = dataset_get_real(dataset, NC_GLOBAL, "format_version");
+    if (strcmp(dataset_get_text(dataset, NC_GLOBAL, "program"), "shoal") != 0 || !(format >= 1))
+        return refuse(error, "%s: a NetCDF file, but not one that Shoal wrote", path);
+    if (format > RESULT_FORMAT)
+        return refuse(error, "%s: result format %g, from Shoal %.20s, is newer than this Shoal's, %d; use a newer Shoal",
+                      path, format, dataset_get_text(dataset, NC_GLOBAL, "program_version"), RESULT_FORMAT);
+    if (strcmp(dataset_get_text(dataset, NC_GLOBAL, "content"), "result") != 0)
+        return refuse(error, "%s: the replay of one run, not a campaign's result", path);
+
+    double runs = dataset_get_real(dataset, NC_GLOBAL, "runs");
+    double index = fmax(dataset_get_real(dataset, NC_GLOBAL, "shard_index"), 0);
+    double count = fmax(dataset_get_real(dataset, NC_GLOBAL, "shard_count"), 1);
+    if (dataset_check(dataset, runs >= 1 && runs <= RUN_LIMIT && index < floor(count) && count <= SHARD_LIMIT ? NC_NOERR : NC_ENOTATT))
+        result->facts = (struct result_facts){path, dataset_get_text(dataset, NC_GLOBAL, "identity"),
+                                              (uint64_t)runs, {(int)index, (int)count}};
+    return result_check(result, error);
+}
+
+struct result *result_open(const char *path, struct error *error)
+{
+    struct result *result = allocate(1, sizeof *result);
+    if (dataset_open(&result->dataset, path, error) && read_facts(result, error))
+        return result;
+    result_close(result);
+    return NULL;
+}
+
+void result_close(struct result *result)
+{
+    if (!result)
+        return;
+    for (struct run_variable *variable = result->runs; variable && variable->name; variable++)
+        flow_close(&variable->flow);
+    flow_close(&result->status);
+    buffer_free(&result->scratch);
+    plan_free(&result->plan);
+    dataset_close(&result->dataset);
+    free(result);
+}
+
+const struct result_facts *result_facts(const struct result *result)
+{
+    return &result->facts;
+}
+
+static void read_table(struct dataset *dataset, const char *name, struct input *input)
+{
+    struct flow flow = flow_open(dataset, dataset_find(dataset, name));
+    size_t rows = flow.lengths[1];
+    if (!dataset_check(dataset, flow.rank == 2 && flow.lengths[0] - 1 <= TABLE_COLUMN_LIMIT && rows - 1 < TABLE_ROW_LIMIT ? NC_NOERR : NC_EDIMSIZE))
+        return;
+    int columns = (int)flow.lengths[0] - 1;
+    struct table *table = input_add_table(input, dataset_get_text(dataset, flow.variable, "parameter"),
+                                          dataset_get_text(dataset, flow.variable, "path"), columns, (int)rows);
+    for (int i = 0; i <= columns; i++)
+        flow_read(&flow, i * rows, i ? table->columns[i - 1] : table->lines, rows);
+    flow_close(&flow);
+}
+
+const struct plan *result_plan(struct result *result, struct error *error)
+{
+    if (result->has_plan)
+        return &result->plan;
+    struct dataset *dataset = &result->dataset;
+    struct input *input = &result->plan.input;
+    input->path = dataset_get_text(dataset, NC_GLOBAL, "experiment_path");
+    input->text = dataset_get_text(dataset, NC_GLOBAL, "experiment");
+    for (const char **name = dataset_get_words(dataset, NC_GLOBAL, "tables"); *name; name++)
+        read_table(dataset, *name, input);
+    if (!result_check(result, error))
+        return NULL;
+
+    result->has_plan = plan_create(&result->plan, result->facts.shard, error);
+    if (result->has_plan)
+        return &result->plan;
+    const char *plugin = dataset_get_text(dataset, NC_GLOBAL, "plugin");
+    error_prefix(error, "%s: in its stored experiment, ", dataset->path);
+    if (*plugin)
+        error_append(error, "; it was made with --plugin %.300s", plugin);
+    return NULL;
+}
+
+static uint64_t position_in_file(const struct plan *plan, uint64_t point)
+{
+    uint64_t position = point / plan->points_per_case;
+    for (int i = 0; i < plan->sweep_count; i++)
+        position = position * plan->sweeps[i].value->count + plan_level(&plan->sweeps[i], point);
+    return position;
+}
+
+static struct flow open_along_run(struct result *result, const char *name, size_t width)
+{
+    struct flow flow = flow_open(&result->dataset, dataset_find(&result->dataset, name));
+    size_t expected = result->plan.point_count * result->plan.settings->runs * width;
+    dataset_check(&result->dataset, flow.size == expected ? NC_NOERR : NC_EDIMSIZE);
+    return flow;
+}
+
+bool result_read_rows(struct result *result, struct block block, const struct rows *rows, struct error *error)
+{
+    const struct plan *plan = &result->plan;
+    if (!result->runs) {
+        result->status = open_along_run(result, "status", 1);
+        result->runs = layout_run_variables(plan, &result->dataset.pool);
+        for (struct run_variable *variable = result->runs; variable->name; variable++)
+            variable->flow = open_along_run(result, variable->name, variable->designs * variable->length);
+    }
+    size_t first = position_in_file(plan, block.point) * plan->settings->runs + block.first;
+    buffer_truncate(&result->scratch, 0);
+    double *values = buffer_extend(&result->scratch, block.count * plan->column_count * sizeof(double));
+    flow_read(&result->status, first, values, block.count);
+    for (size_t i = 0; i < block.count; i++)
+        rows->status[i] = values[i] >= 0 && values[i] < RUN_STATUS_COUNT ? (uint8_t)values[i] : RUN_NOT_RUN;
+
+    for (struct run_variable *variable = result->runs; variable->name; variable++) {
+        size_t width = variable->designs * variable->length;
+        flow_read(&variable->flow, first * width, values, block.count * width);
+        for (size_t i = 0; i < block.count * width; i++)
+            if (fabs(values[i]) > OUTPUT_LIMIT && variable->column >= plan->factor_count)
+                dataset_check(&result->dataset, NC_ERANGE);
+        for (size_t k = 0; k < width; k++) {
+            double *column = rows_column(rows, run_variable_column(plan, variable, (int)k));
+            for (size_t i = 0; i < block.count; i++)
+                column[i] = values[i * width + k];
+        }
+    }
+    return result_check(result, error);
+}

@@ -1,0 +1,17 @@
+/* The file that `shoal replay` writes. */
+#pragma once
+
+#include "src/result/provenance.h"
+#include "src/runs/rows.h"
+#include "src/studies/trace.h"
+
+struct replay {
+    const struct plan *plan;
+    uint64_t point, run;
+    const struct rows *row;
+    const struct trace *trace;
+    const char *reproduced; /* "yes", "no" or "unchecked" */
+};
+
+bool replay_write(const char *path, const struct replay *replay, const struct provenance *provenance,
+                  struct error *error);

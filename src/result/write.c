@@ -1,0 +1,260 @@
+/* Streams the journal into the file a point at a time, working out the statistics on the way. */
+#include "src/result/write.h"
+
+#include "src/base/files.h"
+#include "src/base/stop.h"
+#include "src/journal/cursor.h"
+#include "src/result/define.h"
+#include "src/statistics/estimate.h"
+
+#include <math.h>
+
+/* Quantiles need all of a slot's values at once. As many slots as fit here share a pass. */
+#define QUANTILE_BYTES 16e6
+
+struct writer {
+    const struct result_source *source;
+    const struct plan *plan;
+    struct error *error;
+    struct dataset dataset;
+    struct result_variables variables;
+    struct cursor cursor, baseline;
+    struct tally tally;
+    struct estimate *estimates; /* [measure] */
+    int slots_per_pass;
+    struct buffer *gathered; /* [slots_per_pass] of doubles */
+    struct buffer scratch;
+    size_t tally_bytes;
+};
+
+static enum run_status absent_status(const struct writer *writer, uint64_t point)
+{
+    return writer->source->reached && writer->source->reached[point] ? RUN_NOT_NEEDED : RUN_NOT_RUN;
+}
+
+static bool may_go_on(struct writer *writer)
+{
+    if (stop_requested())
+        error_set(writer->error, EXIT_STOPPED, "stopped");
+    return !stop_requested() && !writer->dataset.status;
+}
+
+static void write_rows(struct writer *writer, const struct rows *rows, size_t count)
+{
+    buffer_truncate(&writer->scratch, 0);
+    double *values = buffer_extend(&writer->scratch, count * writer->plan->column_count * sizeof(double));
+    for (size_t i = 0; i < count; i++)
+        values[i] = rows->status[i];
+    flow_write(&writer->variables.status, values, count);
+
+    for (struct run_variable *variable = writer->variables.runs; variable->name; variable++) {
+        int width = variable->designs * variable->length;
+        for (int k = 0; width > 1 && k < width; k++) {
+            const double *column = rows_column(rows, run_variable_column(writer->plan, variable, k));
+            for (size_t i = 0; i < count; i++)
+                values[i * width + k] = column[i];
+        }
+        flow_write(&variable->flow, width > 1 ? values : rows_column(rows, variable->column), count * width);
+    }
+}
+
+static void gather(struct writer *writer, int first_slot, size_t count)
+{
+    const struct plan *plan = writer->plan;
+    for (int k = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count; k++) {
+        const double *column = rows_column(&writer->cursor.rows, plan_column(plan, DESIGN_RUN, first_slot + k));
+        struct buffer *gathered = &writer->gathered[k];
+        double *values = buffer_extend(gathered, count * sizeof(double));
+        size_t present = 0;
+        for (size_t i = 0; i < count; i++) {
+            values[present] = column[i];
+            present += !isnan(column[i]);
+        }
+        buffer_truncate(gathered, gathered->size - (count - present) * sizeof(double));
+    }
+}
+
+static void find_quantiles(struct writer *writer, int first_slot)
+{
+    const struct plan *plan = writer->plan;
+    for (int k = 0, output = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count; k++) {
+        while (first_slot + k >= plan->places[output].slot + plan->places[output].length)
+            output++;
+        const struct output_place *place = &plan->places[output];
+        struct buffer *gathered = &writer->gathered[k];
+        if (plan->study->outputs[output].type != FIELD_WORD)
+            exact_quantiles((double *)gathered->data, gathered->size / sizeof(double),
+                            writer->estimates[place->measure + first_slot + k - place->slot].quantiles);
+        buffer_truncate(gathered, 0);
+    }
+}
+
+/* Reads a point's runs for some slots' quantiles. The first pass also writes and tallies them. */
+static bool pass_over_runs(struct writer *writer, uint64_t point, int first_slot)
+{
+    const struct plan *plan = writer->plan;
+    bool paired = plan->settings->baseline >= 0 && first_slot == 0;
+    const struct rows *rows = &writer->cursor.rows;
+    cursor_start(&writer->cursor, point);
+    if (paired)
+        cursor_start(&writer->baseline, plan_baseline_point(plan, point));
+    for (uint64_t first = 0; first < plan->settings->runs; first += rows->capacity) {
+        size_t count = plan->settings->runs - first < rows->capacity ? plan->settings->runs - first : rows->capacity;
+        if (!may_go_on(writer) ||
+            !cursor_read(&writer->cursor, first, count, absent_status(writer, point), writer->error) ||
+            (paired && !cursor_read(&writer->baseline, first, count, RUN_NOT_RUN, writer->error)))
+            return false;
+        gather(writer, first_slot, count);
+        if (first_slot > 0)
+            continue;
+        tally_add(&writer->tally, first, count, rows, paired ? &writer->baseline.rows : NULL);
+        if (writer->variables.runs)
+            write_rows(writer, rows, count);
+    }
+    find_quantiles(writer, first_slot);
+    return true;
+}
+
+static bool take_runs(struct writer *writer, uint64_t point)
+{
+    tally_clear(&writer->tally);
+    for (int slot = 0; slot < writer->plan->slot_count; slot += writer->slots_per_pass)
+        if (!pass_over_runs(writer, point, slot))
+            return false;
+    return true;
+}
+
+static bool take_tallies(struct writer *writer, uint64_t point)
+{
+    struct tally *tally = &writer->tally;
+    uint64_t runs = writer->plan->settings->runs;
+    if (!may_go_on(writer) || !cursor_tally(&writer->cursor, point, runs, tally, writer->error))
+        return false;
+    struct buffer *bytes = &writer->scratch;
+    buffer_truncate(bytes, 0);
+    tally_pack(tally, bytes);
+    flow_write(&writer->variables.tally_size, &(double){(double)bytes->size}, 1);
+    dataset_check(&writer->dataset, nc_put_vara(writer->dataset.id, writer->variables.tally,
+                                                &writer->tally_bytes, &bytes->size, bytes->data));
+    writer->tally_bytes += bytes->size;
+    tally->status_counts[absent_status(writer, point)] += runs - tally_runs(tally);
+    return true;
+}
+
+static void write_statistics(struct writer *writer, uint64_t point)
+{
+    const struct plan *plan = writer->plan;
+    for (int output = 0; output < plan->study->output_count; output++) {
+        const struct output_place *place = &plan->places[output];
+        for (int measure = place->measure; measure < place->measure + place->length * place->kinds; measure++)
+            estimate_measure(&writer->tally, output, measure, &writer->estimates[measure]);
+    }
+    for (struct statistic_variable *variable = writer->variables.statistics; variable->statistic; variable++) {
+        const struct statistic *statistic = variable->statistic;
+        const struct output_place *place = &plan->places[variable->output];
+        int step = statistic->unit == AS_COUNT ? place->kinds : 1; /* words share their count */
+        for (int level = 0; level < statistic_depth(statistic, plan); level++) {
+            for (int i = 0; i < place->length * place->kinds; i += step) {
+                const char *estimate = (const char *)&writer->estimates[place->measure + i];
+                double value = ((const double *)(estimate + statistic->offset))[level];
+                flow_write(&variable->flow, &(double){isnan(value) ? NAN : value + 0.0}, 1);
+            }
+        }
+    }
+    for (int i = 0; i < RUN_STATUS_COUNT; i++)
+        flow_write(&writer->variables.status_count, &(double){(double)writer->tally.status_counts[i]}, 1);
+    if (writer->source->reached)
+        flow_write(&writer->variables.precision_reached, &(double){writer->source->reached[point]}, 1);
+}
+
+static bool write_points(struct writer *writer)
+{
+    const struct plan *plan = writer->plan;
+    bool of_summary = plan->settings->store == STORE_SUMMARY;
+    double fitting = QUANTILE_BYTES / sizeof(double) / (double)plan->settings->runs;
+    writer->slots_per_pass = (int)fmax(1, fmin(fitting, plan->slot_count));
+    writer->gathered = allocate(writer->slots_per_pass, sizeof(struct buffer));
+    writer->estimates = allocate(plan->measure_count, sizeof(struct estimate));
+    writer->cursor = cursor_create(writer->source->journal);
+    writer->baseline = cursor_create(writer->source->journal);
+    writer->tally = tally_create(plan, writer->source->isa, of_summary);
+
+    bool going = true;
+    for (uint64_t position = 0; position < plan->point_count && going; position++) {
+        uint64_t point = plan_point_in_file(plan, position);
+        going = of_summary ? take_tallies(writer, point) : take_runs(writer, point);
+        if (going)
+            write_statistics(writer, point);
+    }
+
+    for (int i = 0; i < writer->slots_per_pass; i++)
+        buffer_free(&writer->gathered[i]);
+    free(writer->gathered);
+    free(writer->estimates);
+    cursor_free(&writer->cursor);
+    cursor_free(&writer->baseline);
+    tally_free(&writer->tally);
+    buffer_free(&writer->scratch);
+    return going;
+}
+
+bool result_write(const char *path, const struct result_source *source, struct error *error)
+{
+    const struct plan *plan = source->journal->plan;
+    struct writer writer = {source, plan, error};
+    struct pool pool = {0};
+    bool with_runs = plan->settings->store == STORE_RUNS && !source->statistics_only;
+    dataset_create(&writer.dataset, file_temporary(&pool, path));
+    for (int pass = 0; pass < 2; pass++) {
+        if (pass == 1)
+            dataset_end_definitions(&writer.dataset);
+        writer.variables = result_define(&writer.dataset, plan, with_runs);
+        layout_provenance(&writer.dataset, plan, "result", source->provenance);
+    }
+    bool whole = write_points(&writer);
+    result_variables_close(&writer.variables);
+    whole = layout_publish(&writer.dataset, path, whole, error);
+    pool_free(&pool);
+    return whole;
+}
+
+/* A sketch's bucket packs into a few bytes, and a sum into a few doubles. */
+static double tally_size(const struct plan *plan)
+{
+    double runs = (double)plan->settings->runs;
+    return plan->measure_count * (40 * fmin(tally_cells_per_measure(plan), runs) + 4 * fmin(runs, SKETCH_BUCKETS));
+}
+
+double result_size(const struct plan *plan)
+{
+    enum { DEFINITION_BYTES = 700 };
+    double per_point = RUN_STATUS_COUNT * sizeof(double);
+    double per_run = 1;
+    int variables = plan->study->parameter_count;
+    for (int output = 0; output < plan->study->output_count; output++) {
+        const struct output_place *place = &plan->places[output];
+        for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
+            bool held = statistic_suits(statistic, plan->study->outputs[output].type) && statistic_wanted(statistic, plan);
+            per_point += held * 8.0 * statistic_depth(statistic, plan) * place->length * place->kinds;
+            variables += held;
+        }
+    }
+    struct pool pool = {0};
+    for (struct run_variable *variable = layout_run_variables(plan, &pool); variable->name; variable++)
+        per_run += variable->designs * variable->length * (variable->type == FIELD_REAL ? 8 : variable->type == FIELD_INTEGER ? 4 : 1);
+    pool_free(&pool);
+
+    double runs = (double)plan->settings->runs;
+    double points = (double)plan->point_count;
+    double fixed = (20 + variables) * DEFINITION_BYTES + points * per_point;
+    if (plan->settings->store == STORE_SUMMARY)
+        return fixed + points * tally_size(plan);
+    return fixed + runs * (sizeof(int) + points * per_run / plan->shard.count);
+}
+
+double journal_size(const struct plan *plan)
+{
+    double payload = plan->settings->store == STORE_SUMMARY ? tally_size(plan)
+                         : (double)plan->settings->runs * (double)record_row_size(plan) / plan->shard.count;
+    return (double)plan->point_count * (sizeof(struct record) + payload);
+}

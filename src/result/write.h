@@ -1,0 +1,20 @@
+/* From the journal to a result file. */
+#pragma once
+
+#include "src/journal/journal.h"
+#include "src/result/provenance.h"
+
+struct result_source {
+    const struct journal *journal;
+    enum isa isa;
+    const struct provenance *provenance;
+    const bool *reached; /* by point, whether `precision` was; or NULL */
+    bool statistics_only;
+};
+
+/* The file appears whole or not at all. A stop signal abandons it, with EXIT_STOPPED. */
+bool result_write(const char *path, const struct result_source *source, struct error *error);
+
+/* Roughly the bytes that the file takes, and the journal beside it, if every run is needed. */
+double result_size(const struct plan *plan);
+double journal_size(const struct plan *plan);

@@ -1,0 +1,39 @@
+/* Runs' values in memory, a column at a time. plan.h says what the columns are. */
+#pragma once
+
+#include "src/plan/plan.h"
+
+#include <stdlib.h>
+
+struct rows {
+    size_t capacity; /* also the distance between columns */
+    uint8_t *status; /* enum run_status */
+    double *cells;
+};
+
+/* Enough rows to keep lanes full, and few enough to stay in the cache. */
+static inline struct rows rows_create(const struct plan *plan)
+{
+    enum { MOST = 2048, FEWEST = 8, BYTES = 4 << 20 };
+    size_t capacity = BYTES / (plan->column_count * sizeof(double)) / FEWEST * FEWEST;
+    capacity = capacity > MOST ? MOST : capacity < FEWEST ? FEWEST : capacity;
+    return (struct rows){capacity, allocate(capacity, 1),
+                         allocate(capacity * plan->column_count, sizeof(double))};
+}
+
+static inline void rows_free(struct rows *rows)
+{
+    free(rows->status);
+    free(rows->cells);
+}
+
+static inline double *rows_column(const struct rows *rows, int column)
+{
+    return rows->cells + column * rows->capacity;
+}
+
+/* The same rows from one further down. */
+static inline struct rows rows_from(const struct rows *rows, size_t offset)
+{
+    return (struct rows){rows->capacity, rows->status + offset, rows->cells + offset};
+}

@@ -1,0 +1,11 @@
+/* The probabilities behind a sampled parameter's draws. docs/random-numbers.md defines them. */
+#pragma once
+
+#include "src/plan/plan.h"
+
+/* Set in a run's number, this gives the independent second draws that sensitivity needs. */
+#define RUN_REDRAWN (UINT64_C(1) << 63)
+
+/* Each lies strictly between 0 and 1. All the numbers have RUN_REDRAWN, or none has. */
+void sampler_probabilities(const struct plan *plan, enum isa isa, int factor, const uint64_t *numbers,
+                           int count, double *probabilities);

@@ -1,0 +1,117 @@
+/* Means and paired differences with their intervals, and the precision stop. */
+#include "src/statistics/estimate.h"
+
+#include "src/statistics/intervals.h"
+
+#include <math.h>
+
+/* With fewer events than this, replicates say too little about their own spread. */
+enum { REPLICATE_EVENTS = 2 * REPLICATES };
+
+/* A variance is not trusted until this many values differ from the commonest. */
+enum { DIFFERING_VALUES = 16 };
+
+enum { FIRST_CHECKPOINT = 128 };
+
+/* The half-width that the spread between replicates gives. Sums of whole numbers can agree by
+ * chance, so their variance is taken to be at least 1/8. */
+static double replicate_half_width(const struct moments *groups, struct location location,
+                                   bool whole_numbers, double confidence)
+{
+    double used = 0;
+    double squares = 0;
+    for (int i = 0; i < REPLICATES; i++) {
+        double excess = moments_excess(&groups[i], location.mean);
+        used += groups[i].count > 0;
+        squares += excess * excess;
+    }
+    if (whole_numbers && location.std > 0)
+        squares = fmax(squares, used / 8);
+    return student_reach(confidence, used - 1) * sqrt(squares * used / (used - 1)) / location.count;
+}
+
+/* Exact methods for yes and no. Under replicates they get the number of independent runs that would
+ * be as precise (Korn and Graubard, 1998). */
+static struct interval proportion_interval(const struct moments *all, int series, struct location location,
+                                           double replicate_width, double confidence)
+{
+    double count = location.count;
+    double changes = exact_sum_value(&all->squares);
+    double gains = (changes + exact_sum_value(&all->sum)) / 2;
+    double losses = changes - gains;
+    double rarer = count - fmax(fmax(gains, losses), count - changes);
+    double gain = 1;
+    if (replicate_width > 0 && rarer >= REPLICATE_EVENTS) {
+        double ratio = normal_reach(confidence) * location.std / sqrt(count) / replicate_width;
+        gain = ratio * ratio;
+    }
+    if (series == SERIES_VALUE)
+        return clopper_pearson(gains * gain, count * gain, confidence);
+    return tango(gains * gain, losses * gain, count * gain, confidence);
+}
+
+static struct location locate_series(const struct tally *tally, int output, int measure, int series)
+{
+    const struct settings *settings = tally->plan->settings;
+    const struct moments *groups = tally_series(tally, measure, series);
+    struct moments all = groups[0];
+    for (int i = 1; i < tally->group_count; i++)
+        moments_merge(&all, &groups[i]);
+    struct location location = {(double)all.count, moments_mean(&all), NAN, NAN, NAN};
+    if (all.count == 0)
+        return location;
+
+    enum field_type type = tally->plan->study->outputs[output].type;
+    bool replicated = settings->sampler != SAMPLER_RANDOM;
+    double width = NAN;
+    if (all.count > 1) {
+        location.std = sqrt(moments_scatter(&all) / (location.count - 1));
+        width = replicated ? replicate_half_width(groups, location, type != FIELD_REAL, settings->confidence)
+                           : student_reach(settings->confidence, location.count - 1) * location.std / sqrt(location.count);
+    }
+    struct interval interval = {location.mean - width, location.mean + width};
+    if (type == FIELD_SWITCH || type == FIELD_WORD)
+        interval = proportion_interval(&all, series, location, replicated ? width : 0, settings->confidence);
+    location.low = interval.low;
+    location.high = interval.high;
+    return location;
+}
+
+void estimate_measure(const struct tally *tally, int output, int measure, struct estimate *estimate)
+{
+    const struct plan *plan = tally->plan;
+    estimate->value = locate_series(tally, output, measure, SERIES_VALUE);
+    if (plan->settings->baseline >= 0)
+        estimate->difference = locate_series(tally, output, measure, SERIES_DIFFERENCE);
+    if (plan->study->outputs[output].type == FIELD_WORD)
+        return;
+    if (tally->sketches)
+        sketch_quantiles(&tally->sketches[measure], quantile_levels, QUANTILE_COUNT,
+                         estimate->quantiles, estimate->quantile_errors);
+    if (plan->settings->sensitivity)
+        estimate_sobol(tally, measure, estimate);
+}
+
+bool precision_reached(const struct tally *tally)
+{
+    const struct plan *plan = tally->plan;
+    int output = plan->settings->precision_output;
+    int measure = plan->places[output].measure;
+    struct location location = locate_series(tally, output, measure, SERIES_VALUE);
+    double differing = location.count - (double)sketch_largest_count(&tally->sketches[measure]);
+    if (plan->study->outputs[output].type != FIELD_SWITCH && differing < DIFFERING_VALUES)
+        return false;
+    return fmax(location.mean - location.low, location.high - location.mean) <= plan->settings->precision;
+}
+
+/* Four to an octave; but Sobol's sequence is balanced at powers of two only. */
+uint64_t precision_checkpoint(const struct plan *plan, uint64_t runs)
+{
+    uint64_t octave = FIRST_CHECKPOINT;
+    while (2 * octave < runs)
+        octave *= 2;
+    uint64_t checkpoint = octave;
+    while (checkpoint < runs)
+        checkpoint += plan->settings->sampler == SAMPLER_SOBOL ? octave : octave / 4;
+    return checkpoint;
+}

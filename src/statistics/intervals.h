@@ -1,0 +1,16 @@
+/* Two-sided confidence intervals. Counts may be fractional, as effective sample sizes are. */
+#pragma once
+
+struct interval {
+    double low, high;
+};
+
+/* How many standard errors reach an end. */
+double normal_reach(double confidence);
+double student_reach(double confidence, double degrees_of_freedom);
+
+struct interval clopper_pearson(double successes, double trials, double confidence);
+
+/* Tango's score interval for a difference of paired proportions, from the pairs that went from no
+ * to yes (gains) and from yes to no (losses). */
+struct interval tango(double gains, double losses, double pairs, double confidence);

@@ -1,0 +1,51 @@
+/* Describes fields from their tables. */
+#include "src/studies/field_text.h"
+
+#include "src/base/text.h"
+#include "src/experiment/value.h"
+
+static const char *settle(struct buffer *text, struct pool *pool)
+{
+    const char *copy = pool_copy(pool, text->data, text->size);
+    buffer_free(text);
+    return copy;
+}
+
+const char *parameter_default(const struct parameter *field, struct pool *pool)
+{
+    const char *unit = units_shown(field->unit);
+    char last = field->initial[strlen(field->initial) - 1];
+    bool takes_unit = *unit && (text_is_digit(last) || last == ')');
+    return takes_unit ? pool_print(pool, "%s %s", field->initial, unit) : field->initial;
+}
+
+const char *parameter_choices(const struct parameter *field, struct pool *pool)
+{
+    struct buffer text = {0};
+    const char *const *words = field_words(field->type, field->words);
+    if (words) {
+        words_join(&text, words, ", ");
+    } else if (field->type == FIELD_TABLE) {
+        buffer_print(&text, "a CSV file of");
+        for (int i = 0; i < field->format->column_count; i++)
+            if (!(field->format->columns[i].flags & COLUMN_DERIVED))
+                buffer_print(&text, "%s %s", i ? "," : "", field->format->columns[i].names[0]);
+    } else {
+        buffer_print(&text, "%s%s to %s", field->type == FIELD_LIST ? "a list, each " : field->type == FIELD_INTEGER ? "whole, " : "",
+                     NUMBER_TEXT(field->low), QUANTITY_TEXT(field->high, field->unit));
+    }
+    return settle(&text, pool);
+}
+
+const char *output_form(const struct output *field, struct pool *pool)
+{
+    struct buffer text = {0};
+    const char *unit = units_shown(field->unit);
+    if (field->type == FIELD_WORD)
+        words_join(&text, field->words, ", ");
+    else
+        buffer_print(&text, "%s", field->type == FIELD_SWITCH ? "0 or 1" : *unit ? unit : "number");
+    if (field->dimension)
+        buffer_print(&text, ", along %s", field->dimension);
+    return settle(&text, pool);
+}

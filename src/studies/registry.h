@@ -1,0 +1,15 @@
+/* The studies that this process knows: the built-in ones, and a plugin's. */
+#pragma once
+
+#include "src/studies/study.h"
+
+/* NULL-terminated. */
+const struct study *const *registry_studies(void);
+
+bool registry_find(const char *name, const struct study **study, struct error *error);
+
+/* Adds the one study from outside, after checking it as registry_check does. */
+bool registry_add(const struct study *study, struct error *error);
+
+/* Refuses malformed field tables, and names that would clash in a file. */
+bool registry_check(const struct study *study, struct error *error);

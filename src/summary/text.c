@@ -1,0 +1,266 @@
+/* The summary for people: a table per output, rounded to the digits that its intervals support. */
+#include "src/base/text.h"
+#include "src/summary/grid.h"
+#include "src/summary/summary.h"
+
+#include <math.h>
+#include <stdio.h>
+
+enum { HEADLINE_ROW_LIMIT = 64, SERIES_ROW_LIMIT = 200, NAMED_POINT_LIMIT = 20 };
+
+struct tables {
+    const struct digest *digest;
+    const struct digest_output *output;
+    struct grid values, indices;
+};
+
+static double value_in(const struct tables *tables, const struct digest_row *row, const char *basis, int level)
+{
+    for (int i = 0; i < tables->digest->column_count; i++) {
+        const struct digest_column *column = &tables->digest->columns[i];
+        if (column->level == level && strcmp(column->basis, basis) == 0)
+            return row->values[i];
+    }
+    return NAN;
+}
+
+static bool is_share(const struct digest_output *output)
+{
+    return output->is_yes_no || output->kinds;
+}
+
+/* To the second digit of `resolution`, or to four digits without one. */
+static struct number_text rounded(double number, double resolution, bool with_sign)
+{
+    struct number_text text = {"-"};
+    const char *sign = with_sign && number > 0 ? "+" : "";
+    int decimals = resolution > 0 ? 1 - (int)floor(log10(resolution)) : 99;
+    if (isnan(number))
+        return text;
+    if (decimals > 9 || fabs(number) >= 1e15) {
+        double digits = resolution > 0 ? 2 + log10(fabs(number) / resolution) : 4;
+        snprintf(text.text, sizeof text.text, "%s%.*g", sign, (int)fmin(fmax(digits, 2), 15), number);
+    } else {
+        snprintf(text.text, sizeof text.text, "%s%.*f", sign, decimals > 0 ? decimals : 0, number);
+    }
+    return text;
+}
+
+/* Two cells: the estimate `name`, and its interval from PREFIXci_low to PREFIXci_high. */
+static void put_estimate(struct tables *tables, struct grid *grid, const struct digest_row *row,
+                         const char *name, const char *prefix, int level)
+{
+    char low_name[64];
+    char high_name[64];
+    snprintf(low_name, sizeof low_name, "%sci_low", prefix);
+    snprintf(high_name, sizeof high_name, "%sci_high", prefix);
+    bool is_index = grid == &tables->indices;
+    bool is_difference = strcmp(prefix, "diff_") == 0;
+    double scale = is_share(tables->output) && !is_index ? 100 : 1;
+    double value = scale * value_in(tables, row, name, level);
+    double low = scale * value_in(tables, row, low_name, level);
+    double high = scale * value_in(tables, row, high_name, level);
+
+    /* Shares and indices keep to a common last digit, so that their columns line up. */
+    double resolution = (high - low) / 2;
+    if (is_index)
+        resolution = 0.05;
+    else if (scale == 100)
+        resolution = fmin(10 * resolution, 5);
+    grid_cell(grid, "%s", rounded(value, resolution, is_difference).text);
+    if (isnan(low))
+        grid_cell(grid, "-");
+    else
+        grid_cell(grid, "%s to %s", rounded(low, resolution, is_difference).text, rounded(high, resolution, is_difference).text);
+}
+
+/* The cells that say where a row belongs, or without a row their headers. */
+static void put_place(struct tables *tables, struct grid *grid, const struct digest_row *row)
+{
+    const struct digest *digest = tables->digest;
+    const struct digest_output *output = tables->output;
+    for (int i = 0; i < digest->dimension_count; i++) {
+        const char *unit = digest->dimension_units[i];
+        if (row)
+            grid_cell(grid, "%s", row->coordinates[i]);
+        else
+            grid_cell(grid, *unit ? "%s (%s)" : "%s%s", digest->dimensions[i], unit);
+    }
+    if (output->dimension)
+        grid_cell(grid, "%s", row ? NUMBER_TEXT(row->element + 1) : output->dimension);
+    if (output->kinds)
+        grid_cell(grid, "%s", row ? output->kinds[row->kind] : output->name);
+}
+
+static bool any_failed(const struct digest *digest)
+{
+    bool any = false;
+    for (int status = 0; status < RUN_STATUS_COUNT; status++)
+        any |= status_is_failure(status) && digest->status_counts[status] > 0;
+    return any;
+}
+
+static void put_headers(struct tables *tables)
+{
+    const struct digest *digest = tables->digest;
+    char interval[64];
+    snprintf(interval, sizeof interval, "%g%% interval", 100 * digest->confidence);
+    struct grid *grid = &tables->values;
+    put_place(tables, grid, NULL);
+    grid_cell(grid, "runs");
+    if (any_failed(digest))
+        grid_cell(grid, "failed");
+    grid_cell(grid, is_share(tables->output) ? "share (%%)" : "mean");
+    grid_cell(grid, "%s", interval);
+    for (const char *const *name = WORDS("std", "5%", "median", "95%"); *name && !is_share(tables->output); name++)
+        grid_cell(grid, "%s", *name);
+    if (*digest->baseline) {
+        grid_cell(grid, "difference");
+        grid_cell(grid, "%s", interval);
+    }
+    grid_end_row(grid);
+
+    grid = &tables->indices;
+    put_place(tables, grid, NULL);
+    for (const char *const *name = WORDS("Sobol index of", "first order", interval, "total", interval); *name; name++)
+        grid_cell(grid, "%s", *name);
+    grid_end_row(grid);
+}
+
+static void put_indices(struct tables *tables, const struct digest_row *row)
+{
+    struct grid *grid = &tables->indices;
+    for (int i = 0; tables->digest->factors[i] && !tables->output->kinds; i++) {
+        put_place(tables, grid, row);
+        grid_cell(grid, "%s", tables->digest->factors[i]);
+        put_estimate(tables, grid, row, "sobol_first", "sobol_first_", i);
+        put_estimate(tables, grid, row, "sobol_total", "sobol_total_", i);
+        grid_end_row(grid);
+    }
+    if (isnan(value_in(tables, row, "sobol_noise", 0)))
+        return;
+    put_place(tables, grid, row);
+    grid_cell(grid, "(the noise)");
+    grid_cell(grid, "-");
+    grid_cell(grid, "-");
+    put_estimate(tables, grid, row, "sobol_noise", "sobol_noise_", 0);
+    grid_end_row(grid);
+}
+
+static void put_row(const struct digest_row *row, void *context)
+{
+    enum { FIFTH_PERCENTILE = 1, MEDIAN = 3, NINETY_FIFTH_PERCENTILE = 5 };
+    struct tables *tables = context;
+    const struct digest *digest = tables->digest;
+    bool never_happened = !(value_in(tables, row, "mean", 0) > 0) && !(value_in(tables, row, "diff_mean", 0) < 0);
+    if (tables->output->kinds && never_happened)
+        return;
+
+    struct grid *grid = &tables->values;
+    put_place(tables, grid, row);
+    grid_cell(grid, "%.0f", value_in(tables, row, "count", 0));
+    if (any_failed(digest))
+        grid_cell(grid, "%.0f", row->failed);
+    put_estimate(tables, grid, row, "mean", "", 0);
+    if (!is_share(tables->output)) {
+        double std = value_in(tables, row, "std", 0);
+        grid_cell(grid, "%s", rounded(std, std / 10, false).text);
+        for (int level = FIFTH_PERCENTILE; level <= NINETY_FIFTH_PERCENTILE; level += MEDIAN - FIFTH_PERCENTILE)
+            grid_cell(grid, "%s", rounded(value_in(tables, row, "quantile", level), std / 10, false).text);
+    }
+    if (*digest->baseline && digest->dimension_count > 0 && strcmp(row->coordinates[0], digest->baseline) == 0)
+        grid_cell(grid, "baseline");
+    else if (*digest->baseline)
+        put_estimate(tables, grid, row, "diff_mean", "diff_", 0);
+    grid_end_row(grid);
+    put_indices(tables, row);
+}
+
+static bool print_output(const struct digest *digest, const struct digest_output *output, bool briefly,
+                         struct error *error)
+{
+    printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit, output->help);
+    uint64_t rows = digest->point_count * output->length;
+    if (output->dimension && rows > SERIES_ROW_LIMIT) {
+        printf("  %d values along %s at each point; `shoal summary --csv` lists them\n", output->length, output->dimension);
+        return true;
+    }
+    struct tables tables = {digest, output};
+    put_headers(&tables);
+    bool too_long = briefly && rows > HEADLINE_ROW_LIMIT;
+    bool read = too_long || digest_rows(digest, output, put_row, &tables, error);
+    if (too_long || (briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1)) {
+        printf("  a long table; `shoal summary` prints it\n");
+    } else {
+        grid_print(&tables.values);
+        if (tables.indices.rows > 1) {
+            putchar('\n');
+            grid_print(&tables.indices);
+        }
+    }
+    grid_free(&tables.values);
+    grid_free(&tables.indices);
+    return read;
+}
+
+static void print_precision(const struct digest *digest)
+{
+    uint64_t short_of_it = 0;
+    for (uint64_t point = 0; point < digest->point_count; point++)
+        short_of_it += digest->reached[point] == 0;
+    printf("precision: %s within %s was reached at %.0f of %.0f points\n", digest->precision_output,
+           NUMBER_TEXT(digest->precision), (double)(digest->point_count - short_of_it), (double)digest->point_count);
+    if (digest->status_counts[RUN_NOT_RUN] > 0)
+        return;
+    const char **coordinates = allocate(digest->dimension_count, sizeof(char *));
+    for (uint64_t point = 0, named = 0; point < digest->point_count && named < NAMED_POINT_LIMIT; point++) {
+        if (digest->reached[point] != 0)
+            continue;
+        digest_locate(digest, point, coordinates);
+        printf("  hit the cap on runs");
+        for (int i = 0; i < digest->dimension_count; i++)
+            printf("%s %s = %s", i ? "," : ":", digest->dimensions[i], coordinates[i]);
+        putchar('\n');
+        named++;
+    }
+    if (short_of_it > NAMED_POINT_LIMIT)
+        printf("  and %.0f more, which --json lists\n", (double)(short_of_it - NAMED_POINT_LIMIT));
+    free(coordinates);
+}
+
+static void print_overview(const struct digest *digest)
+{
+    const double *counts = digest->status_counts;
+    const struct result_facts *facts = result_facts(digest->result);
+    double failed = 0;
+    for (int status = 0; status < RUN_STATUS_COUNT; status++)
+        failed += status_is_failure(status) ? counts[status] : 0;
+    printf("%s\nstudy %s, %.0f point%s, %.0f run%s, sampler %s; %.0f failed", digest->title, digest->study,
+           (double)digest->point_count, digest->point_count == 1 ? "" : "s", counts[RUN_OK] + failed,
+           counts[RUN_OK] + failed == 1 ? "" : "s", digest->sampler, failed);
+    for (int status = 0; status < RUN_STATUS_COUNT; status++)
+        if (status_is_failure(status) && counts[status] > 0)
+            printf(", %s: %.0f", status_names[status], counts[status]);
+    putchar('\n');
+    if (counts[RUN_NOT_RUN] > 0) {
+        printf("PARTIAL: %s%.0f more runs are to come", digest->reached ? "up to " : "", counts[RUN_NOT_RUN]);
+        if (facts->shard.count > 1)
+            printf("; this is shard %d/%d", facts->shard.index, facts->shard.count);
+        putchar('\n');
+    }
+    if (*digest->baseline)
+        printf("differences are from case %s, paired by run\n", digest->baseline);
+    if (digest->reached)
+        print_precision(digest);
+}
+
+bool summary_text(const struct digest *digest, bool headlines_only, struct error *error)
+{
+    print_overview(digest);
+    for (int pass = 0; pass < (headlines_only ? 1 : 2); pass++)
+        for (int i = 0; i < digest->output_count; i++)
+            if (digest->outputs[i].is_headline == (pass == 0) &&
+                !print_output(digest, &digest->outputs[i], headlines_only, error))
+                return false;
+    return true;
+}
