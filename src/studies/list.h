@@ -1,5 +1,6 @@
 /* The built-in studies, one a line. STUDY(x) stands for `const struct study x_study`. */
 STUDY(avoidance)
+STUDY(connectivity)
 STUDY(ishigami)
-STUDY(transit)
 STUDY(streamer)
+STUDY(transit)

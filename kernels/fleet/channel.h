@@ -1,0 +1,59 @@
+/* Whether two nodes hear each other at a waypoint time. */
+#pragma once
+
+#include "kernels/fleet/point.h"
+#include "kernels/random/stream.h"
+
+enum channel_kind { CHANNEL_DISC, CHANNEL_ACOUSTIC };
+
+struct acoustics {
+    double frequency;    /* Hz */
+    double source_level; /* dB re 1 uPa at 1 m */
+    double spreading;    /* 1 is cylindrical and 2 spherical */
+    double wind_speed;   /* m/s */
+    double shipping;     /* 0 to 1 */
+    double fading;       /* dB: standard deviation */
+    double bit_rate;     /* 1/s */
+};
+
+struct channel {
+    enum channel_kind kind;
+    double range;       /* m, of the disc */
+    double packet_loss; /* chance, on top of either kind */
+    struct acoustics acoustics;
+
+    /* Set by channel_tune. */
+    int bits;          /* in a packet */
+    double absorption; /* dB/m */
+    double budget;     /* dB: a bit's energy over the noise density, before any loss */
+};
+
+/* Each pair draws once a waypoint time from each stream in use, whether in range or not. */
+struct channel_noise {
+    stream loss, fading;
+};
+
+void channel_tune(struct channel *channel, int bits);
+
+/* Spreading and Thorp's absorption over a distance (m), in dB. */
+double channel_path_loss(const struct channel *channel, double distance);
+
+/* Turbulence, shipping, wind and thermal noise, in dB re 1 uPa2/Hz. */
+double ambient_noise(const struct acoustics *acoustics);
+
+/* The chance that the acoustic channel delivers every bit, with a fade in dB. */
+double channel_delivery(const struct channel *channel, double distance, double fade);
+
+static inline bool channel_links(const struct channel *channel, struct channel_noise *noise,
+                                 struct point first, struct point second)
+{
+    struct point offset = point_sub(first, second);
+    double kept = 1 - channel->packet_loss;
+    if (channel->kind == CHANNEL_DISC) {
+        bool arrives = kept == 1 || stream_uniform(&noise->loss) < kept;
+        return arrives & (point_dot(offset, offset) <= channel->range * channel->range);
+    }
+    double fade = channel->acoustics.fading * stream_normal(&noise->fading);
+    return stream_uniform(&noise->loss) <
+           kept * channel_delivery(channel, point_length(offset), fade);
+}

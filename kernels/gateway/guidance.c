@@ -1,0 +1,109 @@
+/* The cost of eq. 4, its derivatives, and a local ascent. */
+#include "kernels/gateway/guidance.h"
+
+#define NEAREST 1e-6       /* m: keeps a bearing finite on top of a vehicle */
+#define SETTLED 1e-3       /* m: a Newton step this short ends the climb */
+#define ON_EDGE (1 - 1e-9) /* of the reach */
+
+enum { CLIMB_STEPS = 20, STEP_CUTS = 5 };
+
+double guidance_merit(const struct guidance *problem, struct point at)
+{
+    double merit = 0;
+    for (int i = 0; i < problem->count; i++)
+        merit += problem->weights[i] *
+                 lane_atan(problem->range - point_distance(at, problem->targets[i]));
+    return merit;
+}
+
+struct point guidance_slope(const struct guidance *problem, struct point at,
+                            struct curvature *curvature)
+{
+    struct point slope = {0};
+    struct curvature sum = {0};
+    for (int i = 0; i < problem->count; i++) {
+        struct point offset = point_sub(problem->targets[i], at);
+        double distance = lane_max(point_length(offset), NEAREST);
+        double inverse = 1 / distance;
+        struct point toward = point_scale(offset, inverse);
+        double margin = problem->range - distance;
+        double steepness = 1 / (1 + margin * margin);
+        double pull = problem->weights[i] * steepness;
+        double across = -pull * inverse;
+        double along = -2 * margin * steepness * pull - across;
+        slope = point_add(slope, point_scale(toward, pull));
+        sum.xx += across + along * toward.x * toward.x;
+        sum.xy += along * toward.x * toward.y;
+        sum.yy += across + along * toward.y * toward.y;
+    }
+    *curvature = sum;
+    return slope;
+}
+
+struct point guidance_centroid(const struct guidance *problem)
+{
+    struct point sum = {0};
+    for (int i = 0; i < problem->count; i++)
+        sum = point_add(sum, problem->targets[i]);
+    return point_scale(sum, 1.0 / problem->count);
+}
+
+/* Newton's step, with the curvature lowered until the step climbs and is no longer than `limit`. */
+static struct point free_step(struct point slope, struct curvature curve, double limit)
+{
+    double spread = point_length((struct point){(curve.xx - curve.yy) / 2, curve.xy});
+    double highest = (curve.xx + curve.yy) / 2 + spread;
+    double shift = lane_max(highest + point_length(slope) / limit, 0);
+    double xx = curve.xx - shift;
+    double yy = curve.yy - shift;
+    struct point step = {curve.xy * slope.y - yy * slope.x, curve.xy * slope.x - xx * slope.y};
+    return point_scale(step, 1 / (xx * yy - curve.xy * curve.xy));
+}
+
+/* Newton's step along the edge of a disc. */
+static struct point edge_step(struct point slope, struct curvature curve, struct point outward,
+                              double radius)
+{
+    struct point side = {-outward.y, outward.x};
+    double rise = point_dot(slope, side);
+    double bend = curve.xx * side.x * side.x + 2 * curve.xy * side.x * side.y +
+                  curve.yy * side.y * side.y - point_dot(slope, outward) / radius;
+    return point_scale(side, rise / lane_max(-bend, lane_abs(rise) / radius));
+}
+
+static struct point next_step(const struct guidance *problem, struct point at)
+{
+    const struct reach *reach = &problem->reach;
+    struct curvature curve;
+    struct point slope = guidance_slope(problem, at, &curve);
+    struct point step = free_step(slope, curve, reach->length);
+
+    /* A course ends at right angles to the edge of the reach. */
+    struct point outward = course_toward(reach, at).end.ahead;
+    if (point_dot(step, outward) <= 0)
+        return step;
+    struct point beyond = course_toward(reach, point_add(at, outward)).end.position;
+    if (point_distance(beyond, at) > (1 - ON_EDGE) * reach->length)
+        return step;
+    return edge_step(slope, curve, outward, reach->length);
+}
+
+struct candidate guidance_climb(const struct guidance *problem, struct candidate from)
+{
+    for (int i = 0; i < CLIMB_STEPS; i++) {
+        struct point step = next_step(problem, from.position);
+        struct candidate next = from;
+        for (int cut = 0; cut < STEP_CUTS && next.merit <= from.merit; cut++) {
+            if (!(point_length(step) > SETTLED))
+                return from;
+            next.position =
+                course_toward(&problem->reach, point_add(from.position, step)).end.position;
+            next.merit = guidance_merit(problem, next.position);
+            step = point_scale(step, 0.25);
+        }
+        if (next.merit <= from.merit)
+            break;
+        from = next;
+    }
+    return from;
+}

@@ -1,0 +1,43 @@
+/* The gateway's problem for one interval (eqs. 4 and 5), and its solution by branch and bound. */
+#pragma once
+
+#include "kernels/gateway/course.h"
+#include "kernels/lanes/isa.h"
+
+/* The cost of the point that guidance_search returns is at most this far above the least. */
+#define GUIDANCE_TOLERANCE 1e-6
+
+struct guidance {
+    struct reach reach;
+    double range;                /* m: alpha */
+    int count;                   /* at least one */
+    const struct point *targets; /* [count] m: where the vehicles are expected */
+    const double *weights;       /* [count] positive */
+};
+
+/* A place, and minus its cost. */
+struct candidate {
+    struct point position;
+    double merit;
+};
+
+/* The second derivatives of the merit. */
+struct curvature {
+    double xx, xy, yy;
+};
+
+/* Minus J of eq. 4, with the gateway at a point. */
+double guidance_merit(const struct guidance *problem, struct point at);
+
+/* The gradient of the merit. */
+struct point guidance_slope(const struct guidance *problem, struct point at,
+                            struct curvature *curvature);
+
+/* The mean of the targets: eq. 19. */
+struct point guidance_centroid(const struct guidance *problem);
+
+/* Climbs by Newton's method to a local optimum within reach. */
+struct candidate guidance_climb(const struct guidance *problem, struct candidate from);
+
+/* The best point within reach. */
+LANE_DECLARE(struct candidate, guidance_search, (const struct guidance *problem));

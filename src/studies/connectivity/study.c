@@ -1,0 +1,226 @@
+/* Study `connectivity`: what a mobile gateway adds to the network of an AUV fleet. */
+#include "src/studies/connectivity/connectivity.h"
+
+#include <stdlib.h>
+
+#define OWN(member) PARAMETER(struct connectivity, member)
+
+enum { INTERVAL_LIMIT = 10000 };
+
+static const struct parameter parameters[] = {
+    {OWN(layout), FIELD_WORD, NULL, "tiers",
+     .help = "zones in tiers, at random over the tiers' area, or from fleet_file",
+     .words = WORDS("tiers", "random", "file")},
+    {OWN(fleet_file), FIELD_TABLE, NULL, "none",
+     .help = "CSV of zone centres for layout = file: x and y, or latitude and longitude",
+     .format = &connectivity_fleet_format},
+    {OWN(tiers), FIELD_INTEGER, "1", "3", 2, TIER_LIMIT, "number of tiers; tier t has t zones"},
+    {OWN(inner_radius), FIELD_REAL, "m", "700", 0, 1e5, "radius at which the first tier begins"},
+    {OWN(tier_width), FIELD_REAL, "m", "350", 1, 1e4, "width of a tier"},
+    {OWN(sector), FIELD_REAL, "degree", "90", 1, 360, "angle that the tiers span"},
+    {OWN(vehicles), FIELD_INTEGER, "1", "6", 2, VEHICLE_LIMIT, "size of a random fleet"},
+    {OWN(layout_jitter), FIELD_REAL, "m", "0", 0, 1e4,
+     "standard deviation of each zone's centre, on each axis"},
+    {OWN(origin_latitude), FIELD_REAL, "degree", "41", -80, 84,
+     "latitude of the origin, where the gateway starts", .fixed = true},
+    {OWN(origin_longitude), FIELD_REAL, "degree", "-71", -180, 180, "longitude of the origin",
+     .fixed = true},
+    {OWN(phase), FIELD_WORD, NULL, "staggered",
+     .help = "where in its figure eight each vehicle starts",
+     .words = WORDS("staggered", "random")},
+    {OWN(vehicle), FIELD_WORD, NULL, "typhoon", .help = "type of vehicle, as in the study transit",
+     .words = WORDS(VEHICLE_NAMES)},
+    {OWN(speed), FIELD_REAL, "m/s", "1.5", 0.01, 5, "mean speed from waypoint to waypoint"},
+    {OWN(interval), FIELD_REAL, "s", "150", 10, 3600, "time from waypoint to waypoint"},
+    {OWN(intervals), FIELD_INTEGER, "1", "60", 1, INTERVAL_LIMIT, "length of the mission"},
+    {OWN(silent_vehicle), FIELD_INTEGER, "1", "0", 0, VEHICLE_LIMIT,
+     "the vehicle whose modem fails; 0 for none"},
+    {OWN(silent_from), FIELD_INTEGER, "1", "7", 1, INTERVAL_LIMIT,
+     "the first waypoint time that it misses"},
+    {OWN(refuel), FIELD_SWITCH, NULL, "off", .help = "whether vehicles leave to refuel"},
+    {OWN(endurance), FIELD_REAL, "s", "6000", 10, 1e8, "time on patrol that a full charge gives"},
+    {OWN(refuel_time), FIELD_REAL, "s", "1500", 1, 1e8, "time away, the trips included"},
+    {OWN(channel), FIELD_WORD, NULL, "disc",
+     .help = "links within comms_range, or by the sonar equation",
+     .words = WORDS("disc", "acoustic")},
+    {OWN(comms_range), FIELD_REAL, "m", "750", 1, 1e5,
+     "radius of the disc; the gateway plans with it on either channel"},
+    {OWN(packet_loss), FIELD_REAL, "1", "0", 0, 1,
+     "chance that a link fails at a waypoint time, on either channel"},
+    {OWN(position_noise), FIELD_REAL, "m", "0", 0, 1e4,
+     "standard deviation of a reported position, on each axis"},
+    {OWN(bit_rate), FIELD_REAL, "bit/s", "1000", 1, 1e6, "modem's rate"},
+    {OWN(frequency), FIELD_REAL, "kHz", "25", 0.4, 1000, "modem's frequency (acoustic)"},
+    {OWN(source_level), FIELD_REAL, "dB", "133", 60, 230,
+     "level re 1 uPa at 1 m, less the receiver's losses (acoustic)"},
+    {OWN(spreading), FIELD_REAL, "1", "1.5", 1, 2, "1 is cylindrical and 2 spherical (acoustic)"},
+    {OWN(wind_speed), FIELD_REAL, "m/s", "10", 0, 50, "wind, for the ambient noise (acoustic)"},
+    {OWN(shipping), FIELD_REAL, "1", "0.5", 0, 1, "shipping, from none to heavy (acoustic)"},
+    {OWN(fading), FIELD_REAL, "dB", "3", 0, 30,
+     "standard deviation of a link's level at a waypoint time (acoustic)"},
+    {OWN(gateway), FIELD_WORD, NULL, "paper", .help = "how the gateway places itself",
+     .words = WORDS("paper", "none", "buoy", "centroid", "lookahead")},
+    {OWN(polling), FIELD_SWITCH, NULL, "on",
+     .help = "whether the paper's gateway visits a vehicle that has missed more than 3"},
+    {OWN(solver), FIELD_WORD, NULL, "global",
+     .help = "branch and bound, or the paper's Gauss pseudospectral method",
+     .words = WORDS("global", "gpm")},
+    {OWN(gpm_nodes), FIELD_INTEGER, "1", "10", 2, GPM_NODE_LIMIT, "Legendre-Gauss nodes of gpm"},
+    {OWN(gateway_speed), FIELD_REAL, "m/s", "3", 0.01, 50, "gateway's speed"},
+    {OWN(gateway_turn_rate), FIELD_REAL, "rad/s", "0.3", 0.001, 10, "gateway's top rate of turn"},
+    {OWN(gateway_heading), FIELD_WORD, NULL, "free",
+     .help = "whether the gateway may leave each waypoint in any direction",
+     .words = WORDS("free", "kept")},
+    {OWN(relayed_news), FIELD_SWITCH, NULL, "off",
+     .help = "whether other vehicles' status fields count as hearing a vehicle"},
+};
+
+/* Each of the first three begins a group with one output for each measure. */
+enum {
+    SHARE,
+    BASE = SHARE + MEASURE_COUNT,
+    GAIN = BASE + MEASURE_COUNT,
+    MAX_SILENCE = GAIN + MEASURE_COUNT,
+    NEWS_AGE,
+    GATEWAY_DISTANCE,
+    UNCONVERGED,
+    MESSAGE_BITS,
+    CYCLE_TIME,
+    CONNECTIVITY_SERIES,
+    PROPAGATION_SERIES,
+};
+
+#define BY_EPOCH .dimension = "epoch", .length_from = "intervals"
+
+static const struct output outputs[] = {
+    {"connectivity", FIELD_REAL, "1", "share of pairs in one hop, the gateway being a node"},
+    {"propagation", FIELD_REAL, "1", "share of pairs within two hops, the gateway being a node"},
+    {"fleet_propagation", FIELD_REAL, "1",
+     "share of vehicle pairs within two hops, the gateway being a relay", .headline = true},
+    {"connectivity_base", FIELD_REAL, "1", "connectivity of the same run without the gateway"},
+    {"propagation_base", FIELD_REAL, "1", "propagation of the same run without the gateway"},
+    {"fleet_propagation_base", FIELD_REAL, "1",
+     "fleet propagation of the same run without the gateway"},
+    {"connectivity_gain", FIELD_REAL, "1", "connectivity less its base"},
+    {"propagation_gain", FIELD_REAL, "1", "propagation less its base"},
+    {"fleet_propagation_gain", FIELD_REAL, "1", "fleet propagation less its base",
+     .headline = true},
+    [MAX_SILENCE] = {"max_silence", FIELD_INTEGER, "1",
+                     "most intervals that the gateway went without news of a vehicle"},
+    [NEWS_AGE] = {"news_age", FIELD_REAL, "1", "mean age of the gateway's news, in intervals"},
+    [GATEWAY_DISTANCE] = {"gateway_distance", FIELD_REAL, "m", "distance that the gateway sailed"},
+    [UNCONVERGED] = {"unconverged", FIELD_REAL, "1",
+                     "share of guidance problems that the solver or the flown path failed"},
+    [MESSAGE_BITS] = {"message_bits", FIELD_INTEGER, "1", "length of the status message"},
+    [CYCLE_TIME] = {"cycle_time", FIELD_REAL, "s", "length of a TDMA cycle, with a slot a node"},
+    [CONNECTIVITY_SERIES] = {"connectivity_series", FIELD_REAL, "1",
+                             "connectivity at each waypoint time", BY_EPOCH},
+    [PROPAGATION_SERIES] = {"propagation_series", FIELD_REAL, "1",
+                            "propagation at each waypoint time", BY_EPOCH},
+};
+
+/* Sums over the waypoint times from 1. */
+struct totals {
+    struct shares shares;
+    int max_silence, solves, unconverged;
+    double news_age, distance;
+};
+
+/* The decision is the one that brought the gateway here. */
+static void add_epoch(struct totals *totals, const struct mission *mission,
+                      const struct decision *decision)
+{
+    for (int measure = 0; measure < MEASURE_COUNT; measure++) {
+        totals->shares.with_gateway[measure] += mission->shares.with_gateway[measure];
+        totals->shares.base[measure] += mission->shares.base[measure];
+    }
+    totals->distance += decision->course.length;
+    totals->solves += decision->solves;
+    totals->unconverged += decision->unconverged;
+
+    int ages = 0;
+    for (int i = 0; i < mission->chart.vehicles; i++) {
+        int age = mission->patrol.auvs[i].present ? mission_news_age(mission, i) : 0;
+        totals->max_silence = age > totals->max_silence ? age : totals->max_silence;
+        ages += age;
+    }
+    totals->news_age += (double)ages / mission->network.present;
+}
+
+static void write_outputs(const struct batch *batch, int run, const struct mission *mission,
+                          const struct totals *totals)
+{
+    for (int measure = 0; measure < MEASURE_COUNT; measure++) {
+        double share = totals->shares.with_gateway[measure] / mission->epoch;
+        double base = totals->shares.base[measure] / mission->epoch;
+        *batch_output(batch, run, SHARE + measure, 0) = share;
+        *batch_output(batch, run, BASE + measure, 0) = base;
+        *batch_output(batch, run, GAIN + measure, 0) = share - base;
+    }
+    int nodes = mission->chart.vehicles + mission_has_gateway(mission);
+    *batch_output(batch, run, MESSAGE_BITS, 0) = mission->format.bits;
+    *batch_output(batch, run, CYCLE_TIME, 0) = nodes * mission->slot_time;
+    if (!mission_has_gateway(mission))
+        return;
+    *batch_output(batch, run, MAX_SILENCE, 0) = totals->max_silence;
+    *batch_output(batch, run, NEWS_AGE, 0) = totals->news_age / mission->epoch;
+    *batch_output(batch, run, GATEWAY_DISTANCE, 0) = totals->distance;
+    if (totals->solves > 0)
+        *batch_output(batch, run, UNCONVERGED, 0) = (double)totals->unconverged / totals->solves;
+}
+
+static bool simulate_run(const struct batch *batch, int run, struct mission *mission)
+{
+    const struct connectivity *own = (const struct connectivity *)batch->parameters + run;
+    struct scenario scenario = connectivity_scenario(own, batch->isa);
+    struct totals totals = {0};
+    enum mission_outcome outcome =
+        mission_start(mission, &scenario, batch->seed, batch->numbers[run]);
+    while (outcome == MISSION_OK && !batch_cancelled(batch)) {
+        if (batch->trace)
+            connectivity_record(batch->trace, mission);
+        if (!isfinite(point_length(mission->gateway_position))) {
+            batch->status[run] = RUN_NON_FINITE;
+            break;
+        }
+        if (mission->epoch == own->intervals) {
+            write_outputs(batch, run, mission, &totals);
+            break;
+        }
+        struct decision decision = mission->decision;
+        outcome = mission_step(mission);
+        add_epoch(&totals, mission, &decision);
+        const double *shares = mission->shares.with_gateway;
+        *batch_output(batch, run, CONNECTIVITY_SERIES, mission->epoch - 1) = shares[CONNECTIVITY];
+        *batch_output(batch, run, PROPAGATION_SERIES, mission->epoch - 1) = shares[PROPAGATION];
+    }
+    if (outcome == MISSION_LEG_FAILED)
+        batch->status[run] = RUN_MODEL_ERROR;
+    return outcome != MISSION_OUT_OF_MEMORY;
+}
+
+static bool simulate(const struct batch *batch)
+{
+    struct mission *mission = calloc(1, sizeof *mission);
+    bool done = mission != NULL;
+    for (int run = 0; done && run < batch->count && !batch_cancelled(batch); run++)
+        done = simulate_run(batch, run, mission);
+    free(mission);
+    return done;
+}
+
+const struct study connectivity_study = {
+    .name = "connectivity",
+    .help = "what a mobile gateway adds to the network of an AUV fleet",
+    .version = 1,
+    .noisy = true,
+    .parameters_size = sizeof(struct connectivity),
+    .parameters = parameters,
+    .parameter_count = COUNT_OF(parameters),
+    .outputs = outputs,
+    .output_count = COUNT_OF(outputs),
+    .signals = connectivity_signals,
+    .signal_count = CONNECTIVITY_SIGNAL_COUNT,
+    .check = connectivity_check,
+    .simulate = simulate,
+};
