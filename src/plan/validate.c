@@ -17,7 +17,8 @@ static bool probe(const struct plan *plan, uint64_t point, uint64_t number, void
             continue;
         stream source = stream_open(stream_key(0, "probe/", field->name), number);
         double draw = distribution_quantile(&value->distribution, stream_uniform(&source));
-        field_store(field, lane_clamp(draw, field->low, field->high), parameters);
+        bool ranged = field->type == FIELD_REAL || field->type == FIELD_INTEGER;
+        field_store(field, ranged ? lane_clamp(draw, field->low, field->high) : draw, parameters);
     }
     return plan->study->check(parameters, error);
 }

@@ -69,9 +69,10 @@ static void store_draws(const struct parameter *field, const double *draws, int 
                         size_t size, uint8_t *status)
 {
     const struct parameter own = *field; /* a copy, which the stores below cannot alias */
+    bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
     for (int i = 0; i < count; i++, parameters += size) {
         double draw = draws[i];
-        if (draw < own.low || draw > own.high)
+        if (ranged && (draw < own.low || draw > own.high))
             status[i] = RUN_INVALID_DRAW;
         else if (own.type == FIELD_REAL)
             *(double *)(parameters + own.offset) = draw;
