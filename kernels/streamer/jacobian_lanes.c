@@ -4,8 +4,8 @@
 #include "kernels/streamer/jacobian.h"
 
 /* Columns go through in bundles that share each gain once it is loaded. A link's five sums for a
- * whole bundle must fit in the registers. */
-enum { PAIRS = (LANE_WIDTH + 1) / 2, BUNDLE_COLUMNS = 2 * PAIRS };
+ * whole bundle must fit in the registers, and its errors in the first-level cache. */
+enum { PAIRS = LANE_WIDTH > 1 ? 2 : 1, BUNDLE_COLUMNS = 2 * PAIRS };
 
 typedef struct {
     lane_pair pair[PAIRS];
