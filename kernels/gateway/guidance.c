@@ -5,7 +5,18 @@
 #define SETTLED 1e-3       /* m: a Newton step this short ends the climb */
 #define ON_EDGE (1 - 1e-9) /* of the reach */
 
-enum { CLIMB_STEPS = 20, STEP_CUTS = 5 };
+#define STEEPEST_BEND 1.0 /* m: beyond this margin, either way, the curvature of atan only fades \
+                           */
+
+enum { CLIMB_STEPS = 20, STEP_CUTS = 5, RADIUS_CUTS = 4 };
+
+/* Adds a curvature that is `along` towards a unit vector and `across` at right angles to it. */
+static void add_curvature(struct curvature *sum, struct point toward, double along, double across)
+{
+    sum->xx += across + (along - across) * toward.x * toward.x;
+    sum->xy += (along - across) * toward.x * toward.y;
+    sum->yy += across + (along - across) * toward.y * toward.y;
+}
 
 double guidance_merit(const struct guidance *problem, struct point at)
 {
@@ -29,12 +40,8 @@ struct point guidance_slope(const struct guidance *problem, struct point at,
         double margin = problem->range - distance;
         double steepness = 1 / (1 + margin * margin);
         double pull = problem->weights[i] * steepness;
-        double across = -pull * inverse;
-        double along = -2 * margin * steepness * pull - across;
         slope = point_add(slope, point_scale(toward, pull));
-        sum.xx += across + along * toward.x * toward.x;
-        sum.xy += along * toward.x * toward.y;
-        sum.yy += across + along * toward.y * toward.y;
+        add_curvature(&sum, toward, -2 * margin * steepness * pull, -pull * inverse);
     }
     *curvature = sum;
     return slope;
@@ -106,4 +113,55 @@ struct candidate guidance_climb(const struct guidance *problem, struct candidate
         from = next;
     }
     return from;
+}
+
+/* The curvature of a quadratic that touches the merit at a point and stays above it within
+ * `radius`, which must keep clear of every range circle. */
+static struct curvature curvature_above(const struct guidance *problem, struct point at,
+                                        double radius)
+{
+    struct curvature sum = {0};
+    for (int i = 0; i < problem->count; i++) {
+        struct point offset = point_sub(problem->targets[i], at);
+        double distance = lane_max(point_length(offset), NEAREST);
+        double high = problem->range - distance + radius;
+        double widest = lane_abs(problem->range - distance) + radius;
+        double weight = problem->weights[i];
+        add_curvature(&sum, point_scale(offset, 1 / distance),
+                      -2 * weight * high / ((1 + high * high) * (1 + high * high)),
+                      -weight / ((1 + widest * widest) * (distance + radius)));
+    }
+    return sum;
+}
+
+double guidance_cleared_radius(const struct guidance *problem, struct point optimum)
+{
+    double radius = INFINITY;
+    for (int i = 0; i < problem->count; i++) {
+        double margin = problem->range - point_distance(optimum, problem->targets[i]);
+        radius = lane_min(radius, lane_abs(margin) - STEEPEST_BEND);
+    }
+
+    /* On the edge of a disc, a Lagrange multiplier cancels the outward slope. The term that it
+     * weighs, length^2 - |from start|^2, is nowhere negative within reach. */
+    struct curvature curve;
+    struct point slope = guidance_slope(problem, optimum, &curve);
+    struct point out = point_sub(optimum, problem->reach.start.position);
+    double square = problem->reach.length * problem->reach.length;
+    double multiplier = lane_max(point_dot(slope, out), 0) / square;
+    double allowed = GUIDANCE_TOLERANCE - multiplier * (square - point_dot(out, out)) / 2;
+    slope = point_sub(slope, point_scale(out, multiplier));
+
+    for (int cut = 0; cut < RADIUS_CUTS && radius > 0; cut++) {
+        curve = curvature_above(problem, optimum, radius);
+        double xx = curve.xx - multiplier;
+        double yy = curve.yy - multiplier;
+        double determinant = xx * yy - curve.xy * curve.xy;
+        double rise =
+            curve.xy * slope.x * slope.y - (yy * slope.x * slope.x + xx * slope.y * slope.y) / 2;
+        if (xx < 0 && determinant > 0 && rise <= allowed * determinant)
+            return radius;
+        radius /= 2;
+    }
+    return 0;
 }

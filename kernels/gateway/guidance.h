@@ -39,5 +39,9 @@ struct point guidance_centroid(const struct guidance *problem);
 /* Climbs by Newton's method to a local optimum within reach. */
 struct candidate guidance_climb(const struct guidance *problem, struct candidate from);
 
+/* A radius (m) about a local optimum within which no reachable point is better by the tolerance, or
+ * 0 if none can be shown. */
+double guidance_cleared_radius(const struct guidance *problem, struct point optimum);
+
 /* The best point within reach. */
 LANE_DECLARE(struct candidate, guidance_search, (const struct guidance *problem));

@@ -3,8 +3,8 @@
  * A course is a turn, then a share of the distance left. A cell is a range of each. Its end points
  * lie in a small rectangle, over which each vehicle's term stays below a plane. The planes' slopes
  * cancel near an optimum, so the bound tightens with the square of the cell's size and few cells
- * survive at each level. The children of a cell fill the lanes; their number and order are the same
- * at every width. */
+ * survive at each level; none does where the merit is shown to be concave about the best point. The
+ * children of a cell fill the lanes; their number and order are the same at every width. */
 #include "kernels/gateway/guidance.h"
 
 #define NEAREST_SQUARED 1e-18 /* m2: keeps a bearing finite on top of a vehicle */
@@ -21,6 +21,7 @@ struct children {
     double half_turn, half_share;
     double turn[CHILDREN], share[CHILDREN];
     double x[CHILDREN], y[CHILDREN]; /* m: the end of the middle course */
+    double size[CHILDREN];           /* m: no end is farther from it */
     double merit[CHILDREN];          /* there */
     double bound[CHILDREN];          /* no point of the cell has more */
 };
@@ -46,7 +47,7 @@ LANE_INLINE struct rectangle enclose(const struct reach *reach, lane turn, lane 
 }
 
 /* atan(x), given its derivative. Far from zero, which is nearly always, Euler's series in that
- * derivative is good to 1e-10 after five terms, and takes a third of the time. */
+ * derivative is good to 1e-10 after five terms, and needs no further division. */
 LANE_INLINE lane arctangent(lane x, lane derivative)
 {
     lane series = lane_fma(derivative, 128.0 / 315, 16.0 / 35);
@@ -160,6 +161,8 @@ static void split(const struct guidance *problem, const struct cell *cell,
         lane merit;
         lane_store(children->bound + i, bound_over(problem, &box, &merit));
         lane_store(children->merit + i, merit);
+        lane_store(children->size + i,
+                   lane_sqrt(lane_fma(box.along, box.along, box.across * box.across)));
         lane_store(children->turn + i, turn);
         lane_store(children->share + i, share);
         lane_store(children->x + i, box.centre.x);
@@ -181,29 +184,51 @@ static int greatest_above(const double values[CHILDREN], double floor)
     return greatest;
 }
 
+/* The best point so far, and the radius about it that holds nothing better. */
+struct incumbent {
+    struct candidate best;
+    double cleared; /* m */
+};
+
+static void drop_cleared(struct children *children, const struct incumbent *incumbent)
+{
+    for (int i = 0; i < CHILDREN; i += LANE_WIDTH) {
+        lane x = lane_load(children->x + i) - incumbent->best.position.x;
+        lane y = lane_load(children->y + i) - incumbent->best.position.y;
+        lane farthest = lane_sqrt(lane_fma(x, x, y * y)) + lane_load(children->size + i);
+        lane_mask cleared = lane_less(farthest, incumbent->cleared);
+        lane_store(children->bound + i,
+                   lane_select(cleared, -INFINITY, lane_load(children->bound + i)));
+    }
+}
+
+/* Depth first, and the most promising child first. */
 static void explore(const struct guidance *problem, const struct cell *cell, int depth,
-                    struct candidate *best)
+                    struct incumbent *incumbent)
 {
     struct children children;
+    struct candidate *best = &incumbent->best;
     split(problem, cell, &children);
     int i = greatest_above(children.merit, best->merit);
     if (i >= 0) {
         struct candidate better = {{children.x[i], children.y[i]}, children.merit[i]};
         *best = guidance_climb(problem, better);
+        incumbent->cleared = guidance_cleared_radius(problem, best->position);
     }
+    drop_cleared(&children, incumbent);
     while (depth < DEPTH_LIMIT &&
            (i = greatest_above(children.bound, best->merit + GUIDANCE_TOLERANCE)) >= 0) {
         struct cell child = {children.turn[i], children.half_turn, children.share[i],
                              children.half_share};
         children.bound[i] = -INFINITY;
-        explore(problem, &child, depth + 1, best);
+        explore(problem, &child, depth + 1, incumbent);
     }
 }
 
 struct candidate LANE_NAME(guidance_search)(const struct guidance *problem)
 {
-    struct candidate best = {problem->reach.start.position, -INFINITY};
+    struct incumbent incumbent = {{problem->reach.start.position, -INFINITY}, 0};
     struct cell all = {0, reach_widest_turn(&problem->reach), 0.5, 0.5};
-    explore(problem, &all, 0, &best);
-    return best;
+    explore(problem, &all, 0, &incumbent);
+    return incumbent.best;
 }
