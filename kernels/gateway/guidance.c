@@ -5,8 +5,9 @@
 #define SETTLED 1e-3       /* m: a Newton step this short ends the climb */
 #define ON_EDGE (1 - 1e-9) /* of the reach */
 
-#define STEEPEST_BEND 1.0 /* m: beyond this margin, either way, the curvature of atan only fades \
-                           */
+#define STEEPEST_BEND                                                          \
+    1.0 /* m: beyond this margin, either way, the curvature of atan only fades \
+         */
 
 enum { CLIMB_STEPS = 20, STEP_CUTS = 5, RADIUS_CUTS = 4 };
 

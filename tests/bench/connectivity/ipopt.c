@@ -123,7 +123,7 @@ static void find_entries(struct program *program)
             program->entries[program->entry_count++] = i;
 }
 
-bool ipopt_solve(const struct control_problem *problem, double *variables)
+void ipopt_solve(const struct control_problem *problem, double *variables)
 {
     static struct program program;
     static IpoptProblem solver;
@@ -147,7 +147,5 @@ bool ipopt_solve(const struct control_problem *problem, double *variables)
         AddIpoptNumOption(solver, "tol", 1e-6);
         AddIpoptIntOption(solver, "max_iter", 200);
     }
-    enum ApplicationReturnStatus status =
-        IpoptSolve(solver, variables, NULL, NULL, NULL, NULL, NULL, &program);
-    return status == Solve_Succeeded || status == Solved_To_Acceptable_Level;
+    IpoptSolve(solver, variables, NULL, NULL, NULL, NULL, NULL, &program);
 }

@@ -3,5 +3,5 @@
 
 #include "kernels/gateway/optimal_control.h"
 
-/* Leaves the answer in `variables`, for optimal_control_fly. True if IPOPT reports an optimum. */
-bool ipopt_solve(const struct control_problem *problem, double *variables);
+/* Leaves the answer in `variables`, whether or not IPOPT converged. */
+void ipopt_solve(const struct control_problem *problem, double *variables);

@@ -1,0 +1,146 @@
+"""The study connectivity, from experiment file to result and replay."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from support import ROOT, assert_one_answer, campaign, experiment, run, shoal
+
+MEASURES = ["connectivity", "propagation", "fleet_propagation"]
+
+# Percentages from an independent simulation with unrounded positions: close, then spread.
+REFERENCE = {
+    "none": [[50.56, 69.78, 69.78], [44.44, 72.22, 72.22]],
+    "buoy": [[59.52, 74.21, 69.89], [53.97, 85.71, 81.11]],
+    "centroid": [[59.44, 74.21, 69.89], [53.81, 85.71, 81.11]],
+    "paper": [[50.24, 72.94, 69.89], [56.19, 89.05, 85.78]],
+}
+
+
+def replay(folder, parameters):
+    result = campaign(folder, "connectivity", 1, parameters)
+    shoal("replay", folder / "result.nc", "--run", 0, "-o", folder / "trace.nc")
+    return result, xr.load_dataset(folder / "trace.nc")
+
+
+def test_the_close_and_spread_fleets(tmp_path):
+    result = run(ROOT / "experiments/connectivity-table-6.ini", tmp_path / "result.nc")
+    for gateway, expected in REFERENCE.items():
+        got = np.transpose([100 * result[f"{name}_mean"].sel(gateway=gateway) for name in MEASURES])
+        assert got == pytest.approx(np.array(expected),
+                                    abs=0.005 if gateway in ("none", "buoy") else 1.5)
+    assert (result.message_bits == 234).all()
+    assert result.max_silence_mean.sel(case="close", gateway="paper") == 54
+    assert result.propagation_series.mean("epoch").values == pytest.approx(result.propagation)
+
+
+def test_the_base_is_the_same_run_without_a_gateway(tmp_path):
+    result = campaign(tmp_path, "connectivity", 10, """
+gateway = sweep(none, buoy, paper, lookahead)
+channel = sweep(disc, acoustic)
+layout = random
+packet_loss = 0.2
+position_noise = 20
+refuel = on
+""")
+    for name in MEASURES:
+        assert (result[f"{name}_base"] == result[name].sel(gateway="none")).all()
+        assert (result[f"{name}_gain"] == result[name] - result[f"{name}_base"]).all()
+    assert (result.fleet_propagation_gain >= 0).all()
+
+
+def test_packet_loss_thins_the_links(tmp_path):
+    result = campaign(tmp_path, "connectivity", 100, "packet_loss = sweep(0, 0.25, 1)")
+    assert result.connectivity_base_mean.values == pytest.approx([4 / 9, 1 / 3, 0], abs=0.003)
+    assert result.news_age_mean.values[2] == pytest.approx(30.5)
+
+
+def test_relayed_news_is_fresher(tmp_path):
+    result = campaign(tmp_path, "connectivity", 1, "gateway = buoy\nrelayed_news = sweep(off, on)")
+    direct, relayed = result.news_age_mean.values
+    assert relayed < direct
+
+
+def test_a_replay_agrees_with_its_own_positions(tmp_path):
+    result, trace = replay(tmp_path, "refuel = on\nsilent_vehicle = 6\nsilent_from = 20")
+    place = trace.auv_x.values + 1j * trace.auv_y.values
+    gateway = trace.gateway_x.values + 1j * trace.gateway_y.values
+    speaks = trace.auv_state.values == 0
+    links = (abs(place[:, :, None] - place[:, None]) <= 750) & ~np.eye(6, dtype=bool)
+    links &= speaks[:, :, None] & speaks[:, None]
+    heard = (abs(place - gateway[:, None]) <= 750) & speaks
+    assert np.array_equal(trace.link, links) and np.array_equal(trace.gateway_link, heard)
+
+    present = np.isfinite(place).sum(axis=1)
+    share = (links.sum(axis=(1, 2)) + 2 * heard.sum(axis=1)) / (present * (present + 1))
+    assert result.connectivity_series.values.ravel() == pytest.approx(share[1:])
+    assert 3 <= present.min() < 6
+    assert abs(np.diff(gateway)).max() <= 450 + 1e-9
+    assert result.gateway_distance_mean == pytest.approx(abs(np.diff(gateway)).sum())
+    polling = trace.gateway_mode.attrs["flag_meanings"].split().index("polling")
+    assert np.array_equal(trace.gateway_mode == polling, trace.weight.max("auv") > 4)
+
+
+def test_latitude_and_longitude_become_utm_metres(tmp_path):
+    """On a central meridian UTM's scale is 0.9996, and at the equator a degree is known."""
+    (tmp_path / "fleet.csv").write_text("latitude,longitude\n0.01,9\n-0.01,9\n0,9.01\n")
+    _, trace = replay(tmp_path, "layout = file\nfleet_file = fleet.csv\n"
+                                "origin_latitude = 0\norigin_longitude = 9")
+    north, east = 0.9996 * 1105.743, 0.9996 * 1113.195
+    assert trace.zone_x.values[0] == pytest.approx([0, 0, east], abs=0.01)
+    assert trace.zone_y.values[0] == pytest.approx([north, -north, 0], abs=0.01)
+
+
+def test_a_file_of_the_tiers_is_the_tiers(tmp_path):
+    zones = [(700 + (tier - 0.5) * 350) * np.exp(0.5j * np.pi * (k + 0.5) / tier)
+             for tier in (1, 2, 3) for k in range(tier)]
+    (tmp_path / "fleet.csv").write_text("x,y\n" + "".join(f"{z.real},{z.imag}\n" for z in zones))
+    result = campaign(tmp_path, "connectivity", 1,
+                      "layout = sweep(tiers, file)\nfleet_file = fleet.csv")
+    assert result.propagation_mean[0] == result.propagation_mean[1]
+
+
+def test_lookahead_beats_the_paper_and_the_buoy(tmp_path):
+    result = run(ROOT / "experiments/connectivity-lookahead.ini", tmp_path / "result.nc",
+                 "--runs", 40)
+    lead = result.fleet_propagation_diff_mean
+    assert (lead.sel(case="lookahead") > 0.02).all()
+    assert (lead.sel(case="lookahead") > lead.sel(case="buoy")).all()
+
+
+@pytest.mark.parametrize("parameters, table, message", [
+    ("vehicle = marta", "", "marta cannot fly the patrol (too_little_time)"),
+    ("silent_vehicle = 7", "", "not in this fleet of 6"),
+    ("tiers = 22\nintervals = 1000", "", "above the limit for 253 vehicles"),
+    ("solver = gpm\nintervals = 2000", "", "use solver = global"),
+    ("layout = file", "", "needs a fleet_file"),
+    ("layout = file\nfleet_file = fleet.csv", "x,y\n1,2\n", "2 to 256 zones"),
+    ("layout = file\nfleet_file = fleet.csv", "x,latitude\n1,2\n3,4\n", "x and y, or latitude"),
+    ("layout = file\nfleet_file = fleet.csv", "lat,lon\n43,10\n43,11\n", "set origin_latitude"),
+])
+def test_refusals(tmp_path, parameters, table, message):
+    (tmp_path / "fleet.csv").write_text(table)
+    path = experiment(tmp_path, "connectivity", 1, parameters)
+    assert message in shoal("check", path, status=2).stderr
+
+
+def test_one_answer(tmp_path):
+    result = assert_one_answer(experiment(tmp_path, "connectivity", 5, """
+intervals = 20
+phase = random
+layout_jitter = 50
+position_noise = 10
+packet_loss = uniform(0, 0.3)
+gateway_heading = sweep(free, kept)
+[case paper]
+channel = acoustic
+refuel = on
+[case lookahead]
+gateway = lookahead
+layout = random
+vehicles = integer(3, 70)
+[case gpm]
+solver = gpm
+gpm_nodes = integer(4, 6)
+intervals = 4
+"""))
+    assert (result.status == 0).all()
