@@ -17,12 +17,16 @@ enum { TIMED_POINTS = 64 };
 /* Runs from points all over the campaign, a full lane or more from each where it has them. */
 static struct buffer spread_bundle(const struct plan *plan, uint64_t runs, uint64_t granule)
 {
-    uint64_t points = (uint64_t)fmin(fmin((double)plan->point_count, TIMED_POINTS), ceil((double)runs / (double)granule));
+    uint64_t points = (uint64_t)fmin(fmin((double)plan->point_count, TIMED_POINTS),
+                                     ceil((double)runs / (double)granule));
     struct buffer bundle = {0};
     for (uint64_t i = 0; i < points; i++) {
-        double place = fmod(0.5 + (double)i * 0.6180339887498949, 1); /* no sweep's period divides it */
-        uint64_t point = points == plan->point_count ? i : (uint64_t)(place * (double)plan->point_count);
-        uint64_t count = runs / points < plan->settings->runs ? runs / points : plan->settings->runs;
+        double place =
+            fmod(0.5 + (double)i * 0.6180339887498949, 1); /* no sweep's period divides it */
+        uint64_t point =
+            points == plan->point_count ? i : (uint64_t)(place * (double)plan->point_count);
+        uint64_t count =
+            runs / points < plan->settings->runs ? runs / points : plan->settings->runs;
         buffer_append(&bundle, &(struct block){point, 0, count}, sizeof(struct block));
     }
     return bundle;
@@ -36,7 +40,8 @@ static double seconds_per_run(const struct plan *plan, enum isa isa, bool *is_bo
     double start = clock_seconds();
     double seconds = PATIENCE_SECONDS / (double)granule;
     *is_bound = true;
-    for (uint64_t runs = granule, last = 0; clock_seconds() - start < ENOUGH_SECONDS && runs < 1 << 18; runs *= 4) {
+    for (uint64_t runs = granule, last = 0;
+         clock_seconds() - start < ENOUGH_SECONDS && runs < 1 << 18; runs *= 4) {
         struct buffer bytes;
         crew_give(crew, spread_bundle(plan, runs, granule));
         while (!crew_take(crew, 0.1, &bytes))
@@ -59,11 +64,13 @@ static void print_points(const struct plan *plan)
     printf("points   %" PRIu64, plan->point_count);
     const char *before = " (";
     if (plan->experiment.has_cases) {
-        printf("%s%d case%s", before, plan->experiment.case_count, plan->experiment.case_count == 1 ? "" : "s");
+        printf("%s%d case%s", before, plan->experiment.case_count,
+               plan->experiment.case_count == 1 ? "" : "s");
         before = " x ";
     }
     for (int i = 0; i < plan->sweep_count; i++, before = " x ")
-        printf("%s%d %s", before, plan->sweeps[i].value->count, plan->study->parameters[plan->sweeps[i].parameter].name);
+        printf("%s%d %s", before, plan->sweeps[i].value->count,
+               plan->study->parameters[plan->sweeps[i].parameter].name);
     puts(before[1] == 'x' ? ")" : "");
     for (int i = 0; i < plan->factor_count; i++)
         printf("%s%s%s", i ? ", " : "sampled  ", plan->study->parameters[plan->factors[i]].name,
@@ -78,14 +85,16 @@ static void print_costs(const struct plan *plan, struct options *options)
     if (plan->design_count > 1)
         printf("         each simulated %d times, for the sensitivity\n", plan->design_count);
     printf("output   %sabout %s, and a journal of %s while it runs\n", at_most,
-           file_size_text(&options->pool, result_size(plan)), file_size_text(&options->pool, journal_size(plan)));
+           file_size_text(&options->pool, result_size(plan)),
+           file_size_text(&options->pool, journal_size(plan)));
     fflush(stdout);
 
     bool is_bound;
     double seconds = (double)runs * seconds_per_run(plan, options->isa, &is_bound);
     int cores = cores_usable();
-    printf("time     %s%s %s on one core (%s)", is_bound ? "" : at_most, is_bound ? "more than" : "about",
-           span_text(seconds).text, options->provenance.instruction_set);
+    printf("time     %s%s %s on one core (%s)", is_bound ? "" : at_most,
+           is_bound ? "more than" : "about", span_text(seconds).text,
+           options->provenance.instruction_set);
     if (cores > 1)
         printf(", %s on these %d", span_text(seconds / cores).text, cores);
     putchar('\n');

@@ -11,5 +11,6 @@ bool command_summary(struct options *options, struct error *error);
 bool command_replay(struct options *options, struct error *error);
 bool command_merge(struct options *options, struct error *error);
 
-/* Replaces this process by the Python package's command of the same words, or says what it lacks. */
+/* Replaces this process by the Python package's command of the same words, or says what it lacks.
+ */
 bool hand_over_to_python(int argc, char **argv, struct error *error);

@@ -21,15 +21,20 @@ bool command_describe(struct options *options, struct error *error)
     if (!registry_find(options->operands[0], &study, error))
         return false;
     printf("# Study %s: %s.\n"
-           "# Every parameter is at its default. A number may also be a sweep, as in sweep(1, 2, 5) or\n"
+           "# Every parameter is at its default. A number may also be a sweep, as in sweep(1, 2, "
+           "5) or\n"
            "# linspace(0, 1, 11), or a distribution, as in uniform(0, 1) or normal(5, 0.1).\n\n"
-           "[experiment]\nstudy = %s\nruns = 100\nseed = 1\n\n[parameters]\n", study->name, study->help, study->name);
+           "[experiment]\nstudy = %s\nruns = 100\nseed = 1\n\n[parameters]\n",
+           study->name, study->help, study->name);
 
     struct pool *pool = &options->pool;
-    for (const struct parameter *field = study->parameters; field < study->parameters + study->parameter_count; field++)
-        printf("# %s (%s)\n%s = %s\n", field->help, parameter_choices(field, pool), field->name, parameter_default(field, pool));
+    for (const struct parameter *field = study->parameters;
+         field < study->parameters + study->parameter_count; field++)
+        printf("# %s (%s)\n%s = %s\n", field->help, parameter_choices(field, pool), field->name,
+               parameter_default(field, pool));
     puts("\n# Outputs");
-    for (const struct output *field = study->outputs; field < study->outputs + study->output_count; field++)
+    for (const struct output *field = study->outputs; field < study->outputs + study->output_count;
+         field++)
         printf("#   %s (%s): %s\n", field->name, output_form(field, pool), field->help);
     return true;
 }

@@ -21,14 +21,18 @@ static const struct command {
     unsigned accepted, required;
 } commands[] = {
     {"run", "FILE [-o OUT.nc]", "run an experiment, or resume or extend it", command_run, 1, 1,
-     OPTION_OUTPUT | OVERRIDES | OPTION_THREADS | OPTION_SHARD | OPTION_TIME_LIMIT | OPTION_PLUGIN | OPTION_FORCE | OPTION_QUIET},
-    {"check", "FILE", "validate an experiment; estimate its size and time", command_check, 1, 1, OVERRIDES | OPTION_PLUGIN},
+     OPTION_OUTPUT | OVERRIDES | OPTION_THREADS | OPTION_SHARD | OPTION_TIME_LIMIT | OPTION_PLUGIN |
+         OPTION_FORCE | OPTION_QUIET},
+    {"check", "FILE", "validate an experiment; estimate its size and time", command_check, 1, 1,
+     OVERRIDES | OPTION_PLUGIN},
     {"studies", "", "list the studies", command_studies, 0, 0, OPTION_PLUGIN},
-    {"describe", "STUDY", "print an experiment with every parameter and output", command_describe, 1, 1, OPTION_PLUGIN},
-    {"summary", "OUT.nc [--csv | --json]", "print the statistics, of an unfinished campaign too", command_summary, 1, 1,
-     OPTION_CSV | OPTION_JSON | OPTION_PLUGIN},
+    {"describe", "STUDY", "print an experiment with every parameter and output", command_describe,
+     1, 1, OPTION_PLUGIN},
+    {"summary", "OUT.nc [--csv | --json]", "print the statistics, of an unfinished campaign too",
+     command_summary, 1, 1, OPTION_CSV | OPTION_JSON | OPTION_PLUGIN},
     {"replay", "OUT.nc --run N -o TRACE.nc", "write one run's time series", command_replay, 1, 1,
-     OPTION_OUTPUT | OPTION_RUN | OPTION_AT | OPTION_PLUGIN | OPTION_FORCE, OPTION_OUTPUT | OPTION_RUN},
+     OPTION_OUTPUT | OPTION_RUN | OPTION_AT | OPTION_PLUGIN | OPTION_FORCE,
+     OPTION_OUTPUT | OPTION_RUN},
     {"merge", "SHARD.nc... -o OUT.nc", "join shards into one result", command_merge, 1, INT_MAX,
      OPTION_OUTPUT | OPTION_PLUGIN | OPTION_FORCE | OPTION_QUIET, OPTION_OUTPUT},
     {"report", "OUT.nc [-o REPORT.html]", "draw a result or a replay as one page"},
@@ -37,11 +41,15 @@ static const struct command {
 
 static void print_overview(FILE *to)
 {
-    fputs("usage: shoal COMMAND [ARGUMENT]...\n\nMonte Carlo experiments for underwater robotics.\n\n", to);
-    for (const struct command *command = commands; command < commands + COUNT_OF(commands); command++)
+    fputs("usage: shoal COMMAND [ARGUMENT]...\n\nMonte Carlo experiments for underwater "
+          "robotics.\n\n",
+          to);
+    for (const struct command *command = commands; command < commands + COUNT_OF(commands);
+         command++)
         fprintf(to, "  %-8s %-27s %s\n", command->name, command->usage, command->help);
     fputs("\n`shoal COMMAND --help` lists a command's options, and `shoal --version` the version.\n"
-          "Exit status: 0 done, 1 failed, 2 bad input or usage, 75 stopped early and resumable.\n", to);
+          "Exit status: 0 done, 1 failed, 2 bad input or usage, 75 stopped early and resumable.\n",
+          to);
 }
 
 static const struct command *find_command(const char *name, struct error *error)
@@ -57,15 +65,18 @@ static const struct command *find_command(const char *name, struct error *error)
     return NULL;
 }
 
-static bool prepare(const struct command *command, int argc, char **argv, struct options *options, struct error *error)
+static bool prepare(const struct command *command, int argc, char **argv, struct options *options,
+                    struct error *error)
 {
     if (!options_parse(argc, argv, command->accepted, options, error))
         return false;
     if (options->given & OPTION_HELP)
         return true;
-    if (options->operand_count < command->fewest_operands || options->operand_count > command->most_operands ||
+    if (options->operand_count < command->fewest_operands ||
+        options->operand_count > command->most_operands ||
         (options->given & command->required) != command->required)
-        return refuse(error, "usage: shoal %s %s; `shoal %s --help` says more", command->name, command->usage, command->name);
+        return refuse(error, "usage: shoal %s %s; `shoal %s --help` says more", command->name,
+                      command->usage, command->name);
     return plugin_load(options->plugin, error);
 }
 
@@ -81,7 +92,8 @@ static bool perform(int argc, char **argv, struct options *options, struct error
         stop_on_signals();
         cluster_start();
     }
-    if (!isa_available(ISA_GENERIC) || !cluster_agree(has_isa && prepare(command, argc, argv, options, error), error))
+    if (!isa_available(ISA_GENERIC) ||
+        !cluster_agree(has_isa && prepare(command, argc, argv, options, error), error))
         return false;
 
     if (!(options->given & OPTION_HELP)) {

@@ -21,14 +21,15 @@ static bool check_shard(struct merger *merger, const struct result_facts *facts)
     struct shard shard = {facts->shard.index, merger->first->shard.count};
     const char *expected = identity_of(merger->first, shard, &merger->options->pool);
     if (strcmp(expected, facts->identity) != 0 || facts->shard.count != shard.count) {
-        error_set(merger->error, EXIT_BAD_INPUT, "%s is foreign, not a shard of the campaign of %s: ", facts->path,
+        error_set(merger->error, EXIT_BAD_INPUT,
+                  "%s is foreign, not a shard of the campaign of %s: ", facts->path,
                   merger->options->operands[0]);
         identity_explain(facts->identity, expected, merger->error);
         return false;
     }
     if (merger->paths[shard.index])
-        return refuse(merger->error, "shard %d/%d is given twice, as %s and as %s", shard.index, shard.count,
-                      merger->paths[shard.index], facts->path);
+        return refuse(merger->error, "shard %d/%d is given twice, as %s and as %s", shard.index,
+                      shard.count, merger->paths[shard.index], facts->path);
     merger->paths[shard.index] = facts->path;
     return true;
 }
@@ -58,16 +59,19 @@ static bool pour(struct merger *merger, struct campaign *campaign)
 {
     for (int i = 0; i < merger->first->shard.count; i++) {
         struct result *result = result_open(merger->paths[i], merger->error);
-        bool imported = result && result_import(result, &campaign->journal, campaign->isa, merger->error);
+        bool imported =
+            result && result_import(result, &campaign->journal, campaign->isa, merger->error);
         result_close(result);
         if (!imported)
             return false;
     }
     struct schedule schedule;
-    bool written = schedule_create(&schedule, &campaign->journal, campaign->isa, merger->error) &&
-                   (schedule.done == schedule.total ||
-                    refuse(merger->error, "the shards lack %" PRIu64 " of their runs; was one of them edited?", schedule.total - schedule.done)) &&
-                   campaign_finish(campaign, &schedule, &merger->options->provenance, merger->error);
+    bool written =
+        schedule_create(&schedule, &campaign->journal, campaign->isa, merger->error) &&
+        (schedule.done == schedule.total ||
+         refuse(merger->error, "the shards lack %" PRIu64 " of their runs; was one of them edited?",
+                schedule.total - schedule.done)) &&
+        campaign_finish(campaign, &schedule, &merger->options->provenance, merger->error);
     schedule_free(&schedule);
     return written;
 }
@@ -77,20 +81,26 @@ static bool merge(struct merger *merger)
     struct options *options = merger->options;
     struct plan whole = *merger->first;
     whole.shard = UNSHARDED;
-    struct campaign campaign = {&whole, options->isa, options->output, options->given & OPTION_FORCE,
-                                options->given & OPTION_QUIET, .from_shards = true};
+    struct campaign campaign = {&whole,
+                                options->isa,
+                                options->output,
+                                options->given & OPTION_FORCE,
+                                options->given & OPTION_QUIET,
+                                .from_shards = true};
     stop_on_signals();
     bool merged = campaign_open(&campaign, merger->error) && pour(merger, &campaign);
     if (merged && !campaign.quiet)
         notice("merged %d shards into %s", merger->first->shard.count, options->output);
     if (!merged && merger->error->status == EXIT_STOPPED)
-        error_set(merger->error, EXIT_STOPPED, "shoal: stopped; run the same command again to merge");
+        error_set(merger->error, EXIT_STOPPED,
+                  "shoal: stopped; run the same command again to merge");
     campaign_close(&campaign);
     return merged;
 }
 
 /* The others are compared with this Shoal's reading of the first, which must be the stored one. */
-static bool check_model(const struct result *result, const struct plan *plan, struct pool *pool, struct error *error)
+static bool check_model(const struct result *result, const struct plan *plan, struct pool *pool,
+                        struct error *error)
 {
     const struct result_facts *facts = result_facts(result);
     const char *identity = identity_of(plan, plan->shard, pool);

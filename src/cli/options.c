@@ -16,10 +16,13 @@ static const struct option_row {
     {OPTION_OUTPUT, "--output", "-o", "FILE", "the file to write"},
     {OPTION_RUNS, "--runs", NULL, "N", "runs per point, in place of the experiment's"},
     {OPTION_SEED, "--seed", NULL, "S", "the seed, in place of the experiment's"},
-    {OPTION_SET, "--set", NULL, "KEY=VALUE", "override any key of [parameters] or [experiment]; may repeat"},
-    {OPTION_THREADS, "--threads", NULL, "T", "threads per rank; by default the ranks share all cores"},
+    {OPTION_SET, "--set", NULL, "KEY=VALUE",
+     "override any key of [parameters] or [experiment]; may repeat"},
+    {OPTION_THREADS, "--threads", NULL, "T",
+     "threads per rank; by default the ranks share all cores"},
     {OPTION_SHARD, "--shard", NULL, "I/N", "do part I of N, counted from 0, for `shoal merge`"},
-    {OPTION_TIME_LIMIT, "--time-limit", NULL, "T", "stop, resumably, after T: 90, 15min, 2h or 01:30:00"},
+    {OPTION_TIME_LIMIT, "--time-limit", NULL, "T",
+     "stop, resumably, after T: 90, 15min, 2h or 01:30:00"},
     {OPTION_RUN, "--run", NULL, "N", "the run's number within its point, from 0"},
     {OPTION_AT, "--at", NULL, "DIM=VALUE", "the point: once for `case` and for each sweep"},
     {OPTION_PLUGIN, "--plugin", NULL, "LIB.so", "load a study of your own"},
@@ -34,8 +37,8 @@ void options_print_help(unsigned accepted)
 {
     for (const struct option_row *row = rows; row < rows + COUNT_OF(rows); row++) {
         char left[64];
-        snprintf(left, sizeof left, "%s%s%s %s", row->letter ? row->letter : "", row->letter ? ", " : "",
-                 row->name, row->argument ? row->argument : "");
+        snprintf(left, sizeof left, "%s%s%s %s", row->letter ? row->letter : "",
+                 row->letter ? ", " : "", row->name, row->argument ? row->argument : "");
         if (row->bit & (accepted | OPTION_HELP))
             printf("  %-20s %s\n", left, row->help);
     }
@@ -53,7 +56,8 @@ static bool parse_shard(const char *text, struct pool *pool, struct shard *shard
     return true;
 }
 
-static bool take_value(const struct option_row *row, const char *text, struct options *options, struct error *error)
+static bool take_value(const struct option_row *row, const char *text, struct options *options,
+                       struct error *error)
 {
     uint64_t number;
     switch (row->bit) {
@@ -73,17 +77,22 @@ static bool take_value(const struct option_row *row, const char *text, struct op
         return span_parse(text, &options->time_limit) ||
                refuse(error, "write a time above 0, such as 90 (seconds), 15min, 2h or 01:30:00");
     case OPTION_RUN:
-        return text_whole_number(text, &options->run) || refuse(error, "write a run's number, from 0");
+        return text_whole_number(text, &options->run) ||
+               refuse(error, "write a run's number, from 0");
     default:
-        options->assignment_flags[options->assignment_count] = pool_print(&options->pool, "%s %.100s", row->name, text);
+        options->assignment_flags[options->assignment_count] =
+            pool_print(&options->pool, "%s %.100s", row->name, text);
         options->assignments[options->assignment_count++] =
-            row->bit & (OPTION_RUNS | OPTION_SEED) ? pool_print(&options->pool, "%s=%s", row->name + 2, text) : text;
+            row->bit & (OPTION_RUNS | OPTION_SEED)
+                ? pool_print(&options->pool, "%s=%s", row->name + 2, text)
+                : text;
         return true;
     }
 }
 
 /* Takes "--name", "--name VALUE" or "--name=VALUE" from the words, and moves past it. */
-static bool take_option(char ***word, unsigned accepted, struct options *options, struct error *error)
+static bool take_option(char ***word, unsigned accepted, struct options *options,
+                        struct error *error)
 {
     const char *equals = strchr(**word, '=');
     const char *name = pool_copy(&options->pool, **word, strcspn(**word, "="));
@@ -93,7 +102,8 @@ static bool take_option(char ***word, unsigned accepted, struct options *options
         if (!(rows[i].bit & (accepted | OPTION_HELP)))
             continue;
         names[count++] = rows[i].name;
-        if (strcmp(name, rows[i].name) == 0 || (rows[i].letter && strcmp(name, rows[i].letter) == 0))
+        if (strcmp(name, rows[i].name) == 0 ||
+            (rows[i].letter && strcmp(name, rows[i].letter) == 0))
             found = &rows[i];
     }
     if (!found) {
@@ -115,7 +125,8 @@ static const char *command_line(char **argv, struct pool *pool)
 {
     struct buffer line = {0};
     for (char **word = argv; *word; word++) {
-        const char *plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=/.,:@%";
+        const char *plain =
+            "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=/.,:@%";
         const char *quote = **word && !(*word)[strspn(*word, plain)] ? "" : "'";
         buffer_print(&line, "%s%s", word > argv ? " " : "", quote);
         for (const char *at = *word; *at; at++)
@@ -127,7 +138,8 @@ static const char *command_line(char **argv, struct pool *pool)
     return copy;
 }
 
-bool options_parse(int argc, char **argv, unsigned accepted, struct options *options, struct error *error)
+bool options_parse(int argc, char **argv, unsigned accepted, struct options *options,
+                   struct error *error)
 {
     struct pool *pool = &options->pool;
     options->shard = UNSHARDED;
@@ -155,7 +167,8 @@ bool options_plan(const struct options *options, struct plan *plan, struct error
     if (!input_read(&plan->input, options->operands[0], error))
         return false;
     for (int i = 0; i < options->assignment_count; i++)
-        if (!input_override(&plan->input, options->assignments[i], options->assignment_flags[i], error))
+        if (!input_override(&plan->input, options->assignments[i], options->assignment_flags[i],
+                            error))
             return false;
     return plan_create(plan, options->shard, error) && plan_validate(plan, error);
 }

@@ -39,7 +39,8 @@ struct options {
 };
 
 /* argv[1] is the command, which takes the `accepted` options. */
-bool options_parse(int argc, char **argv, unsigned accepted, struct options *options, struct error *error);
+bool options_parse(int argc, char **argv, unsigned accepted, struct options *options,
+                   struct error *error);
 void options_print_help(unsigned accepted);
 
 /* Reads the experiment that the options name, applies their overrides and validates it. */

@@ -36,7 +36,8 @@ static bool find_level(const struct parameter *field, const struct value *sweep,
         const char *word = value_word(field, sweep, i);
         error_append(error, "%s %s", i ? "," : "", word ? word : NUMBER_TEXT(sweep->numbers[i]));
     }
-    error_append(error, sweep->count > LISTED_LEVELS ? " and more; give one of them" : "; give one of them");
+    error_append(error, sweep->count > LISTED_LEVELS ? " and more; give one of them"
+                                                     : "; give one of them");
     return false;
 }
 
@@ -56,7 +57,8 @@ static bool apply_at(const struct plan *plan, char *assignment, const char **nam
     }
     if (found < plan->sweep_count) {
         const struct sweep *sweep = &plan->sweeps[found];
-        return find_level(&plan->study->parameters[sweep->parameter], sweep->value, equals + 1, pool, &levels[found], error);
+        return find_level(&plan->study->parameters[sweep->parameter], sweep->value, equals + 1,
+                          pool, &levels[found], error);
     }
     levels[found] = words_find(plan->experiment.case_names, equals + 1);
     if (levels[found] >= 0)
@@ -66,7 +68,8 @@ static bool apply_at(const struct plan *plan, char *assignment, const char **nam
     return false;
 }
 
-static bool find_point(const struct plan *plan, struct options *options, uint64_t *point, struct error *error)
+static bool find_point(const struct plan *plan, struct options *options, uint64_t *point,
+                       struct error *error)
 {
     struct pool *pool = &options->pool;
     int count = plan->sweep_count;
@@ -79,7 +82,8 @@ static bool find_point(const struct plan *plan, struct options *options, uint64_
     names[count] = plan->experiment.has_cases ? "case" : NULL;
     levels[count] = plan->experiment.case_count > 1 ? -1 : 0;
     for (int i = 0; i < options->assignment_count; i++)
-        if (!apply_at(plan, pool_print(pool, "%s", options->assignments[i]), names, levels, pool, error))
+        if (!apply_at(plan, pool_print(pool, "%s", options->assignments[i]), names, levels, pool,
+                      error))
             return locate(error, "%s: ", options->assignment_flags[i]);
 
     *point = 0;
@@ -89,21 +93,25 @@ static bool find_point(const struct plan *plan, struct options *options, uint64_
         *point += levels[i] * (i < count ? plan->sweeps[i].stride : plan->points_per_case);
     }
     return options->run < plan->settings->runs ||
-           refuse(error, "--run %" PRIu64 ": the runs are numbered from 0 to %" PRIu64, options->run, plan->settings->runs - 1);
+           refuse(error, "--run %" PRIu64 ": the runs are numbered from 0 to %" PRIu64,
+                  options->run, plan->settings->runs - 1);
 }
 
 /* Names the first value that differs between two rows, bit for bit; or NULL. */
-static const char *first_difference(const struct plan *plan, const struct rows *now, const struct rows *stored, struct pool *pool)
+static const char *first_difference(const struct plan *plan, const struct rows *now,
+                                    const struct rows *stored, struct pool *pool)
 {
     if (now->status[0] != stored->status[0])
-        return pool_print(pool, "status is %s, and was %s", status_names[now->status[0]], status_names[stored->status[0]]);
+        return pool_print(pool, "status is %s, and was %s", status_names[now->status[0]],
+                          status_names[stored->status[0]]);
     for (int output = 0; output < plan->study->output_count; output++) {
         for (int i = 0; i < plan->places[output].length; i++) {
             int column = plan_column(plan, DESIGN_RUN, plan->places[output].slot + i);
             double is = *rows_column(now, column);
             double was = *rows_column(stored, column);
             if (is != was && !(isnan(is) && isnan(was)))
-                return pool_print(pool, "%s is %s, and was %s", plan->study->outputs[output].name, NUMBER_TEXT(is), NUMBER_TEXT(was));
+                return pool_print(pool, "%s is %s, and was %s", plan->study->outputs[output].name,
+                                  NUMBER_TEXT(is), NUMBER_TEXT(was));
         }
     }
     return NULL;
@@ -115,10 +123,13 @@ static const char *compare(struct result *result, struct replay *replay, struct 
     const struct plan *plan = replay->plan;
     struct error reason = {0};
     struct rows stored = rows_create(plan);
-    bool read = plan->settings->store == STORE_RUNS &&
-                result_read_rows(result, (struct block){replay->point, replay->run, 1}, &stored, &reason);
+    bool read =
+        plan->settings->store == STORE_RUNS &&
+        result_read_rows(result, (struct block){replay->point, replay->run, 1}, &stored, &reason);
     bool has_run = read && stored.status[0] != RUN_NOT_RUN && stored.status[0] != RUN_NOT_NEEDED;
-    const char *difference = has_run ? first_difference(plan, replay->row, &stored, pool) : *reason.message ? pool_print(pool, "%s", reason.message) : NULL;
+    const char *difference = has_run           ? first_difference(plan, replay->row, &stored, pool)
+                             : *reason.message ? pool_print(pool, "%s", reason.message)
+                                               : NULL;
     rows_free(&stored);
     replay->reproduced = difference ? "no" : has_run ? "yes" : "unchecked";
 
@@ -131,23 +142,27 @@ static const char *compare(struct result *result, struct replay *replay, struct 
     return difference;
 }
 
-static bool replay_run(struct result *result, const struct plan *plan, uint64_t point, struct options *options,
-                       struct error *error)
+static bool replay_run(struct result *result, const struct plan *plan, uint64_t point,
+                       struct options *options, struct error *error)
 {
     struct rows row = rows_create(plan);
     struct trace trace = trace_create(plan->study);
     struct evaluator evaluator = evaluator_create(plan, options->isa, row.capacity);
     struct replay replay = {plan, point, options->run, &row, &trace};
     evaluator.trace = &trace;
-    bool done = evaluate(&evaluator, &(struct block){point, options->run, 1}, 1, 1, &row) || fail(error, "out of memory");
+    bool done = evaluate(&evaluator, &(struct block){point, options->run, 1}, 1, 1, &row) ||
+                fail(error, "out of memory");
     trace_finish(&trace);
     const char *difference = done ? compare(result, &replay, &options->pool) : NULL;
     done = done && replay_write(options->output, &replay, &options->provenance, error);
     if (done && difference)
-        done = fail(error, "wrote %s, but the replay does not reproduce the stored outputs: %s", options->output, difference);
+        done = fail(error, "wrote %s, but the replay does not reproduce the stored outputs: %s",
+                    options->output, difference);
     else if (done)
         notice("wrote %s (status %s); %s", options->output, status_names[row.status[0]],
-               strcmp(replay.reproduced, "yes") == 0 ? "it reproduces the stored outputs" : "the result stores no outputs of this run to check it by");
+               strcmp(replay.reproduced, "yes") == 0
+                   ? "it reproduces the stored outputs"
+                   : "the result stores no outputs of this run to check it by");
     evaluator_free(&evaluator);
     trace_free(&trace);
     rows_free(&row);
@@ -159,13 +174,16 @@ bool command_replay(struct options *options, struct error *error)
     uint64_t point;
     struct result *result = result_open(options->operands[0], error);
     const struct plan *plan = result ? result_plan(result, error) : NULL;
-    bool done = plan && plan_validate(plan, error) && find_point(plan, options, &point, error) &&
-                file_check_writable(options->output, error) &&
-                (!file_same(options->output, options->operands[0]) ||
-                 refuse(error, "%s is the result itself; choose another output with -o", options->output)) &&
-                (options->given & OPTION_FORCE || !file_exists(options->output) ||
-                 refuse(error, "%s already exists; choose another with -o, or replace it with --force", options->output)) &&
-                replay_run(result, plan, point, options, error);
+    bool done =
+        plan && plan_validate(plan, error) && find_point(plan, options, &point, error) &&
+        file_check_writable(options->output, error) &&
+        (!file_same(options->output, options->operands[0]) ||
+         refuse(error, "%s is the result itself; choose another output with -o",
+                options->output)) &&
+        (options->given & OPTION_FORCE || !file_exists(options->output) ||
+         refuse(error, "%s already exists; choose another with -o, or replace it with --force",
+                options->output)) &&
+        replay_run(result, plan, point, options, error);
     result_close(result);
     return done;
 }

@@ -30,7 +30,8 @@ static const char *default_output(struct options *options)
     const char *dot = strrchr(name, '.');
     int length = (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name));
     if (options->shard.count > 1)
-        return pool_print(&options->pool, "%.*s.shard-%d-of-%d.nc", length, name, options->shard.index, options->shard.count);
+        return pool_print(&options->pool, "%.*s.shard-%d-of-%d.nc", length, name,
+                          options->shard.index, options->shard.count);
     return pool_print(&options->pool, "%.*s.nc", length, name);
 }
 
@@ -40,10 +41,12 @@ static bool open_on_rank_0(struct job *job, struct error *error)
     const char *block_runs = getenv("SHOAL_BLOCK_RUNS");
     if (block_runs && *block_runs && !text_whole_number(block_runs, &job->pace.fixed_size))
         return refuse(error, "SHOAL_BLOCK_RUNS=%s: write a whole number of runs", block_runs);
-    job->campaign = (struct campaign){&job->plan, options->isa, options->output ? options->output : default_output(options),
+    job->campaign = (struct campaign){&job->plan, options->isa,
+                                      options->output ? options->output : default_output(options),
                                       options->given & OPTION_FORCE, job->quiet};
     return options_plan(options, &job->plan, error) && campaign_open(&job->campaign, error) &&
-           (job->campaign.already_finished || schedule_create(&job->schedule, &job->campaign.journal, options->isa, error));
+           (job->campaign.already_finished ||
+            schedule_create(&job->schedule, &job->campaign.journal, options->isa, error));
 }
 
 /* Sends the input to the other ranks, unless there is nothing to do. */
@@ -56,8 +59,9 @@ static bool share_plan(struct job *job, struct error *error)
     bool shared = true;
     if (cluster_rank() != 0) {
         job->campaign.already_finished = bytes.size == 0;
-        shared = bytes.size == 0 || (input_unpack(&job->plan.input, &(struct reader){bytes.data, bytes.size}) &&
-                                     plan_create(&job->plan, job->options->shard, error));
+        shared = bytes.size == 0 ||
+                 (input_unpack(&job->plan.input, &(struct reader){bytes.data, bytes.size}) &&
+                  plan_create(&job->plan, job->options->shard, error));
     }
     buffer_free(&bytes);
     return cluster_agree(shared, error);
@@ -67,10 +71,12 @@ static void announce(const struct job *job)
 {
     const struct schedule *schedule = &job->schedule;
     const struct provenance *provenance = &job->options->provenance;
-    notice("%s: %s%" PRIu64 " runs over %" PRIu64 " point%s, on %d rank%s and %d thread%s in all (%s)",
-           job->plan.study->name, schedule->limits ? "at least " : "", schedule->total, job->plan.point_count,
-           job->plan.point_count == 1 ? "" : "s", provenance->ranks, provenance->ranks == 1 ? "" : "s",
-           job->pace.all_threads, job->pace.all_threads == 1 ? "" : "s", provenance->instruction_set);
+    notice("%s: %s%" PRIu64 " runs over %" PRIu64
+           " point%s, on %d rank%s and %d thread%s in all (%s)",
+           job->plan.study->name, schedule->limits ? "at least " : "", schedule->total,
+           job->plan.point_count, job->plan.point_count == 1 ? "" : "s", provenance->ranks,
+           provenance->ranks == 1 ? "" : "s", job->pace.all_threads,
+           job->pace.all_threads == 1 ? "" : "s", provenance->instruction_set);
     if (schedule->done > 0)
         notice("resuming: %" PRIu64 " runs are already done", schedule->done);
 }
@@ -108,7 +114,8 @@ static bool compute(struct job *job, struct error *error)
     job->pace.threads = all;
 
     const char *identity = identity_of(&job->plan, job->plan.shard, &options->pool);
-    struct crew *crew = crew_start(&job->plan, options->isa, record_checksum(identity, strlen(identity)), threads);
+    struct crew *crew =
+        crew_start(&job->plan, options->isa, record_checksum(identity, strlen(identity)), threads);
     if (cluster_rank() != 0) {
         error->status = driver_serve(crew);
     } else {
@@ -126,10 +133,13 @@ bool command_run(struct options *options, struct error *error)
     bool done = cluster_agree(cluster_rank() != 0 || open_on_rank_0(&job, error), error) &&
                 share_plan(&job, error) && (job.campaign.already_finished || compute(&job, error));
     if (done && job.campaign.already_finished && cluster_rank() == 0)
-        notice("%s is already finished; `shoal summary` shows it, and more runs would extend it", job.campaign.output);
+        notice("%s is already finished; `shoal summary` shows it, and more runs would extend it",
+               job.campaign.output);
     if (!done && error->status == EXIT_STOPPED)
-        error_set(error, EXIT_STOPPED, "shoal: stopped with %" PRIu64 " of %" PRIu64 " runs in the journal; "
-                  "to resume, run the same command again", job.schedule.done, job.schedule.total);
+        error_set(error, EXIT_STOPPED,
+                  "shoal: stopped with %" PRIu64 " of %" PRIu64 " runs in the journal; "
+                  "to resume, run the same command again",
+                  job.schedule.done, job.schedule.total);
     schedule_free(&job.schedule);
     campaign_close(&job.campaign);
     plan_free(&job.plan);

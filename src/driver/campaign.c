@@ -24,9 +24,12 @@ static bool refuse_foreign(const struct campaign *campaign, const char *path, co
     return false;
 }
 
-static bool refuse_lowering(const struct campaign *campaign, const char *path, uint64_t runs, struct error *error)
+static bool refuse_lowering(const struct campaign *campaign, const char *path, uint64_t runs,
+                            struct error *error)
 {
-    return refuse(error, "%s holds %" PRIu64 " runs a point, more than the %" PRIu64 " now asked for" WAYS_OUT,
+    return refuse(error,
+                  "%s holds %" PRIu64 " runs a point, more than the %" PRIu64
+                  " now asked for" WAYS_OUT,
                   path, runs, campaign->plan->settings->runs);
 }
 
@@ -35,7 +38,8 @@ static bool check_journal(struct campaign *campaign, size_t foreign_blocks, stru
 {
     const struct journal *journal = &campaign->journal;
     if (journal->foreign)
-        return refuse(error, "%s is in the way, and is not a Shoal journal" WAYS_OUT, journal->path);
+        return refuse(error, "%s is in the way, and is not a Shoal journal" WAYS_OUT,
+                      journal->path);
     struct input input = {0};
     struct shard shard;
     const char *identity = campaign->identity;
@@ -45,22 +49,26 @@ static bool check_journal(struct campaign *campaign, size_t foreign_blocks, stru
     bool is_ours = strcmp(identity, campaign->identity) == 0 || !holds_work ||
                    refuse_foreign(campaign, journal->path, identity, error);
     input_free(&input);
-    return is_ours && (foreign_blocks == 0 ||
-                       refuse(error, "%s holds blocks of a different experiment" WAYS_OUT, journal->path));
+    return is_ours &&
+           (foreign_blocks == 0 ||
+            refuse(error, "%s holds blocks of a different experiment" WAYS_OUT, journal->path));
 }
 
-static bool check_result(const struct campaign *campaign, const struct result *result, struct error *error)
+static bool check_result(const struct campaign *campaign, const struct result *result,
+                         struct error *error)
 {
     const struct result_facts *facts = result_facts(result);
     if (campaign->from_shards)
         return refuse(error, "%s already exists" WAYS_OUT, facts->path);
     if (strcmp(facts->identity, campaign->identity) != 0)
         return refuse_foreign(campaign, facts->path, facts->identity, error);
-    return facts->runs <= campaign->plan->settings->runs || refuse_lowering(campaign, facts->path, facts->runs, error);
+    return facts->runs <= campaign->plan->settings->runs ||
+           refuse_lowering(campaign, facts->path, facts->runs, error);
 }
 
 /* Leaves `result` NULL if there is none to build on. */
-static bool find_result(const struct campaign *campaign, struct result **result, struct error *error)
+static bool find_result(const struct campaign *campaign, struct result **result,
+                        struct error *error)
 {
     if (campaign->force || !file_exists(campaign->output))
         return true;
@@ -78,9 +86,12 @@ static bool check_space(struct campaign *campaign, struct error *error)
     double room = file_free_space(campaign->output);
     if (needed <= room || plan->settings->precision_output >= 0)
         return true;
-    return refuse(error, "%s: the result and its journal need about %s more, but the disk has %s of space left; "
-                  "make room, lower runs or set store = summary", campaign->output,
-                  file_size_text(&campaign->pool, needed), file_size_text(&campaign->pool, room));
+    return refuse(
+        error,
+        "%s: the result and its journal need about %s more, but the disk has %s of space left; "
+        "make room, lower runs or set store = summary",
+        campaign->output, file_size_text(&campaign->pool, needed),
+        file_size_text(&campaign->pool, room));
 }
 
 static void tell_of_damage(const struct journal *journal)
@@ -89,7 +100,8 @@ static void tell_of_damage(const struct journal *journal)
         notice("%s: checksums found damage in %d place%s; the blocks there are done again",
                journal->path, journal->damaged_places, journal->damaged_places == 1 ? "" : "s");
     if (journal->torn_bytes > 0)
-        notice("%s: dropped a torn or damaged tail of %" PRIu64 " bytes", journal->path, journal->torn_bytes);
+        notice("%s: dropped a torn or damaged tail of %" PRIu64 " bytes", journal->path,
+               journal->torn_bytes);
 }
 
 static bool take_up(struct campaign *campaign, struct result *result, struct error *error)
@@ -106,7 +118,8 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
     }
 
     /* --force discards only what cannot be used, so that the same command still resumes. */
-    bool usable = is_ours && (journal->run_end <= runs || refuse_lowering(campaign, journal->path, journal->run_end, error));
+    bool usable = is_ours && (journal->run_end <= runs ||
+                              refuse_lowering(campaign, journal->path, journal->run_end, error));
     if (!usable && !campaign->force)
         return false;
     bool afresh = !usable || campaign->from_shards || journal->entries.size == 0;
@@ -127,7 +140,8 @@ bool campaign_open(struct campaign *campaign, struct error *error)
     campaign->has_journal = file_check_writable(campaign->output, error) &&
                             journal_open(&campaign->journal, path, true, error);
     struct result *result = NULL;
-    bool opened = campaign->has_journal && find_result(campaign, &result, error) && take_up(campaign, result, error);
+    bool opened = campaign->has_journal && find_result(campaign, &result, error) &&
+                  take_up(campaign, result, error);
     result_close(result);
     return opened;
 }
@@ -135,13 +149,15 @@ bool campaign_open(struct campaign *campaign, struct error *error)
 bool campaign_finish(struct campaign *campaign, const struct schedule *schedule,
                      const struct provenance *provenance, struct error *error)
 {
-    struct result_source source = {&campaign->journal, campaign->isa, provenance, schedule->reached};
+    struct result_source source = {&campaign->journal, campaign->isa, provenance,
+                                   schedule->reached};
     if (result_write(campaign->output, &source, error)) {
         journal_remove(&campaign->journal);
         return true;
     }
     if (journal_sync(&campaign->journal, error) && error->status == EXIT_FAILED)
-        error_append(error, "; the runs are kept in %s, so put that right and run the same command again",
+        error_append(error,
+                     "; the runs are kept in %s, so put that right and run the same command again",
                      campaign->journal.path);
     return false;
 }

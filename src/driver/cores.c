@@ -66,13 +66,17 @@ static void give_advice(int threads, int usable)
     long online = sysconf(_SC_NPROCESSORS_ONLN);
     bool bound_by_mpirun = getenv("OMPI_COMM_WORLD_SIZE") && !getenv("SLURM_JOB_ID");
     if (threads > usable)
-        notice("%d threads share %d usable core%s on this node; use fewer ranks or threads%s", threads,
-               usable, usable == 1 ? "" : "s", bound_by_mpirun && usable < online ? ", or pass mpirun --bind-to none" : "");
+        notice("%d threads share %d usable core%s on this node; use fewer ranks or threads%s",
+               threads, usable, usable == 1 ? "" : "s",
+               bound_by_mpirun && usable < online ? ", or pass mpirun --bind-to none" : "");
     else if (threads < usable)
-        notice("%d of this node's %d usable cores lie idle; leave out --threads and OMP_NUM_THREADS to "
-               "use them", usable - threads, usable);
+        notice("%d of this node's %d usable cores lie idle; leave out --threads and "
+               "OMP_NUM_THREADS to "
+               "use them",
+               usable - threads, usable);
     else if (bound_by_mpirun && usable < online)
-        notice("the ranks are bound to %d of this node's %ld cores; pass mpirun --bind-to none to use all",
+        notice("the ranks are bound to %d of this node's %ld cores; pass mpirun --bind-to none to "
+               "use all",
                usable, online);
 }
 

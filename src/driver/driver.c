@@ -25,8 +25,8 @@ struct coordinator {
     const struct pace *pace;
     int *held; /* bundles, by rank */
     int all_held;
-    bool ran_dry; /* some rank got less than it could take */
-    double size;  /* runs a bundle */
+    bool ran_dry;      /* some rank got less than it could take */
+    double size;       /* runs a bundle */
     double stopped_at; /* 0 while going */
     bool journal_broken;
     struct error *error;
@@ -46,8 +46,10 @@ static uint64_t next_size(const struct coordinator *coordinator)
 {
     const struct pace *pace = coordinator->pace;
     const struct plan *plan = coordinator->schedule->plan;
-    double size = fmin(coordinator->size, (double)coordinator->schedule->waiting / (2.0 * coordinator->pace->all_threads));
-    size = pace->fixed_size ? (double)pace->fixed_size : ceil(size / (double)pace->granule) * (double)pace->granule;
+    double size = fmin(coordinator->size, (double)coordinator->schedule->waiting /
+                                              (2.0 * coordinator->pace->all_threads));
+    size = pace->fixed_size ? (double)pace->fixed_size
+                            : ceil(size / (double)pace->granule) * (double)pace->granule;
     if (plan->settings->store == STORE_RUNS)
         size = fmin(size, 8 * ceil(BUNDLE_BYTES / 8 / (double)record_row_size(plan)));
     return (uint64_t)fmax(size, 1);
@@ -57,10 +59,12 @@ static void supply(struct coordinator *coordinator, int rank, bool ahead)
 {
     struct schedule *schedule = coordinator->schedule;
     int threads = coordinator->pace->threads[rank];
-    while (!coordinator->stopped_at && coordinator->held[rank] < threads + (ahead ? (threads + 1) / 2 : 0)) {
+    while (!coordinator->stopped_at &&
+           coordinator->held[rank] < threads + (ahead ? (threads + 1) / 2 : 0)) {
         /* The last runs go only to threads that are free now. */
         bool is_spare = coordinator->held[rank] >= threads;
-        if (schedule->waiting <= (is_spare ? coordinator->pace->all_threads * coordinator->pace->granule : 0)) {
+        if (schedule->waiting <=
+            (is_spare ? coordinator->pace->all_threads * coordinator->pace->granule : 0)) {
             coordinator->ran_dry |= !is_spare;
             return;
         }
@@ -134,13 +138,16 @@ static void take_reply(struct coordinator *coordinator, struct message *message)
         take_back(coordinator, records + reply.record_bytes, undone_bytes);
     } else {
         double fitting = (double)reply.runs * BUNDLE_SECONDS / fmax(reply.seconds, 1e-9);
-        coordinator->size = fmin(fitting, fmax(coordinator->size, BUNDLE_GROWTH * (double)reply.runs));
+        coordinator->size =
+            fmin(fitting, fmax(coordinator->size, BUNDLE_GROWTH * (double)reply.runs));
     }
     if (!coordinator->journal_broken)
         coordinator->journal_broken = !keep_records(coordinator, records, reply.record_bytes);
     if (reply.state == REPLY_OUT_OF_MEMORY)
-        error_set(coordinator->error, EXIT_FAILED, "rank %d ran out of memory; use fewer threads or "
-                  "ranks on a node. The finished runs are kept", message->rank);
+        error_set(coordinator->error, EXIT_FAILED,
+                  "rank %d ran out of memory; use fewer threads or "
+                  "ranks on a node. The finished runs are kept",
+                  message->rank);
     if (reply.state != REPLY_DONE || coordinator->journal_broken)
         stop(coordinator);
     buffer_free(&message->bytes);
@@ -155,17 +162,24 @@ static void give_up_waiting(struct coordinator *coordinator)
     struct error *error = coordinator->error;
     journal_sync(coordinator->journal, error);
     notice("%s", error->status == EXIT_FAILED ? error->message
-                                              : "stopped without waiting for the runs under way; run the same command again to go on");
+                                              : "stopped without waiting for the runs under way; "
+                                                "run the same command again to go on");
     cluster_abort(error->status);
 }
 
 bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct crew *crew,
                        const struct pace *pace, struct error *error)
 {
-    struct coordinator coordinator = {schedule, journal, crew, pace, allocate(cluster_size(), sizeof(int)),
-                                      .size = (double)pace->granule, .error = error};
+    struct coordinator coordinator = {schedule,
+                                      journal,
+                                      crew,
+                                      pace,
+                                      allocate(cluster_size(), sizeof(int)),
+                                      .size = (double)pace->granule,
+                                      .error = error};
     error_set(error, EXIT_STOPPED, "stopped");
-    struct progress progress = progress_start(schedule->done, schedule->limits != NULL, pace->quiet);
+    struct progress progress =
+        progress_start(schedule->done, schedule->limits != NULL, pace->quiet);
 
     supply_all(&coordinator);
     for (double nap = 0; coordinator.all_held > 0;) {
@@ -182,7 +196,8 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
         double now = clock_seconds();
         if (stop_requested() || now > pace->deadline)
             stop(&coordinator);
-        if (coordinator.stopped_at && now - coordinator.stopped_at > STOP_PATIENCE_SECONDS && nap > 0)
+        if (coordinator.stopped_at && now - coordinator.stopped_at > STOP_PATIENCE_SECONDS &&
+            nap > 0)
             give_up_waiting(&coordinator);
         progress_update(&progress, schedule->done, schedule->total);
     }

@@ -1,5 +1,5 @@
-/* The parallel loop. Rank 0 keeps every rank's threads supplied with bundles, one and a half each so
- * that the next is there before it is needed, and journals what comes back. */
+/* The parallel loop. Rank 0 keeps every rank's threads supplied with bundles, one and a half each
+ * so that the next is there before it is needed, and journals what comes back. */
 #pragma once
 
 #include "src/driver/crew.h"

@@ -16,8 +16,10 @@
 
 struct progress progress_start(uint64_t done, bool total_grows, bool quiet)
 {
-    struct progress progress = {quiet, isatty(STDERR_FILENO), false, total_grows, done, clock_seconds()};
-    progress.next_report = progress.started + (progress.on_terminal ? TERMINAL_SECONDS : FIRST_LINE_SECONDS);
+    struct progress progress = {quiet, isatty(STDERR_FILENO), false, total_grows,
+                                done,  clock_seconds()};
+    progress.next_report =
+        progress.started + (progress.on_terminal ? TERMINAL_SECONDS : FIRST_LINE_SECONDS);
     return progress;
 }
 
@@ -27,7 +29,8 @@ static void draw_bar(double share, const char *text)
     struct winsize window = {0};
     ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
     int room = (window.ws_col > CELLS + 10 ? window.ws_col : 80) - CELLS - 4;
-    fprintf(stderr, CLEAR_LINE "[%-*.*s] %.*s", CELLS, (int)(share * CELLS), "####################", room, text);
+    fprintf(stderr, CLEAR_LINE "[%-*.*s] %.*s", CELLS, (int)(share * CELLS), "####################",
+            room, text);
 }
 
 void progress_update(struct progress *progress, uint64_t done, uint64_t total)
@@ -40,7 +43,8 @@ void progress_update(struct progress *progress, uint64_t done, uint64_t total)
     double share = (double)done / (double)total;
     const char *at_least = progress->total_grows ? "at least " : "";
     char text[200];
-    snprintf(text, sizeof text, "%3.0f%%  %" PRIu64 " of %s%" PRIu64 " runs, %.*f runs/s, %s%s left",
+    snprintf(text, sizeof text,
+             "%3.0f%%  %" PRIu64 " of %s%" PRIu64 " runs, %.*f runs/s, %s%s left",
              floor(100 * share), done, at_least, total, rate < 10 ? 2 : 0, rate, at_least,
              rate > 0 ? span_text((double)(total - done) / rate).text : "some time");
     if (progress->on_terminal)
@@ -48,7 +52,8 @@ void progress_update(struct progress *progress, uint64_t done, uint64_t total)
     else
         fprintf(stderr, "shoal: %s\n", text);
     progress->drawn = progress->on_terminal;
-    progress->next_report = now + (progress->on_terminal ? TERMINAL_SECONDS : fmin(elapsed, LONGEST_SILENCE_SECONDS));
+    progress->next_report =
+        now + (progress->on_terminal ? TERMINAL_SECONDS : fmin(elapsed, LONGEST_SILENCE_SECONDS));
 }
 
 void progress_end(const struct progress *progress)

@@ -32,7 +32,8 @@ static uint64_t release(struct schedule *schedule, struct block block)
 static void raise_limit(struct schedule *schedule, uint64_t point, uint64_t at_least)
 {
     uint64_t old = schedule->limits[point];
-    uint64_t limit = smaller(precision_checkpoint(schedule->plan, at_least), schedule->plan->settings->runs);
+    uint64_t limit =
+        smaller(precision_checkpoint(schedule->plan, at_least), schedule->plan->settings->runs);
     schedule->limits[point] = limit;
     schedule->lacking[point] = release(schedule, (struct block){point, old, limit - old});
 }
@@ -57,7 +58,8 @@ static bool start_point(struct schedule *schedule, uint64_t point, struct error 
 {
     struct buffer entries = {0};
     size_t count = journal_entries(schedule->journal, point, &entries);
-    struct block last = count ? ((struct journal_entry *)entries.data)[count - 1].block : (struct block){0};
+    struct block last =
+        count ? ((struct journal_entry *)entries.data)[count - 1].block : (struct block){0};
     buffer_free(&entries);
     raise_limit(schedule, point, last.first + last.count);
     return judge(schedule, point, error);
@@ -115,7 +117,8 @@ struct buffer schedule_take(struct schedule *schedule, uint64_t runs)
     uint64_t taken = 0;
     while (taken < runs && bundle.size < BUNDLE_BLOCK_LIMIT * sizeof(struct block)) {
         if (schedule->returned.size > 0) {
-            struct returned *last = (struct returned *)(schedule->returned.data + schedule->returned.size) - 1;
+            struct returned *last =
+                (struct returned *)(schedule->returned.data + schedule->returned.size) - 1;
             runs = smaller(runs, last->most_at_once);
             taken += taken < runs ? cut(&last->block, runs - taken, &bundle) : 0;
             if (last->block.count == 0)
@@ -135,7 +138,8 @@ struct buffer schedule_take(struct schedule *schedule, uint64_t runs)
 
 void schedule_return(struct schedule *schedule, struct block block, uint64_t most_at_once)
 {
-    buffer_append(&schedule->returned, &(struct returned){block, most_at_once}, sizeof(struct returned));
+    buffer_append(&schedule->returned, &(struct returned){block, most_at_once},
+                  sizeof(struct returned));
     schedule->waiting += block.count;
 }
 

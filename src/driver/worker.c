@@ -10,7 +10,8 @@ uint64_t worker_granule(const struct plan *plan, enum isa isa)
     return plan->study->in_lanes ? isa_width(isa) : 1;
 }
 
-/* A summary keeps no runs to pair up later, so each case simulates the baseline's beside its own. */
+/* A summary keeps no runs to pair up later, so each case simulates the baseline's beside its own.
+ */
 static bool needs_baseline_rows(const struct plan *plan)
 {
     return plan->settings->store == STORE_SUMMARY && plan->settings->baseline >= 0;
@@ -18,7 +19,8 @@ static bool needs_baseline_rows(const struct plan *plan)
 
 void worker_create(struct worker *worker, const struct plan *plan, enum isa isa, uint32_t campaign)
 {
-    *worker = (struct worker){plan, campaign, .rows = rows_create(plan), .divisible_since = INFINITY};
+    *worker =
+        (struct worker){plan, campaign, .rows = rows_create(plan), .divisible_since = INFINITY};
     worker->evaluator = evaluator_create(plan, isa, worker->rows.capacity);
     worker->evaluator.cancelled = &worker->cancelled;
     worker->batch = allocate(worker->rows.capacity, sizeof(struct block));
@@ -48,7 +50,8 @@ static int cut_batch(struct worker *worker, const struct block *next, const stru
         worker->batch[count].count = next->count < room ? next->count : room;
         room -= worker->batch[count].count;
     }
-    bool divisible = worker->rows.capacity - room > worker_granule(worker->plan, worker->evaluator.isa);
+    bool divisible =
+        worker->rows.capacity - room > worker_granule(worker->plan, worker->evaluator.isa);
     worker->divisible_since = divisible ? clock_seconds() : INFINITY;
     return count;
 }

@@ -11,7 +11,8 @@
 static const char *after_name(const char *header, const char *name)
 {
     for (; *name; name++, header++)
-        if (strncasecmp(header, name, 1) != 0 && !(*name == '_' && (*header == ' ' || *header == '-')))
+        if (strncasecmp(header, name, 1) != 0 &&
+            !(*name == '_' && (*header == ' ' || *header == '-')))
             return NULL;
     return header;
 }
@@ -79,14 +80,20 @@ bool cell_check_style(const struct number_style *style, char delimiter, struct e
     int point = style->first_line[MARK_POINT];
     int comma = style->first_line[MARK_COMMA];
     if (point && comma)
-        return refuse(error, "%d: a number has a comma, but one on line %d has a point; use one "
-                             "decimal mark, and none between thousands", comma, point);
+        return refuse(error,
+                      "%d: a number has a comma, but one on line %d has a point; use one "
+                      "decimal mark, and none between thousands",
+                      comma, point);
     if (comma && !style->decimal[MARK_COMMA] && (delimiter != ';' || style->unmarked))
-        return refuse(error, "%d: the comma in a number could mark decimals or part thousands; "
-                             "use a decimal point, and no mark between thousands", comma);
+        return refuse(error,
+                      "%d: the comma in a number could mark decimals or part thousands; "
+                      "use a decimal point, and no mark between thousands",
+                      comma);
     if (point && !style->decimal[MARK_POINT] && delimiter == ';' && style->unmarked)
-        return refuse(error, "%d: the point in a number could mark decimals or part thousands; "
-                             "save the file without marks between thousands", point);
+        return refuse(error,
+                      "%d: the point in a number could mark decimals or part thousands; "
+                      "save the file without marks between thousands",
+                      point);
     return true;
 }
 
@@ -150,8 +157,9 @@ bool cell_time(const char *cell, double *whole, double *fraction)
     date.tm_mon -= 1;
     struct tm written = date;
     time_t seconds = timegm(&date); /* carries 30 February into March, which shows below */
-    if (!take_zone(cell, &zone) || date.tm_mon != written.tm_mon || date.tm_mday != written.tm_mday ||
-        date.tm_hour != written.tm_hour || date.tm_min != written.tm_min)
+    if (!take_zone(cell, &zone) || date.tm_mon != written.tm_mon ||
+        date.tm_mday != written.tm_mday || date.tm_hour != written.tm_hour ||
+        date.tm_min != written.tm_min)
         return false;
     *whole = (double)(seconds - zone);
     return true;

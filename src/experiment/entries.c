@@ -32,7 +32,8 @@ static bool cut_comment(char *text)
     bool quoted = false;
     for (char *at = text; *at; at++) {
         quoted ^= *at == '"';
-        if (!quoted && (*at == '#' || *at == ';') && (at == text || at[-1] == ' ' || at[-1] == '\t')) {
+        if (!quoted && (*at == '#' || *at == ';') &&
+            (at == text || at[-1] == ' ' || at[-1] == '\t')) {
             *at = 0;
             break;
         }
@@ -107,7 +108,8 @@ static char *take_title(struct scan *scan, char *text)
 static bool add_entry(struct scan *scan, const char *key)
 {
     if (scan->section == SECTION_NONE)
-        return refuse(scan->error, "'%.60s' stands before any section; start with [experiment]", key);
+        return refuse(scan->error, "'%.60s' stands before any section; start with [experiment]",
+                      key);
     char *value = scan->current + strcspn(scan->current, "=:");
     value += *value != 0;
     if (scan->section == SECTION_EXPERIMENT && text_same(key, "title"))

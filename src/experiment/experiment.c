@@ -34,14 +34,18 @@ static bool check_case_may_set(struct builder *builder, int index, const struct 
 {
     const struct parameter *field = &builder->study->parameters[index];
     if (field->fixed)
-        return refuse(builder->error, "%s takes one value for the whole experiment; set it under "
-                                      "[parameters]", field->name);
+        return refuse(builder->error,
+                      "%s takes one value for the whole experiment; set it under "
+                      "[parameters]",
+                      field->name);
     if (value->kind == VALUE_SWEEP)
         return refuse(builder->error, "a case cannot sweep %s; sweep it under [parameters]",
                       field->name);
     if (builder->common[index]->kind == VALUE_SWEEP)
-        return refuse(builder->error, "a case cannot set %s, which is swept on line %d; drop one "
-                                      "of the two", field->name, builder->common[index]->line);
+        return refuse(builder->error,
+                      "a case cannot set %s, which is swept on line %d; drop one "
+                      "of the two",
+                      field->name, builder->common[index]->line);
     return true;
 }
 
@@ -52,8 +56,9 @@ static bool apply_entry(struct builder *builder, const struct entry *entry)
     if (index < 0)
         return refuse_unknown(builder, entry->key);
     bool in_case = entry->section >= 0;
-    struct value **slot = in_case ? &builder->by_case[entry->section * study->parameter_count + index]
-                                  : &builder->common[index];
+    struct value **slot = in_case
+                              ? &builder->by_case[entry->section * study->parameter_count + index]
+                              : &builder->common[index];
     if (*slot)
         return refuse(builder->error, "%s is already set on line %d; keep one of the two",
                       builder->names[index], (*slot)->line);
@@ -114,8 +119,8 @@ static bool fetch_table(struct builder *builder, const struct parameter *field, 
     const char *folder = *path == '/' ? "" : file_folder(builder->pool, input->path);
     struct buffer text = {0};
     struct table *table = NULL;
-    bool read = decode_file(pool_print(builder->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT, &text,
-                            builder->error) &&
+    bool read = decode_file(pool_print(builder->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT,
+                            &text, builder->error) &&
                 table_parse(input, field, path, text.data, &table, builder->error);
     buffer_free(&text);
     *found = table;
@@ -150,8 +155,13 @@ bool experiment_read(struct input *input, struct pool *pool, struct experiment *
     experiment->case_count = experiment->has_cases ? entries.case_count : 1;
     experiment->case_names = entries.case_names;
     experiment->values = pool_allocate(pool, experiment->case_count * count, sizeof(void *));
-    struct builder builder = {input, pool, study, pool_allocate(pool, count + 1, sizeof(char *)),
-                              pool_allocate(pool, count, sizeof(void *)), experiment->values, error};
+    struct builder builder = {input,
+                              pool,
+                              study,
+                              pool_allocate(pool, count + 1, sizeof(char *)),
+                              pool_allocate(pool, count, sizeof(void *)),
+                              experiment->values,
+                              error};
     for (int i = 0; i < count; i++)
         builder.names[i] = study->parameters[i].name;
 

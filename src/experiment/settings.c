@@ -8,8 +8,9 @@
 
 #include <string.h>
 
-const char *const setting_names[] = {"study",    "runs",  "seed",      "title",       "sampler", "confidence",
-                                     "baseline", "store", "precision", "sensitivity", NULL};
+const char *const setting_names[] = {"study",     "runs",        "seed",     "title",
+                                     "sampler",   "confidence",  "baseline", "store",
+                                     "precision", "sensitivity", NULL};
 const char *const sampler_names[] = {"random", "lhs", "sobol", NULL};
 const char *const store_names[] = {"runs", "summary", NULL};
 
@@ -139,9 +140,10 @@ static bool check_together(const struct input *input, const struct settings *set
         return input_locate(input, settings->lines[SETTING_RUNS], error);
     }
     if (settings->sampler == SAMPLER_LHS && settings->precision_output >= 0) {
-        error_set(error, EXIT_BAD_INPUT,
-                  "precision cannot stop a Latin hypercube early, since its strata are laid out for "
-                  "all the runs; use sampler = sobol or random");
+        error_set(
+            error, EXIT_BAD_INPUT,
+            "precision cannot stop a Latin hypercube early, since its strata are laid out for "
+            "all the runs; use sampler = sobol or random");
         return input_locate(input, settings->lines[SETTING_PRECISION], error);
     }
     return true;
@@ -160,8 +162,9 @@ bool settings_read(const struct input *input, const struct entries *entries, str
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
         const struct entry *entry = given[setting];
         if (!entry && setting <= SETTING_RUNS) {
-            error_set(error, EXIT_BAD_INPUT, "[experiment] needs '%s = ...'; %s", setting_names[setting],
-                      setting == SETTING_STUDY ? "`shoal studies` lists them" : "that is per point");
+            error_set(
+                error, EXIT_BAD_INPUT, "[experiment] needs '%s = ...'; %s", setting_names[setting],
+                setting == SETTING_STUDY ? "`shoal studies` lists them" : "that is per point");
             return input_locate(input, 0, error);
         }
         if (!entry)

@@ -74,8 +74,8 @@ static size_t uncommented_length(const char *line, size_t length, bool *quoted)
     for (size_t i = 0; i < length; i++) {
         *quoted ^= line[i] == '"';
         if (line[i] == '#' && !*quoted &&
-            (i == indent || (line[i - 1] == ' ' && !text_is_digit(line[i + 1]) &&
-                             !strchr(",;\t", line[i + 1]))))
+            (i == indent ||
+             (line[i - 1] == ' ' && !text_is_digit(line[i + 1]) && !strchr(",;\t", line[i + 1]))))
             return i;
     }
     return length;
@@ -122,8 +122,8 @@ static bool score_header(struct scan *scan)
             named = cell_names_column(cell, &scan->format->columns[k], unit);
         score += named;
     }
-    if (score > scan->header_score ||
-        (score == scan->header_score && scan->header_is_comment && scan->line > scan->header_line)) {
+    if (score > scan->header_score || (score == scan->header_score && scan->header_is_comment &&
+                                       scan->line > scan->header_line)) {
         scan->header_score = score;
         scan->header_line = scan->line;
         scan->header_delimiter = scan->delimiter;
@@ -182,7 +182,8 @@ static bool read_cell(struct scan *scan, int k, char *cell, double *number)
             column->first_fraction = fraction;
         }
         column->has_times = true;
-        *number = rint((whole - column->first_whole + (fraction - column->first_fraction)) * 1e9) / 1e9;
+        *number =
+            rint((whole - column->first_whole + (fraction - column->first_fraction)) * 1e9) / 1e9;
     } else if (cell_number(cell, scan->line, &scan->style, number)) {
         column->has_numbers = true;
         *number = units_convert(column->conversion, *number);
@@ -234,8 +235,9 @@ static bool read_row(struct scan *scan)
     char *cells[TABLE_COLUMN_LIMIT] = {0};
     for (int i = 0; i < scan->cell_count; i++, cell = next_cell(cell)) {
         if (i >= scan->header_width && *cell)
-            return refuse(scan->error, "the row has more cells than the header's %d%s", scan->header_width,
-                          scan->delimiter == ',' ? "; decimal commas need semicolons between cells" : "");
+            return refuse(
+                scan->error, "the row has more cells than the header's %d%s", scan->header_width,
+                scan->delimiter == ',' ? "; decimal commas need semicolons between cells" : "");
         for (int k = 0; k < count; k++)
             cells[k] = scan->columns[k].position == i ? cell : cells[k];
     }

@@ -101,9 +101,11 @@ static bool convert_as_spelled(const char *written, const char *own, struct conv
     ut_unit *to = ut_parse(unit_system(), *own ? own : "1", UT_UTF8);
     bool converts = from && to && linear_conversion(from, to, conversion);
     if (!converts) {
-        error_set(error, EXIT_BAD_INPUT, from ? "'%s' is the wrong kind of unit" : "unknown unit '%s'",
-                  written);
-        error_append(error, *own ? "; use %s, or a unit that converts to it" : "; this is a pure number%s", own);
+        error_set(error, EXIT_BAD_INPUT,
+                  from ? "'%s' is the wrong kind of unit" : "unknown unit '%s'", written);
+        error_append(error,
+                     *own ? "; use %s, or a unit that converts to it" : "; this is a pure number%s",
+                     own);
     }
     ut_free(from);
     ut_free(to);

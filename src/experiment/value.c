@@ -187,8 +187,7 @@ static bool parse_constant(struct parser *parser, char *text)
     }
 
     const char *comma = strchr(text, ',');
-    if (has_decimal_comma(text) ||
-        (field->type != FIELD_LIST && comma && text_is_digit(comma[1])))
+    if (has_decimal_comma(text) || (field->type != FIELD_LIST && comma && text_is_digit(comma[1])))
         return refuse_decimal_comma(parser->error);
     if (field->type != FIELD_LIST && comma)
         return refuse(parser->error, "it takes one number; for several write sweep(a, b, ...)");
@@ -212,7 +211,8 @@ static bool parse_spacing(struct parser *parser, bool geometric, char **items, i
 {
     double a[3];
     if (count != 3)
-        return refuse(parser->error, "write %s(first, last, n)", geometric ? "geomspace" : "linspace");
+        return refuse(parser->error, "write %s(first, last, n)",
+                      geometric ? "geomspace" : "linspace");
     if (!parse_bare_numbers(parser, items, 3, a))
         return false;
     if (a[2] != floor(a[2]) || a[2] < 1 || a[2] > POINT_LIMIT)
@@ -296,8 +296,9 @@ static bool parse_distribution(struct parser *parser, enum family family, char *
     return check_stays_in_range(parser);
 }
 
-static const char *const forms[] = {"sweep",     "linspace",   "geomspace", "uniform", "loguniform",
-                                    "normal",    "lognormal",  "triangular", "integer", "choice", NULL};
+static const char *const forms[] = {"sweep",      "linspace", "geomspace", "uniform",
+                                    "loguniform", "normal",   "lognormal", "triangular",
+                                    "integer",    "choice",   NULL};
 enum { FORM_SWEEP, FORM_LINSPACE, FORM_GEOMSPACE };
 
 static bool parse_call(struct parser *parser, const char *name, char *arguments)

@@ -9,8 +9,8 @@ enum value_kind { VALUE_CONSTANT, VALUE_SWEEP, VALUE_DRAWN };
 
 struct value {
     enum value_kind kind;
-    int count;       /* a sweep's levels, a list's items, or else 1 */
-    double *numbers; /* [count] in the field's unit; a word is its index */
+    int count;                   /* a sweep's levels, a list's items, or else 1 */
+    double *numbers;             /* [count] in the field's unit; a word is its index */
     const char **paths;          /* [count] for a table; NULL where there is none */
     const struct table **tables; /* [count] filled in once they are read */
     struct distribution distribution;

@@ -27,7 +27,8 @@ static const struct journal_entry *entry_at(const struct cursor *cursor, size_t 
     return (const struct journal_entry *)cursor->entries.data + index;
 }
 
-static void fill_absent(const struct cursor *cursor, size_t row, size_t count, enum run_status absent)
+static void fill_absent(const struct cursor *cursor, size_t row, size_t count,
+                        enum run_status absent)
 {
     memset(cursor->rows.status + row, (int)absent, count);
     for (int column = 0; column < cursor->journal->plan->column_count; column++)
@@ -40,7 +41,8 @@ static void copy_loaded(const struct cursor *cursor, size_t row, size_t skipped,
     size_t stored = entry_at(cursor, cursor->next_entry - 1)->block.count;
     const char *from = cursor->payload.data;
     for (int column = 0; column < cursor->journal->plan->column_count; column++) {
-        memcpy(rows_column(&cursor->rows, column) + row, from + skipped * sizeof(double), count * sizeof(double));
+        memcpy(rows_column(&cursor->rows, column) + row, from + skipped * sizeof(double),
+               count * sizeof(double));
         from += stored * sizeof(double);
     }
     memcpy(cursor->rows.status + row, from + skipped, count);
@@ -51,8 +53,11 @@ bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_s
 {
     uint64_t end = first + count;
     for (uint64_t at = first; at < end;) {
-        struct block loaded = cursor->loaded ? entry_at(cursor, cursor->next_entry - 1)->block : (struct block){0};
-        uint64_t next = cursor->next_entry < cursor->entry_count ? entry_at(cursor, cursor->next_entry)->block.first : end;
+        struct block loaded =
+            cursor->loaded ? entry_at(cursor, cursor->next_entry - 1)->block : (struct block){0};
+        uint64_t next = cursor->next_entry < cursor->entry_count
+                            ? entry_at(cursor, cursor->next_entry)->block.first
+                            : end;
         uint64_t until = at;
         if (at < loaded.first + loaded.count) {
             until = loaded.first + loaded.count < end ? loaded.first + loaded.count : end;
@@ -60,7 +65,8 @@ bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_s
         } else if (at < next) {
             until = next < end ? next : end;
             fill_absent(cursor, at - first, until - at, absent);
-        } else if (journal_read(cursor->journal, entry_at(cursor, cursor->next_entry++), &cursor->payload, error)) {
+        } else if (journal_read(cursor->journal, entry_at(cursor, cursor->next_entry++),
+                                &cursor->payload, error)) {
             cursor->loaded = true;
         } else {
             return false;
@@ -70,7 +76,8 @@ bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_s
     return true;
 }
 
-static bool merge_tallies(struct cursor *cursor, uint64_t end, struct tally *tally, struct error *error)
+static bool merge_tallies(struct cursor *cursor, uint64_t end, struct tally *tally,
+                          struct error *error)
 {
     for (size_t i = 0; i < cursor->entry_count && entry_at(cursor, i)->block.first < end; i++) {
         if (!journal_read(cursor->journal, entry_at(cursor, i), &cursor->payload, error))

@@ -13,7 +13,8 @@
 static bool read_at(const struct journal *journal, uint64_t offset, void *bytes, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        ssize_t count = pread(journal->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
+        ssize_t count =
+            pread(journal->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
         if (count <= 0)
             return false;
         done += count;
@@ -22,14 +23,15 @@ static bool read_at(const struct journal *journal, uint64_t offset, void *bytes,
 }
 
 /* False unless a whole, sound record lies between the offset and the end. */
-static bool read_record(const struct journal *journal, uint64_t offset, uint64_t end, struct record *record,
-                        struct buffer *payload)
+static bool read_record(const struct journal *journal, uint64_t offset, uint64_t end,
+                        struct record *record, struct buffer *payload)
 {
     if (end - offset < sizeof *record || !read_at(journal, offset, record, sizeof *record) ||
         !record_is_sound(record) || record->size > end - offset - sizeof *record)
         return false;
     buffer_truncate(payload, 0);
-    return read_at(journal, offset + sizeof *record, buffer_extend(payload, record->size), record->size) &&
+    return read_at(journal, offset + sizeof *record, buffer_extend(payload, record->size),
+                   record->size) &&
            record_checksum(payload->data, payload->size) == record->payload_checksum;
 }
 
@@ -40,7 +42,9 @@ static uint64_t find_magic(const struct journal *journal, uint64_t offset, uint6
     size_t magic_size = strlen(RECORD_MAGIC);
     while (end - offset >= sizeof(struct record)) {
         size_t size = end - offset < sizeof window ? end - offset : sizeof window;
-        const char *found = read_at(journal, offset, window, size) ? memmem(window, size, RECORD_MAGIC, magic_size) : NULL;
+        const char *found = read_at(journal, offset, window, size)
+                                ? memmem(window, size, RECORD_MAGIC, magic_size)
+                                : NULL;
         if (found)
             return offset + (found - window);
         offset += size - magic_size + 1;
@@ -48,10 +52,12 @@ static uint64_t find_magic(const struct journal *journal, uint64_t offset, uint6
     return end;
 }
 
-static struct journal_entry *add_entry(struct journal *journal, const struct record *record, uint64_t offset)
+static struct journal_entry *add_entry(struct journal *journal, const struct record *record,
+                                       uint64_t offset)
 {
     struct journal_entry *entry = buffer_extend(&journal->entries, sizeof *entry);
-    *entry = (struct journal_entry){{record->point, record->first, record->count}, offset, record->size, record->campaign};
+    *entry = (struct journal_entry){
+        {record->point, record->first, record->count}, offset, record->size, record->campaign};
     return entry;
 }
 
@@ -59,7 +65,8 @@ static struct journal_entry *add_entry(struct journal *journal, const struct rec
 static bool starts_foreign(const struct journal *journal, uint64_t size)
 {
     char start[sizeof RECORD_MAGIC] = "";
-    return read_at(journal, 0, start, size < 4 ? size : 4) && strncmp(start, RECORD_MAGIC, strlen(start)) != 0;
+    return read_at(journal, 0, start, size < 4 ? size : 4) &&
+           strncmp(start, RECORD_MAGIC, strlen(start)) != 0;
 }
 
 static bool scan(struct journal *journal, struct error *error)
@@ -101,7 +108,8 @@ static bool lock(struct journal *journal, struct error *error)
     struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
     bool taken = fcntl(journal->descriptor, F_OFD_SETLK, &whole) == 0;
     if (!taken && errno != EAGAIN && errno != EACCES) {
-        notice("%s: this file system has no locks; start only one job on this output", journal->path);
+        notice("%s: this file system has no locks; start only one job on this output",
+               journal->path);
         return true;
     }
     struct stat held;
@@ -109,17 +117,23 @@ static bool lock(struct journal *journal, struct error *error)
     if (taken && fstat(journal->descriptor, &held) == 0 && stat(journal->path, &named) == 0 &&
         held.st_ino == named.st_ino)
         return true;
-    return refuse(error, "%s: another shoal is already running on this output; wait for it or choose "
-                         "another with -o%s", journal->path,
-                  getenv("SLURM_STEP_ID") ? " (if it is a task of this step, start it with srun --mpi=pmix)" : "");
+    return refuse(error,
+                  "%s: another shoal is already running on this output; wait for it or choose "
+                  "another with -o%s",
+                  journal->path,
+                  getenv("SLURM_STEP_ID")
+                      ? " (if it is a task of this step, start it with srun --mpi=pmix)"
+                      : "");
 }
 
 bool journal_open(struct journal *journal, const char *path, bool to_write, struct error *error)
 {
     *journal = (struct journal){.path = path, .synced_at = clock_seconds()};
-    journal->descriptor = open(path, (to_write ? O_RDWR | O_CREAT : O_RDONLY | O_NONBLOCK) | O_CLOEXEC, 0666);
+    journal->descriptor =
+        open(path, (to_write ? O_RDWR | O_CREAT : O_RDONLY | O_NONBLOCK) | O_CLOEXEC, 0666);
     if (journal->descriptor < 0)
-        return refuse(error, "%s: cannot %s it: %s", path, to_write ? "write" : "read", strerror(errno));
+        return refuse(error, "%s: cannot %s it: %s", path, to_write ? "write" : "read",
+                      strerror(errno));
     if ((!to_write || lock(journal, error)) && scan(journal, error))
         return true;
     journal_close(journal);
@@ -140,12 +154,13 @@ static bool index_entry(struct journal *journal, struct journal_entry *entry)
 {
     const struct plan *plan = journal->plan;
     struct block block = entry->block;
-    if (entry->campaign != journal->campaign || block.point >= plan->point_count || block.count == 0 ||
-        block.first >> 48 || block.count >> 40 ||
+    if (entry->campaign != journal->campaign || block.point >= plan->point_count ||
+        block.count == 0 || block.first >> 48 || block.count >> 40 ||
         (plan->settings->store == STORE_RUNS && entry->size != block.count * record_row_size(plan)))
         return false;
     entry->next = journal->latest[block.point];
-    journal->latest[block.point] = (uint32_t)(entry - (struct journal_entry *)journal->entries.data) + 1;
+    journal->latest[block.point] =
+        (uint32_t)(entry - (struct journal_entry *)journal->entries.data) + 1;
     if (block.first + block.count > journal->run_end)
         journal->run_end = block.first + block.count;
     return true;
@@ -165,14 +180,18 @@ size_t journal_attach(struct journal *journal, const struct plan *plan, const ch
 static bool fail_to_write(const struct journal *journal, struct error *error)
 {
     bool is_full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
-    return fail(error, "%s: cannot write it: %s; the finished runs are kept, so %srun the same command again",
-                journal->path, strerror(errno), is_full ? "make room and " : "");
+    return fail(
+        error,
+        "%s: cannot write it: %s; the finished runs are kept, so %srun the same command again",
+        journal->path, strerror(errno), is_full ? "make room and " : "");
 }
 
-static bool write_at_end(struct journal *journal, const char *bytes, size_t size, struct error *error)
+static bool write_at_end(struct journal *journal, const char *bytes, size_t size,
+                         struct error *error)
 {
     for (size_t done = 0; done < size;) {
-        ssize_t count = pwrite(journal->descriptor, bytes + done, size - done, (off_t)(journal->end + done));
+        ssize_t count =
+            pwrite(journal->descriptor, bytes + done, size - done, (off_t)(journal->end + done));
         if (count < 0 && errno != EINTR)
             return fail_to_write(journal, error);
         done += count > 0 ? count : 0;
@@ -195,7 +214,8 @@ bool journal_begin(struct journal *journal, const char *identity, bool afresh, s
     struct buffer record = {0};
     record_opening(&record, journal->campaign, identity, journal->plan);
     bool is_known = journal->opening.size == record.size - sizeof(struct record) &&
-                    memcmp(journal->opening.data, record.data + sizeof(struct record), journal->opening.size) == 0;
+                    memcmp(journal->opening.data, record.data + sizeof(struct record),
+                           journal->opening.size) == 0;
     bool written = is_known || write_at_end(journal, record.data, record.size, error);
     buffer_free(&record);
     return written;
@@ -210,8 +230,9 @@ bool journal_append(struct journal *journal, const char *records, size_t size, s
         struct record record;
         memcpy(&record, records + at, sizeof record);
         if (!index_entry(journal, add_entry(journal, &record, start + at)))
-            return fail(error, "a rank computed another campaign than rank 0; check that every node "
-                               "has the same shoal and the same plugin");
+            return fail(error,
+                        "a rank computed another campaign than rank 0; check that every node "
+                        "has the same shoal and the same plugin");
         at += sizeof record + record.size;
     }
     return clock_seconds() - journal->synced_at < SYNC_SECONDS || journal_sync(journal, error);
@@ -270,7 +291,8 @@ void journal_gaps(const struct journal *journal, struct block wanted, struct buf
     uint64_t at = wanted.first;
     uint64_t end = wanted.first + wanted.count;
     for (size_t i = 0; i <= count && at < end; i++) {
-        struct block have = i < count ? ((struct journal_entry *)entries.data)[i].block : (struct block){0, end, 0};
+        struct block have =
+            i < count ? ((struct journal_entry *)entries.data)[i].block : (struct block){0, end, 0};
         if (have.first > at) {
             struct block gap = {wanted.point, at, (have.first < end ? have.first : end) - at};
             buffer_append(gaps, &gap, sizeof gap);
@@ -280,11 +302,14 @@ void journal_gaps(const struct journal *journal, struct block wanted, struct buf
     buffer_free(&entries);
 }
 
-bool journal_read(const struct journal *journal, const struct journal_entry *entry, struct buffer *payload,
-                  struct error *error)
+bool journal_read(const struct journal *journal, const struct journal_entry *entry,
+                  struct buffer *payload, struct error *error)
 {
     struct record record;
-    return (read_record(journal, entry->offset, journal->end, &record, payload) && record.size == entry->size) ||
-           fail(error, "%s: a block was damaged while the campaign ran; run the same command again to "
-                       "redo it", journal->path);
+    return (read_record(journal, entry->offset, journal->end, &record, payload) &&
+            record.size == entry->size) ||
+           fail(error,
+                "%s: a block was damaged while the campaign ran; run the same command again to "
+                "redo it",
+                journal->path);
 }

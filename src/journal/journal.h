@@ -53,5 +53,5 @@ size_t journal_entries(const struct journal *journal, uint64_t point, struct buf
 /* Appends the parts of a block that the journal lacks, as blocks. */
 void journal_gaps(const struct journal *journal, struct block wanted, struct buffer *gaps);
 
-bool journal_read(const struct journal *journal, const struct journal_entry *entry, struct buffer *payload,
-                  struct error *error);
+bool journal_read(const struct journal *journal, const struct journal_entry *entry,
+                  struct buffer *payload, struct error *error);

@@ -39,7 +39,8 @@ static void seal(struct buffer *bytes, size_t payload, enum record_kind kind, ui
     memcpy(bytes->data + payload - sizeof record, &record, sizeof record);
 }
 
-void record_opening(struct buffer *bytes, uint32_t campaign, const char *identity, const struct plan *plan)
+void record_opening(struct buffer *bytes, uint32_t campaign, const char *identity,
+                    const struct plan *plan)
 {
     size_t payload = begin(bytes);
     buffer_put_bytes(bytes, identity, strlen(identity));
@@ -60,8 +61,8 @@ bool record_read_opening(const struct buffer *payload, const char **identity, st
     return index < count && count <= SHARD_LIMIT && input_unpack(input, &reader);
 }
 
-void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *plan, struct block block,
-                 const struct rows *rows)
+void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *plan,
+                 struct block block, const struct rows *rows)
 {
     size_t payload = begin(bytes);
     for (int column = 0; column < plan->column_count; column++)
@@ -70,7 +71,8 @@ void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *pla
     seal(bytes, payload, RECORD_ROWS, campaign, block);
 }
 
-void record_tally(struct buffer *bytes, uint32_t campaign, struct block block, const struct tally *tally)
+void record_tally(struct buffer *bytes, uint32_t campaign, struct block block,
+                  const struct tally *tally)
 {
     size_t payload = begin(bytes);
     tally_pack(tally, bytes);

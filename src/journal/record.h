@@ -26,10 +26,12 @@ uint32_t record_checksum(const void *bytes, size_t size);
 bool record_is_sound(const struct record *record);
 
 /* Each appends a whole record. */
-void record_opening(struct buffer *bytes, uint32_t campaign, const char *identity, const struct plan *plan);
-void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *plan, struct block block,
-                 const struct rows *rows);
-void record_tally(struct buffer *bytes, uint32_t campaign, struct block block, const struct tally *tally);
+void record_opening(struct buffer *bytes, uint32_t campaign, const char *identity,
+                    const struct plan *plan);
+void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *plan,
+                 struct block block, const struct rows *rows);
+void record_tally(struct buffer *bytes, uint32_t campaign, struct block block,
+                  const struct tally *tally);
 
 /* Reads an opening's payload. The identity lives in the input's pool. */
 bool record_read_opening(const struct buffer *payload, const char **identity, struct shard *shard,

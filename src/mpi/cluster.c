@@ -93,7 +93,8 @@ void cluster_broadcast(struct buffer *bytes)
     if (job.rank != 0)
         buffer_extend(bytes, size);
     for (uint64_t done = 0; done < size; done += INT_MAX) /* MPI counts are ints */
-        MPI_Bcast(bytes->data + done, size - done < INT_MAX ? (int)(size - done) : INT_MAX, MPI_BYTE, 0, MPI_COMM_WORLD);
+        MPI_Bcast(bytes->data + done, size - done < INT_MAX ? (int)(size - done) : INT_MAX,
+                  MPI_BYTE, 0, MPI_COMM_WORLD);
 }
 
 static void *gather(const void *own, size_t size, int count, MPI_Comm ranks)
@@ -153,8 +154,10 @@ static void start_receiving(void)
         if (!arrived)
             return;
         MPI_Get_count(&status, MPI_BYTE, &size);
-        struct transfer *transfer = add_transfer((struct message){status.MPI_SOURCE, status.MPI_TAG}, true);
-        MPI_Imrecv(buffer_extend(&transfer->message.bytes, size), size, MPI_BYTE, &handle, &transfer->request);
+        struct transfer *transfer =
+            add_transfer((struct message){status.MPI_SOURCE, status.MPI_TAG}, true);
+        MPI_Imrecv(buffer_extend(&transfer->message.bytes, size), size, MPI_BYTE, &handle,
+                   &transfer->request);
     }
 }
 

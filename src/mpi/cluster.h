@@ -1,5 +1,6 @@
 /* The ranks of a job. Every MPI call is behind this header, and made by the main thread alone.
- * Without a launcher MPI is never started, and the job is rank 0 of 1. An MPI error ends the job. */
+ * Without a launcher MPI is never started, and the job is rank 0 of 1. An MPI error ends the job.
+ */
 #pragma once
 
 #include "src/base/buffer.h"

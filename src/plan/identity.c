@@ -13,7 +13,8 @@ static unsigned long checksum_numbers(unsigned long checksum, const double *numb
     return crc32_z(checksum, (const Bytef *)numbers, count * sizeof(double));
 }
 
-static void print_table(const struct parameter *field, const struct table *table, struct buffer *text)
+static void print_table(const struct parameter *field, const struct table *table,
+                        struct buffer *text)
 {
     unsigned long checksum = 0;
     for (int i = 0; i < field->format->column_count; i++)
@@ -26,7 +27,8 @@ static char *value_text(const struct parameter *field, const struct value *value
     const struct distribution *distribution = &value->distribution;
     struct buffer text = {0};
     if (value->kind != VALUE_CONSTANT)
-        buffer_print(&text, "%s(", value->kind == VALUE_SWEEP ? "sweep" : family_names[distribution->family]);
+        buffer_print(&text, "%s(",
+                     value->kind == VALUE_SWEEP ? "sweep" : family_names[distribution->family]);
     bool spelled = value->count <= SPELLED_NUMBERS || field->type == FIELD_TABLE;
     for (int i = 0; spelled && i < value->count; i++) {
         const char *word = value_word(field, value, i);
@@ -57,7 +59,8 @@ static void print_parameter(const struct plan *plan, int index, struct buffer *t
     struct value initial;
     struct error ignored;
     const char *usual = value_parse(field, field->initial, &pool, &initial, &ignored)
-                            ? value_text(field, &initial, &pool) : "";
+                            ? value_text(field, &initial, &pool)
+                            : "";
 
     const char **values = pool_allocate(&pool, experiment->case_count, sizeof(char *));
     bool alike = true;
@@ -75,18 +78,23 @@ static void print_parameter(const struct plan *plan, int index, struct buffer *t
 static void print_settings(const struct plan *plan, struct shard shard, struct buffer *text)
 {
     const struct settings *settings = plan->settings;
-    buffer_print(text, "seed = %" PRIu64 "\nsampler = %s\nstore = %s\nconfidence = %s\n", settings->seed,
-                 sampler_names[settings->sampler], store_names[settings->store],
+    buffer_print(text, "seed = %" PRIu64 "\nsampler = %s\nstore = %s\nconfidence = %s\n",
+                 settings->seed, sampler_names[settings->sampler], store_names[settings->store],
                  NUMBER_TEXT(settings->confidence));
     if (settings->sampler == SAMPLER_LHS)
-        buffer_print(text, "runs (a Latin hypercube cannot be extended; sobol can) = %" PRIu64 "\n", settings->runs);
+        buffer_print(text, "runs (a Latin hypercube cannot be extended; sobol can) = %" PRIu64 "\n",
+                     settings->runs);
     if (shard.count > 1)
-        buffer_print(text, "shard = %d/%d\nruns (shards cannot be extended; their merged result can) = %" PRIu64 "\n",
-                     shard.index, shard.count, settings->runs);
+        buffer_print(
+            text,
+            "shard = %d/%d\nruns (shards cannot be extended; their merged result can) = %" PRIu64
+            "\n",
+            shard.index, shard.count, settings->runs);
     if (settings->baseline >= 0)
         buffer_print(text, "baseline = %s\n", plan->experiment.case_names[settings->baseline]);
     if (settings->precision_output >= 0)
-        buffer_print(text, "precision = %s %s\n", plan->study->outputs[settings->precision_output].name,
+        buffer_print(text, "precision = %s %s\n",
+                     plan->study->outputs[settings->precision_output].name,
                      NUMBER_TEXT(settings->precision));
     if (settings->sensitivity)
         buffer_print(text, "sensitivity = on\n");
@@ -130,7 +138,8 @@ void identity_explain(const char *here, const char *there, struct error *error)
     struct pool pool = {0};
     int told = 0;
     for (int side = 0; side < 2; side++) {
-        for (const char *line = side ? there : here; *line && told < EXPLAINED_DIFFERENCES; line = next_line(line)) {
+        for (const char *line = side ? there : here; *line && told < EXPLAINED_DIFFERENCES;
+             line = next_line(line)) {
             const char *ours = look_up(here, line, &pool);
             const char *theirs = look_up(there, line, &pool);
             if ((side && ours) || (ours && theirs && strcmp(ours, theirs) == 0))

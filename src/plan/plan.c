@@ -24,9 +24,12 @@ static bool lay_out_points(struct plan *plan, struct error *error)
             continue;
         plan->sweeps[plan->sweep_count++] = (struct sweep){i, value, plan->points_per_case};
         plan->points_per_case *= value->count;
-        if (plan->points_per_case * experiment->case_count > POINT_LIMIT || plan->sweep_count > SWEEP_LIMIT) {
-            error_set(error, EXIT_BAD_INPUT, "sweeps multiply, and these pass the limit of %d points or %d "
-                      "sweeps; draw some parameters from distributions instead", POINT_LIMIT, SWEEP_LIMIT);
+        if (plan->points_per_case * experiment->case_count > POINT_LIMIT ||
+            plan->sweep_count > SWEEP_LIMIT) {
+            error_set(error, EXIT_BAD_INPUT,
+                      "sweeps multiply, and these pass the limit of %d points or %d "
+                      "sweeps; draw some parameters from distributions instead",
+                      POINT_LIMIT, SWEEP_LIMIT);
             return input_locate(&plan->input, value->line, error);
         }
     }
@@ -48,14 +51,19 @@ static bool find_factors(struct plan *plan, struct error *error)
 
     const struct settings *settings = plan->settings;
     if (settings->sensitivity && plan->factor_count == 0)
-        error_set(error, EXIT_BAD_INPUT, "sensitivity ranks the sampled parameters, and there are "
-                                         "none; give some a distribution, such as uniform(lo, hi)");
-    else if ((settings->sensitivity || settings->sampler == SAMPLER_SOBOL) && plan->factor_count > FACTOR_LIMIT)
-        error_set(error, EXIT_BAD_INPUT, "this takes at most %d sampled parameters, and there are %d",
-                  FACTOR_LIMIT, plan->factor_count);
+        error_set(error, EXIT_BAD_INPUT,
+                  "sensitivity ranks the sampled parameters, and there are "
+                  "none; give some a distribution, such as uniform(lo, hi)");
+    else if ((settings->sensitivity || settings->sampler == SAMPLER_SOBOL) &&
+             plan->factor_count > FACTOR_LIMIT)
+        error_set(error, EXIT_BAD_INPUT,
+                  "this takes at most %d sampled parameters, and there are %d", FACTOR_LIMIT,
+                  plan->factor_count);
     else
         return true;
-    return input_locate(&plan->input, settings->lines[settings->sensitivity ? SETTING_SENSITIVITY : SETTING_SAMPLER], error);
+    return input_locate(
+        &plan->input,
+        settings->lines[settings->sensitivity ? SETTING_SENSITIVITY : SETTING_SAMPLER], error);
 }
 
 static double greatest_value(const struct plan *plan, int parameter)
@@ -79,7 +87,8 @@ static double greatest_value(const struct plan *plan, int parameter)
 static bool lay_out_columns(struct plan *plan, struct error *error)
 {
     const struct study *study = plan->study;
-    plan->design_count = plan->settings->sensitivity ? DESIGN_FIRST_FACTOR + plan->factor_count + study->noisy : 1;
+    plan->design_count =
+        plan->settings->sensitivity ? DESIGN_FIRST_FACTOR + plan->factor_count + study->noisy : 1;
     plan->places = pool_allocate(&plan->pool, study->output_count, sizeof *plan->places);
     for (int i = 0; i < study->output_count; i++) {
         const struct output *output = &study->outputs[i];
@@ -88,13 +97,17 @@ static bool lay_out_columns(struct plan *plan, struct error *error)
             length = greatest_value(plan, study_parameter_index(study, output->length_from));
         int kinds = output->type == FIELD_WORD ? words_count(output->words) : 1;
         if ((plan->slot_count + length) * plan->design_count > ROW_VALUE_LIMIT ||
-            (plan->measure_count + length * kinds) * tally_cells_per_measure(plan) > TALLY_CELL_LIMIT) {
-            error_set(error, EXIT_BAD_INPUT, "output %s, with %.0f values a run, passes the limit on what "
+            (plan->measure_count + length * kinds) * tally_cells_per_measure(plan) >
+                TALLY_CELL_LIMIT) {
+            error_set(error, EXIT_BAD_INPUT,
+                      "output %s, with %.0f values a run, passes the limit on what "
                       "a point's statistics may hold; shorten it, or use sampler = random without "
-                      "sensitivity", output->name, length);
+                      "sensitivity",
+                      output->name, length);
             return input_locate(&plan->input, 0, error);
         }
-        plan->places[i] = (struct output_place){(int)length, plan->slot_count, kinds, plan->measure_count};
+        plan->places[i] =
+            (struct output_place){(int)length, plan->slot_count, kinds, plan->measure_count};
         plan->slot_count += (int)length;
         plan->measure_count += (int)length * kinds;
     }
@@ -127,7 +140,8 @@ void plan_parameters(const struct plan *plan, uint64_t point, void *parameters)
         if (value->kind == VALUE_CONSTANT)
             value_store(&fields[i], value, 0, parameters);
     }
-    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++)
+    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count;
+         sweep++)
         value_store(&fields[sweep->parameter], sweep->value, plan_level(sweep, point), parameters);
 }
 
@@ -166,7 +180,8 @@ void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer 
         buffer_print(text, "case = %s", plan->experiment.case_names[point / plan->points_per_case]);
         comma = ", ";
     }
-    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++) {
+    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count;
+         sweep++) {
         const struct parameter *field = &plan->study->parameters[sweep->parameter];
         int level = plan_level(sweep, point);
         const char *word = value_word(field, sweep->value, level);

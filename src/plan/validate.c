@@ -42,8 +42,8 @@ static bool locate_point(const struct plan *plan, uint64_t point, struct error *
     return input_locate(&plan->input, line, error);
 }
 
-static bool validate_point(const struct plan *plan, uint64_t point, bool thoroughly, void *parameters,
-                           struct error *error)
+static bool validate_point(const struct plan *plan, uint64_t point, bool thoroughly,
+                           void *parameters, struct error *error)
 {
     plan_parameters(plan, point, parameters);
     if (probe(plan, point, 0, parameters, error) && !(thoroughly && plan->factor_count > 0))
@@ -56,7 +56,8 @@ static bool validate_point(const struct plan *plan, uint64_t point, bool thoroug
     if (failures <= PROBE_FAILURE_LIMIT)
         return true;
     if (failures < PROBES)
-        error_append(error, "; about %d%% of the draws would be refused, so narrow their distributions",
+        error_append(error,
+                     "; about %d%% of the draws would be refused, so narrow their distributions",
                      (100 * failures + PROBES / 2) / PROBES);
     return locate_point(plan, point, error);
 }

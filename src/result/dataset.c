@@ -20,7 +20,8 @@ static void switch_off_hdf5_locks(void)
 /* NetCDF takes some paths for URLs. One that starts with / or ./ and has no // is a file. */
 static const char *plain_path(struct dataset *dataset)
 {
-    char *plain = pool_print(&dataset->pool, "%s%s", *dataset->path == '/' ? "" : "./", dataset->path);
+    char *plain =
+        pool_print(&dataset->pool, "%s%s", *dataset->path == '/' ? "" : "./", dataset->path);
     for (char *twice = strstr(plain, "//"); twice; twice = strstr(twice, "//"))
         memmove(twice, twice + 1, strlen(twice));
     return plain;
@@ -30,7 +31,8 @@ void dataset_create(struct dataset *dataset, const char *path)
 {
     *dataset = (struct dataset){.path = path, .defining = true};
     switch_off_hdf5_locks();
-    dataset->is_open = dataset_check(dataset, nc_create(plain_path(dataset), NC_NETCDF4 | NC_CLOBBER, &dataset->id));
+    dataset->is_open = dataset_check(
+        dataset, nc_create(plain_path(dataset), NC_NETCDF4 | NC_CLOBBER, &dataset->id));
     if (dataset->is_open) /* every value gets written, so filling first would only take time */
         dataset_check(dataset, nc_set_fill(dataset->id, NC_NOFILL, NULL));
 }
@@ -44,10 +46,13 @@ bool dataset_open(struct dataset *dataset, const char *path, struct error *error
     if (!S_ISREG(facts.st_mode))
         return refuse(error, "%s: not an ordinary file", path);
     switch_off_hdf5_locks();
-    dataset->is_open = dataset_check(dataset, nc_open(plain_path(dataset), NC_NOWRITE, &dataset->id));
+    dataset->is_open =
+        dataset_check(dataset, nc_open(plain_path(dataset), NC_NOWRITE, &dataset->id));
     return dataset->is_open ||
            refuse(error, "%s: %s (%s)", path,
-                  dataset->status > 0 ? "cannot read it" : "not a whole NetCDF file; it is of another kind, cut short or damaged",
+                  dataset->status > 0
+                      ? "cannot read it"
+                      : "not a whole NetCDF file; it is of another kind, cut short or damaged",
                   nc_strerror(dataset->status));
 }
 
@@ -101,7 +106,8 @@ int dataset_dimension(struct dataset *dataset, const char *name, size_t length)
 /* xarray would turn a variable in "seconds" into a time span. */
 static const char *unit_symbol(const char *unit)
 {
-    static const char *const spans[] = {"days", "hours", "minutes", "seconds", "milliseconds", "microseconds", "nanoseconds", NULL};
+    static const char *const spans[] = {"days",         "hours",        "minutes",     "seconds",
+                                        "milliseconds", "microseconds", "nanoseconds", NULL};
     static const char *const symbols[] = {"d", "h", "min", "s", "ms", "us", "ns"};
     if (!unit || !*unit)
         return "1";
@@ -115,7 +121,8 @@ int dataset_variable(struct dataset *dataset, const char *name, nc_type type, st
     int variable = -1;
     if (!is_defining(dataset))
         return dataset_find(dataset, name);
-    dataset_check(dataset, nc_def_var(dataset->id, name, type, shape.rank, shape.dimensions, &variable));
+    dataset_check(dataset,
+                  nc_def_var(dataset->id, name, type, shape.rank, shape.dimensions, &variable));
     dataset_text(dataset, variable, "units", unit_symbol(unit));
     dataset_text(dataset, variable, "long_name", long_name);
     return variable;
@@ -124,10 +131,12 @@ int dataset_variable(struct dataset *dataset, const char *name, nc_type type, st
 void dataset_allow_missing(struct dataset *dataset, int variable)
 {
     nc_type type;
-    if (!is_defining(dataset) || !dataset_check(dataset, nc_inq_vartype(dataset->id, variable, &type)))
+    if (!is_defining(dataset) ||
+        !dataset_check(dataset, nc_inq_vartype(dataset->id, variable, &type)))
         return;
     double missing = missing_value_of(type);
-    dataset_check(dataset, nc_put_att_double(dataset->id, variable, "_FillValue", type, 1, &missing));
+    dataset_check(dataset,
+                  nc_put_att_double(dataset->id, variable, "_FillValue", type, 1, &missing));
 }
 
 void dataset_flags(struct dataset *dataset, int variable, const char *const *words)
@@ -138,7 +147,8 @@ void dataset_flags(struct dataset *dataset, int variable, const char *const *wor
     signed char *values = pool_allocate(&dataset->pool, count, 1);
     for (int i = 0; i < count; i++)
         values[i] = (signed char)i;
-    dataset_check(dataset, nc_put_att_schar(dataset->id, variable, "flag_values", NC_BYTE, count, values));
+    dataset_check(dataset,
+                  nc_put_att_schar(dataset->id, variable, "flag_values", NC_BYTE, count, values));
     struct buffer meanings = {0};
     words_join(&meanings, words, " ");
     dataset_text(dataset, variable, "flag_meanings", buffer_text(&meanings));
@@ -154,7 +164,8 @@ void dataset_text(struct dataset *dataset, int variable, const char *name, const
 void dataset_real(struct dataset *dataset, int variable, const char *name, double number)
 {
     if (is_defining(dataset))
-        dataset_check(dataset, nc_put_att_double(dataset->id, variable, name, NC_DOUBLE, 1, &number));
+        dataset_check(dataset,
+                      nc_put_att_double(dataset->id, variable, name, NC_DOUBLE, 1, &number));
 }
 
 /* In 32 bits where it fits, as R warns of wider attributes. */
@@ -162,7 +173,9 @@ void dataset_whole(struct dataset *dataset, int variable, const char *name, uint
 {
     unsigned long long value = number;
     if (is_defining(dataset))
-        dataset_check(dataset, nc_put_att_ulonglong(dataset->id, variable, name, number <= INT_MAX ? NC_INT : NC_UINT64, 1, &value));
+        dataset_check(dataset,
+                      nc_put_att_ulonglong(dataset->id, variable, name,
+                                           number <= INT_MAX ? NC_INT : NC_UINT64, 1, &value));
 }
 
 void dataset_put_numbers(struct dataset *dataset, int variable, const double *values, size_t count)
@@ -180,12 +193,14 @@ void dataset_put_words(struct dataset *dataset, int variable, const char *const 
         dataset_check(dataset, nc_put_var_string(dataset->id, variable, (const char **)words));
 }
 
-int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first, const char *long_name)
+int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first,
+                     const char *long_name)
 {
     int dimension = dataset_dimension(dataset, name, length);
     if (dataset->defining && dataset_has(dataset, name))
         return dimension;
-    int variable = dataset_variable(dataset, name, NC_INT, (struct shape){1, {dimension}}, NULL, long_name);
+    int variable =
+        dataset_variable(dataset, name, NC_INT, (struct shape){1, {dimension}}, NULL, long_name);
     enum { PIECE = 1 << 14 };
     for (size_t start = 0; is_writing(dataset) && start < length; start += PIECE) {
         int numbers[PIECE];
@@ -197,11 +212,15 @@ int dataset_numbered(struct dataset *dataset, const char *name, size_t length, i
     return dimension;
 }
 
-int dataset_labelled(struct dataset *dataset, const char *name, const char *const *words, const char *long_name)
+int dataset_labelled(struct dataset *dataset, const char *name, const char *const *words,
+                     const char *long_name)
 {
     int dimension = dataset_dimension(dataset, name, words_count(words));
     if (!dataset->defining || !dataset_has(dataset, name))
-        dataset_put_words(dataset, dataset_variable(dataset, name, NC_STRING, (struct shape){1, {dimension}}, NULL, long_name), words);
+        dataset_put_words(dataset,
+                          dataset_variable(dataset, name, NC_STRING, (struct shape){1, {dimension}},
+                                           NULL, long_name),
+                          words);
     return dimension;
 }
 
@@ -228,8 +247,9 @@ double dataset_get_real(struct dataset *dataset, int variable, const char *name)
 {
     size_t length;
     double number;
-    bool found = !dataset->status && nc_inq_attlen(dataset->id, variable, name, &length) == NC_NOERR &&
-                 length == 1 && nc_get_att_double(dataset->id, variable, name, &number) == NC_NOERR;
+    bool found = !dataset->status &&
+                 nc_inq_attlen(dataset->id, variable, name, &length) == NC_NOERR && length == 1 &&
+                 nc_get_att_double(dataset->id, variable, name, &number) == NC_NOERR;
     return found ? number : NAN;
 }
 
@@ -273,7 +293,8 @@ const char **dataset_get_labels(struct dataset *dataset, const char *dimension)
         if (flow.type != NC_STRING)
             flow_read(&flow, i, &number, 1);
         const char *string = strings[i] ? strings[i] : "";
-        labels[i] = pool_print(&dataset->pool, "%s", flow.type == NC_STRING ? string : NUMBER_TEXT(number));
+        labels[i] =
+            pool_print(&dataset->pool, "%s", flow.type == NC_STRING ? string : NUMBER_TEXT(number));
     }
     nc_free_string(count, strings);
     free(strings);

@@ -55,8 +55,10 @@ void dataset_put_numbers(struct dataset *dataset, int variable, const double *va
 void dataset_put_words(struct dataset *dataset, int variable, const char *const *words);
 
 /* Each defines a dimension with its coordinates, unless it exists, and returns it. */
-int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first, const char *long_name);
-int dataset_labelled(struct dataset *dataset, const char *name, const char *const *words, const char *long_name);
+int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first,
+                     const char *long_name);
+int dataset_labelled(struct dataset *dataset, const char *name, const char *const *words,
+                     const char *long_name);
 
 /* Reading. Text lives in the pool, and is "" for an attribute that is not there. */
 const char *dataset_get_text(struct dataset *dataset, int variable, const char *name);

@@ -21,10 +21,12 @@ static void define_constants(struct dataset *dataset, const struct plan *plan, s
         for (int of_case = 0; of_case < experiment->case_count && constant; of_case++) {
             const struct value *value = experiment_value(experiment, of_case, i);
             constant = value->kind == VALUE_CONSTANT;
-            alike &= same_value(&plan->study->parameters[i], value, experiment_value(experiment, 0, i));
+            alike &=
+                same_value(&plan->study->parameters[i], value, experiment_value(experiment, 0, i));
         }
         if (constant)
-            layout_constant(dataset, plan, i, 0, alike ? NULL : &(struct shape){1, {points.dimensions[0]}});
+            layout_constant(dataset, plan, i, 0,
+                            alike ? NULL : &(struct shape){1, {points.dimensions[0]}});
     }
 }
 
@@ -60,7 +62,8 @@ static struct flow define_along_run(struct dataset *dataset, const struct plan *
 static void define_runs(struct dataset *dataset, const struct plan *plan, struct shape points,
                         struct result_variables *variables)
 {
-    struct shape shape = shape_along(points, dataset_numbered(dataset, "run", plan->settings->runs, 0, "run number"));
+    struct shape shape = shape_along(
+        points, dataset_numbered(dataset, "run", plan->settings->runs, 0, "run number"));
     struct run_variable status = {"status", FIELD_WORD, NULL, "how the run ended", status_names};
     variables->status = define_along_run(dataset, plan, &status, shape);
     variables->runs = layout_run_variables(plan, &dataset->pool);
@@ -68,12 +71,15 @@ static void define_runs(struct dataset *dataset, const struct plan *plan, struct
         variable->flow = define_along_run(dataset, plan, variable, shape);
 }
 
-static struct shape along_axis(struct dataset *dataset, const struct plan *plan, enum statistic_axis axis,
-                               struct shape shape)
+static struct shape along_axis(struct dataset *dataset, const struct plan *plan,
+                               enum statistic_axis axis, struct shape shape)
 {
     if (axis == ALONG_FACTOR)
-        return shape_along(shape, dataset_labelled(dataset, "factor", factor_names(dataset, plan), "sampled parameter"));
-    return axis == ALONG_QUANTILE ? shape_along(shape, dataset_dimension(dataset, "quantile", QUANTILE_COUNT)) : shape;
+        return shape_along(shape, dataset_labelled(dataset, "factor", factor_names(dataset, plan),
+                                                   "sampled parameter"));
+    return axis == ALONG_QUANTILE
+               ? shape_along(shape, dataset_dimension(dataset, "quantile", QUANTILE_COUNT))
+               : shape;
 }
 
 static struct flow define_statistic(struct dataset *dataset, const struct plan *plan, int output,
@@ -83,14 +89,19 @@ static struct flow define_statistic(struct dataset *dataset, const struct plan *
     struct pool *pool = &dataset->pool;
     struct shape shape = along_axis(dataset, plan, statistic->axis, points);
     if (field->dimension)
-        shape = shape_along(shape, dataset_numbered(dataset, field->dimension, plan->places[output].length, 1, field->dimension));
+        shape =
+            shape_along(shape, dataset_numbered(dataset, field->dimension,
+                                                plan->places[output].length, 1, field->dimension));
     if (field->type == FIELD_WORD && statistic->unit != AS_COUNT)
-        shape = shape_along(shape, dataset_labelled(dataset, pool_print(pool, "%s_kind", field->name), field->words, field->name));
+        shape =
+            shape_along(shape, dataset_labelled(dataset, pool_print(pool, "%s_kind", field->name),
+                                                field->words, field->name));
 
     bool is_count = statistic->unit == AS_COUNT;
-    int variable = dataset_variable(dataset, pool_print(pool, "%s%s", field->name, statistic->suffix),
-                                    is_count ? NC_INT64 : NC_DOUBLE, shape, statistic->unit == AS_OUTPUT ? field->unit : NULL,
-                                    pool_print(pool, "%s %s", statistic->description, field->name));
+    int variable = dataset_variable(
+        dataset, pool_print(pool, "%s%s", field->name, statistic->suffix),
+        is_count ? NC_INT64 : NC_DOUBLE, shape, statistic->unit == AS_OUTPUT ? field->unit : NULL,
+        pool_print(pool, "%s %s", statistic->description, field->name));
     if (!is_count)
         dataset_allow_missing(dataset, variable);
     if (statistic == catalogue) /* a summary has no variable of the output itself to say this */
@@ -102,15 +113,18 @@ static void define_statistics(struct dataset *dataset, const struct plan *plan, 
                               struct result_variables *variables)
 {
     struct shape levels = along_axis(dataset, plan, ALONG_QUANTILE, (struct shape){0});
-    dataset_put_numbers(dataset, dataset_variable(dataset, "quantile", NC_DOUBLE, levels, NULL, "quantile level"),
-                        quantile_levels, QUANTILE_COUNT);
+    dataset_put_numbers(
+        dataset, dataset_variable(dataset, "quantile", NC_DOUBLE, levels, NULL, "quantile level"),
+        quantile_levels, QUANTILE_COUNT);
 
     struct buffer list = {0};
     for (int output = 0; output < plan->study->output_count; output++) {
         for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
-            if (!statistic_suits(statistic, plan->study->outputs[output].type) || !statistic_wanted(statistic, plan))
+            if (!statistic_suits(statistic, plan->study->outputs[output].type) ||
+                !statistic_wanted(statistic, plan))
                 continue;
-            struct statistic_variable variable = {statistic, output, define_statistic(dataset, plan, output, statistic, points)};
+            struct statistic_variable variable = {
+                statistic, output, define_statistic(dataset, plan, output, statistic, points)};
             buffer_append(&list, &variable, sizeof variable);
         }
     }
@@ -119,16 +133,23 @@ static void define_statistics(struct dataset *dataset, const struct plan *plan, 
     buffer_free(&list);
 }
 
-static void define_tallies(struct dataset *dataset, struct shape points, struct result_variables *variables)
+static void define_tallies(struct dataset *dataset, struct shape points,
+                           struct result_variables *variables)
 {
-    variables->tally_size = flow_open(dataset, dataset_variable(dataset, "tally_size", NC_INT64, points, "byte", "size of the point's part of tally"));
+    variables->tally_size =
+        flow_open(dataset, dataset_variable(dataset, "tally_size", NC_INT64, points, "byte",
+                                            "size of the point's part of tally"));
     struct shape bytes = {1, {dataset_dimension(dataset, "tally_byte", NC_UNLIMITED)}};
-    variables->tally = dataset_variable(dataset, "tally", NC_UBYTE, bytes, NULL, "sums and sketches, kept so that the campaign can be extended or merged");
+    variables->tally =
+        dataset_variable(dataset, "tally", NC_UBYTE, bytes, NULL,
+                         "sums and sketches, kept so that the campaign can be extended or merged");
     if (dataset->defining && !dataset->status)
-        dataset_check(dataset, nc_def_var_chunking(dataset->id, variables->tally, NC_CHUNKED, (size_t[]){1 << 14}));
+        dataset_check(dataset, nc_def_var_chunking(dataset->id, variables->tally, NC_CHUNKED,
+                                                   (size_t[]){1 << 14}));
 }
 
-struct result_variables result_define(struct dataset *dataset, const struct plan *plan, bool with_runs)
+struct result_variables result_define(struct dataset *dataset, const struct plan *plan,
+                                      bool with_runs)
 {
     struct result_variables variables = {0};
     struct shape points = layout_points(dataset, plan);
@@ -136,11 +157,16 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
         define_runs(dataset, plan, points, &variables);
     define_statistics(dataset, plan, points, &variables);
 
-    struct shape kinds = shape_along(points, dataset_labelled(dataset, "status_kind", status_names, "status"));
-    variables.status_count = flow_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL, "runs that ended with each status"));
+    struct shape kinds =
+        shape_along(points, dataset_labelled(dataset, "status_kind", status_names, "status"));
+    variables.status_count =
+        flow_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
+                                            "runs that ended with each status"));
     if (plan->settings->precision_output >= 0)
-        variables.precision_reached = flow_open(dataset, dataset_variable(dataset, "precision_reached", NC_BYTE, points, NULL,
-                                   "1 where the precision was reached, 0 where the cap on runs came first"));
+        variables.precision_reached = flow_open(
+            dataset, dataset_variable(
+                         dataset, "precision_reached", NC_BYTE, points, NULL,
+                         "1 where the precision was reached, 0 where the cap on runs came first"));
     if (plan->settings->store == STORE_SUMMARY)
         define_tallies(dataset, points, &variables);
     define_constants(dataset, plan, points);
@@ -151,7 +177,8 @@ void result_variables_close(struct result_variables *variables)
 {
     for (struct run_variable *variable = variables->runs; variable && variable->name; variable++)
         flow_close(&variable->flow);
-    for (struct statistic_variable *variable = variables->statistics; variable->statistic; variable++)
+    for (struct statistic_variable *variable = variables->statistics; variable->statistic;
+         variable++)
         flow_close(&variable->flow);
     flow_close(&variables->status);
     flow_close(&variables->status_count);

@@ -19,6 +19,7 @@ struct result_variables {
 };
 
 /* Run it before and after dataset_end_definitions. It lives in the dataset's pool. */
-struct result_variables result_define(struct dataset *dataset, const struct plan *plan, bool with_runs);
+struct result_variables result_define(struct dataset *dataset, const struct plan *plan,
+                                      bool with_runs);
 
 void result_variables_close(struct result_variables *variables);

@@ -18,7 +18,10 @@ static void read_points(struct digest *digest, struct dataset *dataset)
 {
     struct flow counts = flow_open(dataset, dataset_find(dataset, "status_count"));
     size_t kinds = counts.rank > 0 ? counts.lengths[counts.rank - 1] : 0;
-    if (!dataset_check(dataset, kinds >= 1 && kinds <= RUN_STATUS_COUNT && counts.size / kinds <= POINT_LIMIT ? NC_NOERR : NC_EDIMSIZE))
+    if (!dataset_check(dataset,
+                       kinds >= 1 && kinds <= RUN_STATUS_COUNT && counts.size / kinds <= POINT_LIMIT
+                           ? NC_NOERR
+                           : NC_EDIMSIZE))
         return;
     struct pool *pool = &dataset->pool;
     int rank = digest->dimension_count = counts.rank - 1;
@@ -31,7 +34,8 @@ static void read_points(struct digest *digest, struct dataset *dataset)
     for (int i = 0; i < rank; i++) {
         digest->dimensions[i] = dimension_name(dataset, counts.dimensions[i]);
         struct flow coordinate = flow_open(dataset, dataset_find(dataset, digest->dimensions[i]));
-        digest->dimension_units[i] = units_shown(dataset_get_text(dataset, coordinate.variable, "units"));
+        digest->dimension_units[i] =
+            units_shown(dataset_get_text(dataset, coordinate.variable, "units"));
         digest->is_numeric[i] = coordinate.type != NC_STRING;
         digest->labels[i] = dataset_get_labels(dataset, digest->dimensions[i]);
         digest->lengths[i] = (int)counts.lengths[i];
@@ -60,12 +64,17 @@ static const char *derived(struct dataset *dataset, const char *output, const ch
     return pool_print(&dataset->pool, "%s%s", output, suffix);
 }
 
-static struct digest_output read_output(const struct digest *digest, struct dataset *dataset, const char *name)
+static struct digest_output read_output(const struct digest *digest, struct dataset *dataset,
+                                        const char *name)
 {
-    struct flow counts = flow_open(dataset, dataset_find(dataset, derived(dataset, name, "_count")));
-    struct digest_output output = {name, "", dataset_get_text(dataset, counts.variable, "comment"), .length = 1, .kind_count = 1};
-    output.is_yes_no = words_find(dataset_get_words(dataset, NC_GLOBAL, "yes_no_outputs"), name) >= 0;
-    output.is_headline = words_find(dataset_get_words(dataset, NC_GLOBAL, "headline_outputs"), name) >= 0;
+    struct flow counts =
+        flow_open(dataset, dataset_find(dataset, derived(dataset, name, "_count")));
+    struct digest_output output = {name, "", dataset_get_text(dataset, counts.variable, "comment"),
+                                   .length = 1, .kind_count = 1};
+    output.is_yes_no =
+        words_find(dataset_get_words(dataset, NC_GLOBAL, "yes_no_outputs"), name) >= 0;
+    output.is_headline =
+        words_find(dataset_get_words(dataset, NC_GLOBAL, "headline_outputs"), name) >= 0;
     if (counts.rank > digest->dimension_count) {
         output.dimension = dimension_name(dataset, counts.dimensions[counts.rank - 1]);
         output.length = (int)fmin((double)counts.lengths[counts.rank - 1], ROW_VALUE_LIMIT);
@@ -74,13 +83,17 @@ static struct digest_output read_output(const struct digest *digest, struct data
         output.kinds = dataset_get_labels(dataset, derived(dataset, name, "_kind"));
         output.kind_count = words_count(output.kinds);
     } else {
-        output.unit = units_shown(dataset_get_text(dataset, dataset_find(dataset, derived(dataset, name, "_mean")), "units"));
+        output.unit = units_shown(dataset_get_text(
+            dataset, dataset_find(dataset, derived(dataset, name, "_mean")), "units"));
     }
-    dataset_check(dataset, (double)output.length * output.kind_count <= TALLY_CELL_LIMIT ? NC_NOERR : NC_EDIMSIZE);
+    dataset_check(dataset, (double)output.length * output.kind_count <= TALLY_CELL_LIMIT
+                               ? NC_NOERR
+                               : NC_EDIMSIZE);
     return output;
 }
 
-static bool holds(struct dataset *dataset, const struct digest_output *output, const struct statistic *statistic)
+static bool holds(struct dataset *dataset, const struct digest_output *output,
+                  const struct statistic *statistic)
 {
     return statistic_suits(statistic, output->kinds ? FIELD_WORD : FIELD_REAL) &&
            dataset_has(dataset, derived(dataset, output->name, statistic->suffix));
@@ -104,12 +117,14 @@ static void read_columns(struct digest *digest, struct dataset *dataset)
         bool held = false;
         for (int i = 0; i < digest->output_count && !held; i++)
             held = holds(dataset, &digest->outputs[i], statistic);
-        if (!held || find_column((struct digest_column *)columns.data, digest->column_count, statistic->column) >= 0)
+        if (!held || find_column((struct digest_column *)columns.data, digest->column_count,
+                                 statistic->column) >= 0)
             continue;
         for (int level = 0; axes[statistic->axis][level]; level++, digest->column_count++) {
             const char *label = axes[statistic->axis][level];
-            struct digest_column column = {pool_print(&dataset->pool, "%s%s%s", statistic->column, *label ? "_" : "", label),
-                                           statistic->column, level};
+            struct digest_column column = {
+                pool_print(&dataset->pool, "%s%s%s", statistic->column, *label ? "_" : "", label),
+                statistic->column, level};
             buffer_append(&columns, &column, sizeof column);
         }
     }
@@ -130,7 +145,8 @@ bool digest_read(struct result *result, struct digest *digest, struct error *err
         .precision_output = dataset_get_text(dataset, NC_GLOBAL, "precision_output"),
         .confidence = dataset_get_real(dataset, NC_GLOBAL, "confidence"),
         .precision = dataset_get_real(dataset, NC_GLOBAL, "precision"),
-        .factors = dataset_has(dataset, "factor") ? dataset_get_labels(dataset, "factor") : no_factors};
+        .factors =
+            dataset_has(dataset, "factor") ? dataset_get_labels(dataset, "factor") : no_factors};
     read_points(digest, dataset);
     const char **names = dataset_get_words(dataset, NC_GLOBAL, "outputs");
     digest->output_count = words_count(names);
@@ -157,7 +173,8 @@ struct source {
     double *values;
 };
 
-static int open_sources(const struct digest *digest, const struct digest_output *output, struct source *sources)
+static int open_sources(const struct digest *digest, const struct digest_output *output,
+                        struct source *sources)
 {
     struct dataset *dataset = &digest->result->dataset;
     int count = 0;
@@ -166,12 +183,16 @@ static int open_sources(const struct digest *digest, const struct digest_output 
         if (column < 0 || !holds(dataset, output, statistic))
             continue;
         struct source *source = &sources[count++];
-        *source = (struct source){flow_open(dataset, dataset_find(dataset, derived(dataset, output->name, statistic->suffix))),
-                                  column, 1, statistic->unit == AS_COUNT ? 1 : output->kind_count};
-        while (column + source->depth < digest->column_count && digest->columns[column + source->depth].level > 0)
+        *source = (struct source){
+            flow_open(dataset,
+                      dataset_find(dataset, derived(dataset, output->name, statistic->suffix))),
+            column, 1, statistic->unit == AS_COUNT ? 1 : output->kind_count};
+        while (column + source->depth < digest->column_count &&
+               digest->columns[column + source->depth].level > 0)
             source->depth++;
         size_t size = (size_t)source->depth * output->length * source->kinds;
-        dataset_check(dataset, source->flow.size == size * digest->point_count ? NC_NOERR : NC_EDIMSIZE);
+        dataset_check(dataset,
+                      source->flow.size == size * digest->point_count ? NC_NOERR : NC_EDIMSIZE);
         source->values = allocate(dataset->status ? 0 : size, sizeof(double));
     }
     return count;
@@ -188,17 +209,21 @@ bool digest_rows(const struct digest *digest, const struct digest_output *output
         values[i] = NAN;
     const char *coordinates[RANK_LIMIT];
 
-    for (uint64_t point = 0; point < digest->point_count && !digest->result->dataset.status; point++) {
+    for (uint64_t point = 0; point < digest->point_count && !digest->result->dataset.status;
+         point++) {
         digest_locate(digest, point, coordinates);
         for (struct source *source = sources; source < end; source++) {
             size_t size = (size_t)source->depth * output->length * source->kinds;
             flow_read(&source->flow, point * size, source->values, size);
         }
         for (int i = 0; i < output->length * output->kind_count; i++) {
-            struct digest_row row = {coordinates, i / output->kind_count, i % output->kind_count, digest->failed[point], values};
+            struct digest_row row = {coordinates, i / output->kind_count, i % output->kind_count,
+                                     digest->failed[point], values};
             for (struct source *source = sources; source < end; source++)
                 for (int level = 0; level < source->depth; level++)
-                    values[source->column + level] = source->values[(level * output->length + row.element) * source->kinds + row.kind % source->kinds];
+                    values[source->column + level] =
+                        source->values[(level * output->length + row.element) * source->kinds +
+                                       row.kind % source->kinds];
             visit(&row, context);
         }
     }

@@ -14,9 +14,11 @@ double missing_value_of(nc_type type)
 struct flow flow_open(struct dataset *dataset, int variable)
 {
     struct flow flow = {dataset, variable, .size = 1};
-    if (dataset->status || !dataset_check(dataset, nc_inq_varndims(dataset->id, variable, &flow.rank)) ||
+    if (dataset->status ||
+        !dataset_check(dataset, nc_inq_varndims(dataset->id, variable, &flow.rank)) ||
         !dataset_check(dataset, flow.rank > RANK_LIMIT ? NC_EMAXDIMS : NC_NOERR) ||
-        !dataset_check(dataset, nc_inq_var(dataset->id, variable, NULL, &flow.type, NULL, flow.dimensions, NULL)))
+        !dataset_check(dataset, nc_inq_var(dataset->id, variable, NULL, &flow.type, NULL,
+                                           flow.dimensions, NULL)))
         return (struct flow){dataset, variable};
     for (int i = 0; i < flow.rank; i++) {
         dataset_check(dataset, nc_inq_dimlen(dataset->id, flow.dimensions[i], &flow.lengths[i]));
@@ -26,7 +28,8 @@ struct flow flow_open(struct dataset *dataset, int variable)
 }
 
 /* The largest hyperslab that starts at a position and holds at most `most` consecutive values. */
-static size_t slab_at(const struct flow *flow, size_t position, size_t most, size_t *corner, size_t *extent)
+static size_t slab_at(const struct flow *flow, size_t position, size_t most, size_t *corner,
+                      size_t *extent)
 {
     size_t size = 1;
     bool may_grow = true;
@@ -55,8 +58,10 @@ static void transfer(struct flow *flow, bool writing)
         size_t corner[RANK_LIMIT];
         size_t extent[RANK_LIMIT];
         size_t size = slab_at(flow, flow->start + done, count - done, corner, extent);
-        dataset_check(dataset, writing ? nc_put_vara_double(dataset->id, flow->variable, corner, extent, values + done)
-                                       : nc_get_vara_double(dataset->id, flow->variable, corner, extent, values + done));
+        dataset_check(dataset, writing ? nc_put_vara_double(dataset->id, flow->variable, corner,
+                                                            extent, values + done)
+                                       : nc_get_vara_double(dataset->id, flow->variable, corner,
+                                                            extent, values + done));
         done += size;
     }
     for (size_t i = 0; !writing && i < count; i++)
@@ -88,7 +93,8 @@ void flow_write(struct flow *flow, const double *values, size_t count)
 
 void flow_read(struct flow *flow, size_t position, double *values, size_t count)
 {
-    if (position < flow->start || position + count > flow->start + flow->buffer.size / sizeof(double)) {
+    if (position < flow->start ||
+        position + count > flow->start + flow->buffer.size / sizeof(double)) {
         size_t ahead = position < flow->size ? flow->size - position : 0;
         ahead = ahead < BUFFERED_VALUES ? ahead : BUFFERED_VALUES;
         flow->start = position;
@@ -97,7 +103,8 @@ void flow_read(struct flow *flow, size_t position, double *values, size_t count)
         transfer(flow, false);
     }
     if (count > 0)
-        memcpy(values, (double *)flow->buffer.data + (position - flow->start), count * sizeof(double));
+        memcpy(values, (double *)flow->buffer.data + (position - flow->start),
+               count * sizeof(double));
 }
 
 void flow_compress(struct dataset *dataset, int variable)
@@ -111,6 +118,7 @@ void flow_compress(struct dataset *dataset, int variable)
         slab_at(&flow, 0, CHUNK_VALUES, corner, chunk);
         dataset_check(dataset, nc_def_var_chunking(dataset->id, variable, NC_CHUNKED, chunk));
         dataset_check(dataset, nc_def_var_deflate(dataset->id, variable, 0, 1, 1));
-        dataset_check(dataset, nc_set_var_chunk_cache(dataset->id, variable, sizeof(double) * 2 * CHUNK_VALUES, 11, 1));
+        dataset_check(dataset, nc_set_var_chunk_cache(dataset->id, variable,
+                                                      sizeof(double) * 2 * CHUNK_VALUES, 11, 1));
     }
 }

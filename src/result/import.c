@@ -19,7 +19,8 @@ static bool pass_on(struct importer *importer, size_t at_least)
     }
     if (records->size < at_least)
         return true;
-    bool appended = journal_append(importer->journal, records->data, records->size, importer->error);
+    bool appended =
+        journal_append(importer->journal, records->data, records->size, importer->error);
     buffer_truncate(records, 0);
     return appended;
 }
@@ -37,11 +38,14 @@ static size_t find_gaps(struct importer *importer, struct block block)
 static bool import_gap(struct importer *importer, struct block gap, const struct rows *rows)
 {
     for (uint64_t done = 0; done < gap.count; done += rows->capacity) {
-        struct block block = {gap.point, gap.first + done, gap.count - done < rows->capacity ? gap.count - done : rows->capacity};
+        struct block block = {gap.point, gap.first + done,
+                              gap.count - done < rows->capacity ? gap.count - done
+                                                                : rows->capacity};
         if (!result_read_rows(importer->result, block, rows, importer->error))
             return false;
         uint64_t present = 0;
-        while (present < block.count && rows->status[present] != RUN_NOT_RUN && rows->status[present] != RUN_NOT_NEEDED)
+        while (present < block.count && rows->status[present] != RUN_NOT_RUN &&
+               rows->status[present] != RUN_NOT_NEEDED)
             present++;
         if (present > 0)
             record_rows(&importer->records, importer->journal->campaign, importer->journal->plan,
@@ -74,7 +78,8 @@ static bool import_tally(struct importer *importer, struct block share, const st
     dataset_check(&importer->result->dataset, block.count <= share.count ? NC_NOERR : NC_ERANGE);
     if (!result_check(importer->result, importer->error))
         return false;
-    if (find_gaps(importer, block) == 1 && ((struct block *)importer->gaps.data)->count == block.count)
+    if (find_gaps(importer, block) == 1 &&
+        ((struct block *)importer->gaps.data)->count == block.count)
         record_tally(&importer->records, importer->journal->campaign, block, tally);
     return pass_on(importer, PASS_ON_BYTES);
 }
@@ -93,32 +98,41 @@ static bool import_tallies(struct importer *importer, const struct plan *plan, e
         flow_read(&sizes, position, &size, 1);
         buffer_truncate(bytes, 0);
         tally_clear(&tally);
-        if (dataset_check(dataset, size >= 1 && size <= (double)(all.size - start) ? NC_NOERR : NC_EEDGE)) {
+        if (dataset_check(dataset,
+                          size >= 1 && size <= (double)(all.size - start) ? NC_NOERR : NC_EEDGE)) {
             buffer_extend(bytes, (size_t)size);
-            if (dataset_check(dataset, nc_get_vara_uchar(dataset->id, all.variable, &start, &bytes->size, (unsigned char *)bytes->data)))
-                dataset_check(dataset, tally_merge_packed(&tally, bytes->data, bytes->size) ? NC_NOERR : NC_ERANGE);
+            if (dataset_check(dataset,
+                              nc_get_vara_uchar(dataset->id, all.variable, &start, &bytes->size,
+                                                (unsigned char *)bytes->data)))
+                dataset_check(dataset, tally_merge_packed(&tally, bytes->data, bytes->size)
+                                           ? NC_NOERR
+                                           : NC_ERANGE);
         }
         start += bytes->size;
-        going = import_tally(importer, plan_share(plan, plan_point_in_file(plan, position)), &tally);
+        going =
+            import_tally(importer, plan_share(plan, plan_point_in_file(plan, position)), &tally);
     }
     tally_free(&tally);
     flow_close(&sizes);
     return going;
 }
 
-bool result_import(struct result *result, struct journal *journal, enum isa isa, struct error *error)
+bool result_import(struct result *result, struct journal *journal, enum isa isa,
+                   struct error *error)
 {
     const struct plan *plan = result_plan(result, error);
     if (!plan)
         return false;
     const struct plan *own = journal->plan;
     bool fits = plan->study == own->study && plan->point_count == own->point_count &&
-                plan->column_count == own->column_count && plan->settings->store == own->settings->store &&
+                plan->column_count == own->column_count &&
+                plan->settings->store == own->settings->store &&
                 plan->settings->runs == result->facts.runs;
     dataset_check(&result->dataset, fits ? NC_NOERR : NC_EDIMSIZE);
     struct importer importer = {result, journal, error};
     bool imported = result_check(result, error) &&
-                    (plan->settings->store == STORE_RUNS ? import_rows(&importer, plan) : import_tallies(&importer, plan, isa)) &&
+                    (plan->settings->store == STORE_RUNS ? import_rows(&importer, plan)
+                                                         : import_tallies(&importer, plan, isa)) &&
                     pass_on(&importer, 0);
     buffer_free(&importer.gaps);
     buffer_free(&importer.records);

@@ -10,24 +10,41 @@
 struct run_variable *layout_run_variables(const struct plan *plan, struct pool *pool)
 {
     const struct study *study = plan->study;
-    struct run_variable *variables = pool_allocate(pool, plan->factor_count + 2 * study->output_count + 1, sizeof *variables);
+    struct run_variable *variables =
+        pool_allocate(pool, plan->factor_count + 2 * study->output_count + 1, sizeof *variables);
     struct run_variable *next = variables;
     for (int i = 0; i < plan->factor_count; i++) {
         const struct parameter *field = &study->parameters[plan->factors[i]];
-        *next++ = (struct run_variable){field->name, field->type, field->unit, field->help,
-                                        field_words(field->type, field->words), NULL, i, 1, 1, true};
+        *next++ = (struct run_variable){field->name,
+                                        field->type,
+                                        field->unit,
+                                        field->help,
+                                        field_words(field->type, field->words),
+                                        NULL,
+                                        i,
+                                        1,
+                                        1,
+                                        true};
     }
     for (int i = 0; i < study->output_count; i++) {
         const struct output *field = &study->outputs[i];
         const struct output_place *place = &plan->places[i];
-        struct run_variable output = {field->name, field->type, field->unit, field->help,
-                                      field->type == FIELD_WORD ? field->words : NULL, field->dimension,
-                                      plan_column(plan, DESIGN_RUN, place->slot), place->length, 1, true};
+        struct run_variable output = {field->name,
+                                      field->type,
+                                      field->unit,
+                                      field->help,
+                                      field->type == FIELD_WORD ? field->words : NULL,
+                                      field->dimension,
+                                      plan_column(plan, DESIGN_RUN, place->slot),
+                                      place->length,
+                                      1,
+                                      true};
         *next++ = output;
         if (plan->design_count == 1 || field->type == FIELD_WORD)
             continue;
         output.name = pool_print(pool, "%s_sobol_runs", field->name);
-        output.help = pool_print(pool, "%s in the extra runs behind its Sobol indices", field->name);
+        output.help =
+            pool_print(pool, "%s in the extra runs behind its Sobol indices", field->name);
         output.column = plan_column(plan, DESIGN_ALL_REDRAWN, place->slot);
         output.designs = plan->design_count - 1;
         *next++ = output;
@@ -37,14 +54,18 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
 
 static nc_type type_of(enum field_type type)
 {
-    return type == FIELD_INTEGER ? NC_INT : type == FIELD_SWITCH || type == FIELD_WORD ? NC_BYTE : NC_DOUBLE;
+    return type == FIELD_INTEGER                        ? NC_INT
+           : type == FIELD_SWITCH || type == FIELD_WORD ? NC_BYTE
+                                                        : NC_DOUBLE;
 }
 
 int layout_field(struct dataset *dataset, const struct run_variable *field, struct shape shape)
 {
     if (field->dimension)
-        shape = shape_along(shape, dataset_numbered(dataset, field->dimension, field->length, 1, field->dimension));
-    int variable = dataset_variable(dataset, field->name, type_of(field->type), shape, field->unit, field->help);
+        shape = shape_along(
+            shape, dataset_numbered(dataset, field->dimension, field->length, 1, field->dimension));
+    int variable = dataset_variable(dataset, field->name, type_of(field->type), shape, field->unit,
+                                    field->help);
     if (field->may_be_missing)
         dataset_allow_missing(dataset, variable);
     if (field->words)
@@ -57,7 +78,8 @@ static bool is_text(const struct parameter *field)
     return field->type == FIELD_SWITCH || field->type == FIELD_WORD || field->type == FIELD_TABLE;
 }
 
-static int layout_sweep(struct dataset *dataset, const struct parameter *field, const struct value *value)
+static int layout_sweep(struct dataset *dataset, const struct parameter *field,
+                        const struct value *value)
 {
     if (is_text(field)) {
         const char **words = pool_allocate(&dataset->pool, value->count + 1, sizeof(char *));
@@ -66,7 +88,8 @@ static int layout_sweep(struct dataset *dataset, const struct parameter *field, 
         return dataset_labelled(dataset, field->name, words, field->help);
     }
     struct shape own = {1, {dataset_dimension(dataset, field->name, value->count)}};
-    int variable = dataset_variable(dataset, field->name, type_of(field->type), own, field->unit, field->help);
+    int variable =
+        dataset_variable(dataset, field->name, type_of(field->type), own, field->unit, field->help);
     dataset_put_numbers(dataset, variable, value->numbers, value->count);
     return own.dimensions[0];
 }
@@ -75,9 +98,12 @@ struct shape layout_points(struct dataset *dataset, const struct plan *plan)
 {
     struct shape shape = {0};
     if (plan->experiment.has_cases)
-        shape = shape_along(shape, dataset_labelled(dataset, "case", plan->experiment.case_names, "case"));
-    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++)
-        shape = shape_along(shape, layout_sweep(dataset, &plan->study->parameters[sweep->parameter], sweep->value));
+        shape = shape_along(shape,
+                            dataset_labelled(dataset, "case", plan->experiment.case_names, "case"));
+    for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count;
+         sweep++)
+        shape = shape_along(
+            shape, layout_sweep(dataset, &plan->study->parameters[sweep->parameter], sweep->value));
     return shape;
 }
 
@@ -89,8 +115,8 @@ static int level_at(const struct plan *plan, int parameter, uint64_t point)
     return 0;
 }
 
-void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter, uint64_t point,
-                     const struct shape *cases)
+void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter,
+                     uint64_t point, const struct shape *cases)
 {
     const struct parameter *field = &plan->study->parameters[parameter];
     int count = cases ? plan->experiment.case_count : 1;
@@ -104,19 +130,28 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
     const char **words = pool_allocate(&dataset->pool, count, sizeof(char *));
     double *numbers = pool_allocate(&dataset->pool, count * length, sizeof(double));
     for (int i = 0; i < count * length; i++) {
-        const struct value *value = plan_value(plan, point + i / length * plan->points_per_case, parameter);
+        const struct value *value =
+            plan_value(plan, point + i / length * plan->points_per_case, parameter);
         numbers[i] = i % length < value->count ? value->numbers[level + i % length] : NAN;
         words[i / length] = value_word(field, value, level);
     }
 
     struct shape shape = cases ? *cases : (struct shape){0};
     if (is_text(field)) {
-        dataset_put_words(dataset, dataset_variable(dataset, field->name, NC_STRING, shape, NULL, field->help), words);
+        dataset_put_words(
+            dataset, dataset_variable(dataset, field->name, NC_STRING, shape, NULL, field->help),
+            words);
         return;
     }
-    const char *items = field->type == FIELD_LIST ? pool_print(&dataset->pool, "%s_item", field->name) : NULL;
-    struct run_variable own = {field->name, field->type, field->unit, field->help, .dimension = items,
-                               .length = length, .may_be_missing = field->type != FIELD_INTEGER};
+    const char *items =
+        field->type == FIELD_LIST ? pool_print(&dataset->pool, "%s_item", field->name) : NULL;
+    struct run_variable own = {field->name,
+                               field->type,
+                               field->unit,
+                               field->help,
+                               .dimension = items,
+                               .length = length,
+                               .may_be_missing = field->type != FIELD_INTEGER};
     dataset_put_numbers(dataset, layout_field(dataset, &own, shape), numbers, count * length);
 }
 
@@ -124,7 +159,8 @@ bool layout_publish(struct dataset *dataset, const char *path, bool whole, struc
 {
     if (!dataset_close(dataset)) {
         /* HDF5 reports every cause alike, but leaves the system's own in errno. */
-        bool is_full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG || file_free_space(path) < 1e6;
+        bool is_full =
+            errno == ENOSPC || errno == EDQUOT || errno == EFBIG || file_free_space(path) < 1e6;
         whole = fail(error, "%s: cannot write it: %s", path,
                      is_full ? "there is no space left for it" : nc_strerror(dataset->status));
     }

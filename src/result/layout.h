@@ -1,4 +1,5 @@
-/* Which variables of a result hold a row's columns, and the parts that results and replays share. */
+/* Which variables of a result hold a row's columns, and the parts that results and replays share.
+ */
 #pragma once
 
 #include "src/plan/plan.h"
@@ -22,9 +23,11 @@ struct run_variable {
 /* Ends with a NULL name. */
 struct run_variable *layout_run_variables(const struct plan *plan, struct pool *pool);
 
-static inline int run_variable_column(const struct plan *plan, const struct run_variable *variable, int value)
+static inline int run_variable_column(const struct plan *plan, const struct run_variable *variable,
+                                      int value)
 {
-    return variable->column + value / variable->length * plan->slot_count + value % variable->length;
+    return variable->column + value / variable->length * plan->slot_count +
+           value % variable->length;
 }
 
 /* A variable of a field's type, with its flags. */
@@ -34,8 +37,8 @@ int layout_field(struct dataset *dataset, const struct run_variable *field, stru
 struct shape layout_points(struct dataset *dataset, const struct plan *plan);
 
 /* A parameter that is not drawn, at one point or, given `cases`, at the first point of each. */
-void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter, uint64_t point,
-                     const struct shape *cases);
+void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter,
+                     uint64_t point, const struct shape *cases);
 
 /* The global attributes and the input tables. `content` is "result" or "replay". */
 void layout_provenance(struct dataset *dataset, const struct plan *plan, const char *content,

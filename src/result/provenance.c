@@ -37,11 +37,12 @@ static void layout_roles(struct dataset *dataset, const struct plan *plan)
     put_names(dataset, "sampled_parameters", &names);
 }
 
-static void layout_table(struct dataset *dataset, const struct plan *plan, const struct input_table *input,
-                         const char *name)
+static void layout_table(struct dataset *dataset, const struct plan *plan,
+                         const struct input_table *input, const char *name)
 {
     const struct table *table = &input->table;
-    const struct parameter *field = &plan->study->parameters[study_parameter_index(plan->study, input->parameter)];
+    const struct parameter *field =
+        &plan->study->parameters[study_parameter_index(plan->study, input->parameter)];
     struct pool *pool = &dataset->pool;
     const char **columns = pool_allocate(pool, input->column_count + 2, sizeof(char *));
     struct buffer units = {0};
@@ -53,8 +54,10 @@ static void layout_table(struct dataset *dataset, const struct plan *plan, const
         add_name(&units, format->unit ? format->unit : "1");
     }
 
-    struct shape shape = {2, {dataset_labelled(dataset, pool_print(pool, "%s_column", name), columns, "column"),
-                              dataset_dimension(dataset, pool_print(pool, "%s_row", name), table->rows)}};
+    struct shape shape = {
+        2,
+        {dataset_labelled(dataset, pool_print(pool, "%s_column", name), columns, "column"),
+         dataset_dimension(dataset, pool_print(pool, "%s_row", name), table->rows)}};
     int variable = dataset_variable(dataset, name, NC_DOUBLE, shape, NULL, field->help);
     dataset_allow_missing(dataset, variable);
     dataset_text(dataset, variable, "column_units", units.data);
@@ -75,7 +78,8 @@ static void layout_tables(struct dataset *dataset, const struct plan *plan)
     int number = 1;
     for (const struct input_table *each = plan->input.tables; each; each = each->next) {
         int parameter = study_parameter_index(plan->study, each->parameter);
-        const struct table_format *format = parameter < 0 ? NULL : plan->study->parameters[parameter].format;
+        const struct table_format *format =
+            parameter < 0 ? NULL : plan->study->parameters[parameter].format;
         if (!format || format->column_count != each->column_count)
             continue;
         const char *name = pool_print(&dataset->pool, "%s_table%d", each->parameter, number++);
@@ -94,9 +98,11 @@ static void layout_settings(struct dataset *dataset, const struct plan *plan)
     dataset_text(dataset, NC_GLOBAL, "store", store_names[settings->store]);
     dataset_real(dataset, NC_GLOBAL, "confidence", settings->confidence);
     if (settings->baseline >= 0)
-        dataset_text(dataset, NC_GLOBAL, "baseline", plan->experiment.case_names[settings->baseline]);
+        dataset_text(dataset, NC_GLOBAL, "baseline",
+                     plan->experiment.case_names[settings->baseline]);
     if (settings->precision_output >= 0) {
-        dataset_text(dataset, NC_GLOBAL, "precision_output", plan->study->outputs[settings->precision_output].name);
+        dataset_text(dataset, NC_GLOBAL, "precision_output",
+                     plan->study->outputs[settings->precision_output].name);
         dataset_real(dataset, NC_GLOBAL, "precision", settings->precision);
     }
     if (plan->shard.count > 1) {
@@ -111,7 +117,8 @@ void layout_provenance(struct dataset *dataset, const struct plan *plan, const c
     const struct study *study = plan->study;
     const char *job = getenv("SLURM_JOB_ID");
     dataset_text(dataset, NC_GLOBAL, "Conventions", "CF-1.9");
-    dataset_text(dataset, NC_GLOBAL, "title", *plan->settings->title ? plan->settings->title : study->help);
+    dataset_text(dataset, NC_GLOBAL, "title",
+                 *plan->settings->title ? plan->settings->title : study->help);
     dataset_text(dataset, NC_GLOBAL, "program", "shoal");
     dataset_text(dataset, NC_GLOBAL, "program_version", SHOAL_VERSION);
     dataset_whole(dataset, NC_GLOBAL, "format_version", RESULT_FORMAT);

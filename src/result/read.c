@@ -18,17 +18,25 @@ static bool read_facts(struct result *result, struct error *error)
     if (strcmp(dataset_get_text(dataset, NC_GLOBAL, "program"), "shoal") != 0 || !(format >= 1))
         return refuse(error, "%s: a NetCDF file, but not one that Shoal wrote", path);
     if (format > RESULT_FORMAT)
-        return refuse(error, "%s: result format %g, from Shoal %.20s, is newer than this Shoal's, %d; use a newer Shoal",
-                      path, format, dataset_get_text(dataset, NC_GLOBAL, "program_version"), RESULT_FORMAT);
+        return refuse(error,
+                      "%s: result format %g, from Shoal %.20s, is newer than this Shoal's, %d; use "
+                      "a newer Shoal",
+                      path, format, dataset_get_text(dataset, NC_GLOBAL, "program_version"),
+                      RESULT_FORMAT);
     if (strcmp(dataset_get_text(dataset, NC_GLOBAL, "content"), "result") != 0)
         return refuse(error, "%s: the replay of one run, not a campaign's result", path);
 
     double runs = dataset_get_real(dataset, NC_GLOBAL, "runs");
     double index = fmax(dataset_get_real(dataset, NC_GLOBAL, "shard_index"), 0);
     double count = fmax(dataset_get_real(dataset, NC_GLOBAL, "shard_count"), 1);
-    if (dataset_check(dataset, runs >= 1 && runs <= RUN_LIMIT && index < floor(count) && count <= SHARD_LIMIT ? NC_NOERR : NC_ENOTATT))
-        result->facts = (struct result_facts){path, dataset_get_text(dataset, NC_GLOBAL, "identity"),
-                                              (uint64_t)runs, {(int)index, (int)count}};
+    if (dataset_check(dataset,
+                      runs >= 1 && runs <= RUN_LIMIT && index < floor(count) && count <= SHARD_LIMIT
+                          ? NC_NOERR
+                          : NC_ENOTATT))
+        result->facts = (struct result_facts){path,
+                                              dataset_get_text(dataset, NC_GLOBAL, "identity"),
+                                              (uint64_t)runs,
+                                              {(int)index, (int)count}};
     return result_check(result, error);
 }
 
@@ -63,11 +71,15 @@ static void read_table(struct dataset *dataset, const char *name, struct input *
 {
     struct flow flow = flow_open(dataset, dataset_find(dataset, name));
     size_t rows = flow.lengths[1];
-    if (!dataset_check(dataset, flow.rank == 2 && flow.lengths[0] - 1 <= TABLE_COLUMN_LIMIT && rows - 1 < TABLE_ROW_LIMIT ? NC_NOERR : NC_EDIMSIZE))
+    if (!dataset_check(dataset, flow.rank == 2 && flow.lengths[0] - 1 <= TABLE_COLUMN_LIMIT &&
+                                        rows - 1 < TABLE_ROW_LIMIT
+                                    ? NC_NOERR
+                                    : NC_EDIMSIZE))
         return;
     int columns = (int)flow.lengths[0] - 1;
-    struct table *table = input_add_table(input, dataset_get_text(dataset, flow.variable, "parameter"),
-                                          dataset_get_text(dataset, flow.variable, "path"), columns, (int)rows);
+    struct table *table =
+        input_add_table(input, dataset_get_text(dataset, flow.variable, "parameter"),
+                        dataset_get_text(dataset, flow.variable, "path"), columns, (int)rows);
     for (int i = 0; i <= columns; i++)
         flow_read(&flow, i * rows, i ? table->columns[i - 1] : table->lines, rows);
     flow_close(&flow);
@@ -112,21 +124,25 @@ static struct flow open_along_run(struct result *result, const char *name, size_
     return flow;
 }
 
-bool result_read_rows(struct result *result, struct block block, const struct rows *rows, struct error *error)
+bool result_read_rows(struct result *result, struct block block, const struct rows *rows,
+                      struct error *error)
 {
     const struct plan *plan = &result->plan;
     if (!result->runs) {
         result->status = open_along_run(result, "status", 1);
         result->runs = layout_run_variables(plan, &result->dataset.pool);
         for (struct run_variable *variable = result->runs; variable->name; variable++)
-            variable->flow = open_along_run(result, variable->name, variable->designs * variable->length);
+            variable->flow =
+                open_along_run(result, variable->name, variable->designs * variable->length);
     }
     size_t first = position_in_file(plan, block.point) * plan->settings->runs + block.first;
     buffer_truncate(&result->scratch, 0);
-    double *values = buffer_extend(&result->scratch, block.count * plan->column_count * sizeof(double));
+    double *values =
+        buffer_extend(&result->scratch, block.count * plan->column_count * sizeof(double));
     flow_read(&result->status, first, values, block.count);
     for (size_t i = 0; i < block.count; i++)
-        rows->status[i] = values[i] >= 0 && values[i] < RUN_STATUS_COUNT ? (uint8_t)values[i] : RUN_NOT_RUN;
+        rows->status[i] =
+            values[i] >= 0 && values[i] < RUN_STATUS_COUNT ? (uint8_t)values[i] : RUN_NOT_RUN;
 
     for (struct run_variable *variable = result->runs; variable->name; variable++) {
         size_t width = variable->designs * variable->length;

@@ -23,7 +23,9 @@ const struct result_facts *result_facts(const struct result *result);
 const struct plan *result_plan(struct result *result, struct error *error);
 
 /* Reads stored runs into rows, by that plan. */
-bool result_read_rows(struct result *result, struct block block, const struct rows *rows, struct error *error);
+bool result_read_rows(struct result *result, struct block block, const struct rows *rows,
+                      struct error *error);
 
 /* Appends the result's runs to a journal of the same campaign, but for those that it has. */
-bool result_import(struct result *result, struct journal *journal, enum isa isa, struct error *error);
+bool result_import(struct result *result, struct journal *journal, enum isa isa,
+                   struct error *error);

@@ -10,9 +10,11 @@ static void layout_run(struct dataset *dataset, const struct replay *replay)
     const struct plan *plan = replay->plan;
     struct shape scalar = {0};
     struct run_variable status = {"status", FIELD_WORD, NULL, "how the run ended", status_names};
-    dataset_put_numbers(dataset, layout_field(dataset, &status, scalar), &(double){replay->row->status[0]}, 1);
+    dataset_put_numbers(dataset, layout_field(dataset, &status, scalar),
+                        &(double){replay->row->status[0]}, 1);
 
-    for (struct run_variable *variable = layout_run_variables(plan, &dataset->pool); variable->name; variable++) {
+    for (struct run_variable *variable = layout_run_variables(plan, &dataset->pool); variable->name;
+         variable++) {
         if (variable->designs > 1)
             continue;
         double *values = pool_allocate(&dataset->pool, variable->length, sizeof(double));
@@ -20,9 +22,11 @@ static void layout_run(struct dataset *dataset, const struct replay *replay)
             values[i] = *rows_column(replay->row, variable->column + i);
 
         /* Signals along the same dimension have this run's length, not the campaign's longest. */
-        int own = variable->dimension ? trace_dimension_length(replay->trace, variable->dimension) : 0;
+        int own =
+            variable->dimension ? trace_dimension_length(replay->trace, variable->dimension) : 0;
         variable->length = own > 0 && own < variable->length ? own : variable->length;
-        dataset_put_numbers(dataset, layout_field(dataset, variable, scalar), values, variable->length);
+        dataset_put_numbers(dataset, layout_field(dataset, variable, scalar), values,
+                            variable->length);
     }
     for (int i = 0, factor = 0; i < plan->study->parameter_count; i++) {
         if (factor < plan->factor_count && plan->factors[factor] == i)
@@ -38,7 +42,8 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
     size_t instants = trace->times.size / sizeof(double);
     if (instants > 0) {
         times = shape_along(times, dataset_dimension(dataset, "time", instants));
-        dataset_put_numbers(dataset, dataset_variable(dataset, "time", NC_DOUBLE, times, "s", "time"),
+        dataset_put_numbers(dataset,
+                            dataset_variable(dataset, "time", NC_DOUBLE, times, "s", "time"),
                             (double *)trace->times.data, instants);
     }
     struct buffer names = {0};
@@ -49,11 +54,15 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
         struct shape shape = signal->constant ? (struct shape){0} : times;
         for (int k = 0; k < 2 && signal->dimensions[k]; k++) {
             const char *name = signal->dimensions[k];
-            shape = shape_along(shape, dataset_numbered(dataset, name, trace_dimension_length(trace, name), 1, name));
+            shape =
+                shape_along(shape, dataset_numbered(dataset, name,
+                                                    trace_dimension_length(trace, name), 1, name));
         }
-        struct run_variable field = {signal->name, signal->words ? FIELD_WORD : FIELD_REAL, signal->unit,
-                                     signal->help, signal->words, .may_be_missing = true};
-        dataset_put_numbers(dataset, layout_field(dataset, &field, shape), (double *)trace->values[i].data,
+        struct run_variable field = {signal->name,  signal->words ? FIELD_WORD : FIELD_REAL,
+                                     signal->unit,  signal->help,
+                                     signal->words, .may_be_missing = true};
+        dataset_put_numbers(dataset, layout_field(dataset, &field, shape),
+                            (double *)trace->values[i].data,
                             trace->values[i].size / sizeof(double));
         buffer_print(&names, "%s%s", names.size ? " " : "", signal->name);
     }
@@ -62,8 +71,8 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
     buffer_free(&names);
 }
 
-bool replay_write(const char *path, const struct replay *replay, const struct provenance *provenance,
-                  struct error *error)
+bool replay_write(const char *path, const struct replay *replay,
+                  const struct provenance *provenance, struct error *error)
 {
     struct pool pool = {0};
     struct buffer point = {0};

@@ -13,5 +13,5 @@ struct replay {
     const char *reproduced; /* "yes", "no" or "unchecked" */
 };
 
-bool replay_write(const char *path, const struct replay *replay, const struct provenance *provenance,
-                  struct error *error);
+bool replay_write(const char *path, const struct replay *replay,
+                  const struct provenance *provenance, struct error *error);

@@ -42,7 +42,8 @@ static bool may_go_on(struct writer *writer)
 static void write_rows(struct writer *writer, const struct rows *rows, size_t count)
 {
     buffer_truncate(&writer->scratch, 0);
-    double *values = buffer_extend(&writer->scratch, count * writer->plan->column_count * sizeof(double));
+    double *values =
+        buffer_extend(&writer->scratch, count * writer->plan->column_count * sizeof(double));
     for (size_t i = 0; i < count; i++)
         values[i] = rows->status[i];
     flow_write(&writer->variables.status, values, count);
@@ -50,11 +51,13 @@ static void write_rows(struct writer *writer, const struct rows *rows, size_t co
     for (struct run_variable *variable = writer->variables.runs; variable->name; variable++) {
         int width = variable->designs * variable->length;
         for (int k = 0; width > 1 && k < width; k++) {
-            const double *column = rows_column(rows, run_variable_column(writer->plan, variable, k));
+            const double *column =
+                rows_column(rows, run_variable_column(writer->plan, variable, k));
             for (size_t i = 0; i < count; i++)
                 values[i * width + k] = column[i];
         }
-        flow_write(&variable->flow, width > 1 ? values : rows_column(rows, variable->column), count * width);
+        flow_write(&variable->flow, width > 1 ? values : rows_column(rows, variable->column),
+                   count * width);
     }
 }
 
@@ -62,7 +65,8 @@ static void gather(struct writer *writer, int first_slot, size_t count)
 {
     const struct plan *plan = writer->plan;
     for (int k = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count; k++) {
-        const double *column = rows_column(&writer->cursor.rows, plan_column(plan, DESIGN_RUN, first_slot + k));
+        const double *column =
+            rows_column(&writer->cursor.rows, plan_column(plan, DESIGN_RUN, first_slot + k));
         struct buffer *gathered = &writer->gathered[k];
         double *values = buffer_extend(gathered, count * sizeof(double));
         size_t present = 0;
@@ -77,14 +81,16 @@ static void gather(struct writer *writer, int first_slot, size_t count)
 static void find_quantiles(struct writer *writer, int first_slot)
 {
     const struct plan *plan = writer->plan;
-    for (int k = 0, output = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count; k++) {
+    for (int k = 0, output = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count;
+         k++) {
         while (first_slot + k >= plan->places[output].slot + plan->places[output].length)
             output++;
         const struct output_place *place = &plan->places[output];
         struct buffer *gathered = &writer->gathered[k];
         if (plan->study->outputs[output].type != FIELD_WORD)
-            exact_quantiles((double *)gathered->data, gathered->size / sizeof(double),
-                            writer->estimates[place->measure + first_slot + k - place->slot].quantiles);
+            exact_quantiles(
+                (double *)gathered->data, gathered->size / sizeof(double),
+                writer->estimates[place->measure + first_slot + k - place->slot].quantiles);
         buffer_truncate(gathered, 0);
     }
 }
@@ -99,9 +105,11 @@ static bool pass_over_runs(struct writer *writer, uint64_t point, int first_slot
     if (paired)
         cursor_start(&writer->baseline, plan_baseline_point(plan, point));
     for (uint64_t first = 0; first < plan->settings->runs; first += rows->capacity) {
-        size_t count = plan->settings->runs - first < rows->capacity ? plan->settings->runs - first : rows->capacity;
+        size_t count = plan->settings->runs - first < rows->capacity ? plan->settings->runs - first
+                                                                     : rows->capacity;
         if (!may_go_on(writer) ||
-            !cursor_read(&writer->cursor, first, count, absent_status(writer, point), writer->error) ||
+            !cursor_read(&writer->cursor, first, count, absent_status(writer, point),
+                         writer->error) ||
             (paired && !cursor_read(&writer->baseline, first, count, RUN_NOT_RUN, writer->error)))
             return false;
         gather(writer, first_slot, count);
@@ -146,10 +154,12 @@ static void write_statistics(struct writer *writer, uint64_t point)
     const struct plan *plan = writer->plan;
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
-        for (int measure = place->measure; measure < place->measure + place->length * place->kinds; measure++)
+        for (int measure = place->measure; measure < place->measure + place->length * place->kinds;
+             measure++)
             estimate_measure(&writer->tally, output, measure, &writer->estimates[measure]);
     }
-    for (struct statistic_variable *variable = writer->variables.statistics; variable->statistic; variable++) {
+    for (struct statistic_variable *variable = writer->variables.statistics; variable->statistic;
+         variable++) {
         const struct statistic *statistic = variable->statistic;
         const struct output_place *place = &plan->places[variable->output];
         int step = statistic->unit == AS_COUNT ? place->kinds : 1; /* words share their count */
@@ -162,9 +172,11 @@ static void write_statistics(struct writer *writer, uint64_t point)
         }
     }
     for (int i = 0; i < RUN_STATUS_COUNT; i++)
-        flow_write(&writer->variables.status_count, &(double){(double)writer->tally.status_counts[i]}, 1);
+        flow_write(&writer->variables.status_count,
+                   &(double){(double)writer->tally.status_counts[i]}, 1);
     if (writer->source->reached)
-        flow_write(&writer->variables.precision_reached, &(double){writer->source->reached[point]}, 1);
+        flow_write(&writer->variables.precision_reached, &(double){writer->source->reached[point]},
+                   1);
 }
 
 static bool write_points(struct writer *writer)
@@ -222,7 +234,8 @@ bool result_write(const char *path, const struct result_source *source, struct e
 static double tally_size(const struct plan *plan)
 {
     double runs = (double)plan->settings->runs;
-    return plan->measure_count * (40 * fmin(tally_cells_per_measure(plan), runs) + 4 * fmin(runs, SKETCH_BUCKETS));
+    return plan->measure_count *
+           (40 * fmin(tally_cells_per_measure(plan), runs) + 4 * fmin(runs, SKETCH_BUCKETS));
 }
 
 double result_size(const struct plan *plan)
@@ -234,14 +247,20 @@ double result_size(const struct plan *plan)
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
         for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
-            bool held = statistic_suits(statistic, plan->study->outputs[output].type) && statistic_wanted(statistic, plan);
-            per_point += held * 8.0 * statistic_depth(statistic, plan) * place->length * place->kinds;
+            bool held = statistic_suits(statistic, plan->study->outputs[output].type) &&
+                        statistic_wanted(statistic, plan);
+            per_point +=
+                held * 8.0 * statistic_depth(statistic, plan) * place->length * place->kinds;
             variables += held;
         }
     }
     struct pool pool = {0};
-    for (struct run_variable *variable = layout_run_variables(plan, &pool); variable->name; variable++)
-        per_run += variable->designs * variable->length * (variable->type == FIELD_REAL ? 8 : variable->type == FIELD_INTEGER ? 4 : 1);
+    for (struct run_variable *variable = layout_run_variables(plan, &pool); variable->name;
+         variable++)
+        per_run += variable->designs * variable->length *
+                   (variable->type == FIELD_REAL      ? 8
+                    : variable->type == FIELD_INTEGER ? 4
+                                                      : 1);
     pool_free(&pool);
 
     double runs = (double)plan->settings->runs;
@@ -254,7 +273,9 @@ double result_size(const struct plan *plan)
 
 double journal_size(const struct plan *plan)
 {
-    double payload = plan->settings->store == STORE_SUMMARY ? tally_size(plan)
-                         : (double)plan->settings->runs * (double)record_row_size(plan) / plan->shard.count;
+    double payload =
+        plan->settings->store == STORE_SUMMARY
+            ? tally_size(plan)
+            : (double)plan->settings->runs * (double)record_row_size(plan) / plan->shard.count;
     return (double)plan->point_count * (sizeof(struct record) + payload);
 }

@@ -40,7 +40,8 @@ void evaluator_free(struct evaluator *evaluator)
 static void repeat_first(void *elements, size_t size, size_t count)
 {
     for (size_t done = 1; done < count; done *= 2)
-        memcpy((char *)elements + done * size, elements, (count - done < done ? count - done : done) * size);
+        memcpy((char *)elements + done * size, elements,
+               (count - done < done ? count - done : done) * size);
 }
 
 static void fill(double *values, size_t count, double value)
@@ -65,8 +66,8 @@ static void draw_factors(const struct task *task, const uint64_t *numbers, doubl
     }
 }
 
-static void store_draws(const struct parameter *field, const double *draws, int count, char *parameters,
-                        size_t size, uint8_t *status)
+static void store_draws(const struct parameter *field, const double *draws, int count,
+                        char *parameters, size_t size, uint8_t *status)
 {
     const struct parameter own = *field; /* a copy, which the stores below cannot alias */
     bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
@@ -88,7 +89,8 @@ static void set_parameters(const struct task *task, int design, uint8_t *status)
     size_t size = study->parameters_size;
     char *parameters = task->evaluator->parameters;
     char *next = parameters;
-    for (const struct block *block = task->blocks; block < task->end; next += block++->count * size) {
+    for (const struct block *block = task->blocks; block < task->end;
+         next += block++->count * size) {
         plan_parameters(plan, block->point, next);
         repeat_first(next, size, block->count);
     }
@@ -97,8 +99,8 @@ static void set_parameters(const struct task *task, int design, uint8_t *status)
     for (int factor = 0; factor < plan->factor_count; factor++) {
         bool redrawn = design == DESIGN_ALL_REDRAWN || design == DESIGN_FIRST_FACTOR + factor;
         const double *columns = redrawn ? task->evaluator->redrawn : task->rows->cells;
-        store_draws(&study->parameters[plan->factors[factor]], columns + factor * task->rows->capacity,
-                    task->count, parameters, size, status);
+        store_draws(&study->parameters[plan->factors[factor]],
+                    columns + factor * task->rows->capacity, task->count, parameters, size, status);
     }
     struct error ignored;
     for (int i = 0; study->check && plan->factor_count > 0 && i < task->count; i++)
@@ -120,7 +122,8 @@ static void close_gaps(const struct task *task, const uint8_t *status, struct ba
     for (int i = 0; i < task->count; i++) {
         if (status[i] != RUN_OK)
             continue;
-        memmove(evaluator->parameters + batch->count * size, evaluator->parameters + i * size, size);
+        memmove(evaluator->parameters + batch->count * size, evaluator->parameters + i * size,
+                size);
         evaluator->batch_numbers[batch->count++] = batch->numbers[i];
     }
     batch->numbers = evaluator->batch_numbers;
@@ -138,12 +141,15 @@ static void open_gaps(const struct task *task, const struct batch *batch, uint8_
     }
 }
 
-/* Fails the runs whose value is infinite or not of the output's type, and gives all NaNs one form. */
+/* Fails the runs whose value is infinite or not of the output's type, and gives all NaNs one form.
+ */
 static void check_values(const struct output *output, double *values, int count, uint8_t *status)
 {
     bool is_real = output->type == FIELD_REAL;
     double low = output->type == FIELD_INTEGER ? -2e9 : 0;
-    double high = output->type == FIELD_WORD ? words_count(output->words) - 1 : output->type == FIELD_SWITCH ? 1 : 2e9;
+    double high = output->type == FIELD_WORD     ? words_count(output->words) - 1
+                  : output->type == FIELD_SWITCH ? 1
+                                                 : 2e9;
     for (int i = 0; i < count; i++) {
         double value = values[i];
         if (is_real && fabs(value) <= OUTPUT_LIMIT)
@@ -182,9 +188,11 @@ static bool evaluate_design(const struct task *task, int design)
     for (int slot = 0; slot < plan->slot_count; slot++)
         fill(rows_column(task->rows, plan_column(plan, design, slot)), task->count, NAN);
     for (int i = 0; i < plan->study->output_count; i++)
-        evaluator->outputs[i] = rows_column(task->rows, plan_column(plan, design, plan->places[i].slot));
+        evaluator->outputs[i] =
+            rows_column(task->rows, plan_column(plan, design, plan->places[i].slot));
 
-    bool new_noise = design == DESIGN_ALL_REDRAWN || design == DESIGN_FIRST_FACTOR + plan->factor_count;
+    bool new_noise =
+        design == DESIGN_ALL_REDRAWN || design == DESIGN_FIRST_FACTOR + plan->factor_count;
     struct batch batch = {.study = plan->study,
                           .isa = evaluator->isa,
                           .count = task->count,

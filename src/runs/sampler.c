@@ -10,12 +10,13 @@ static double inside_cell(uint64_t cell, double cells, double uniform)
     return lane_clamp(((double)cell + uniform) / cells, 0x1p-53, 1 - 0x1p-53);
 }
 
-void sampler_probabilities(const struct plan *plan, enum isa isa, int factor, const uint64_t *numbers,
-                           int count, double *probabilities)
+void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
+                           const uint64_t *numbers, int count, double *probabilities)
 {
     const struct settings *settings = plan->settings;
     const char *name = plan->study->parameters[plan->factors[factor]].name;
-    LANE_VARIANT(first_uniforms, isa)(stream_key(settings->seed, "parameter/", name), numbers, count, probabilities);
+    LANE_VARIANT(first_uniforms, isa)
+    (stream_key(settings->seed, "parameter/", name), numbers, count, probabilities);
     if (settings->sampler == SAMPLER_RANDOM)
         return;
 
@@ -35,7 +36,8 @@ void sampler_probabilities(const struct plan *plan, enum isa isa, int factor, co
         uint64_t index = (numbers[i] & ~RUN_REDRAWN) / REPLICATES;
         if (settings->sampler == SAMPLER_SOBOL) {
             uint64_t cell = owen_scramble(sobol_coordinate(directions, index), keys[replicate]);
-            probabilities[i] = inside_cell(cell, (double)(UINT64_C(1) << SOBOL_BITS), probabilities[i]);
+            probabilities[i] =
+                inside_cell(cell, (double)(UINT64_C(1) << SOBOL_BITS), probabilities[i]);
         } else {
             uint64_t strata = (settings->runs - replicate + REPLICATES - 1) / REPLICATES;
             uint64_t cell = permuted_index(index, strata, keys[replicate]);

@@ -24,11 +24,14 @@ const struct statistic catalogue[] = {
     {"_share", "mean", AT(value.mean), PLAIN(FOR_WORDS, AS_SHARE), "share of each"},
     {"_share_ci_low", "ci_low", AT(value.low), PLAIN(FOR_WORDS, AS_SHARE), LOW "share of each"},
     {"_share_ci_high", "ci_high", AT(value.high), PLAIN(FOR_WORDS, AS_SHARE), HIGH "share of each"},
-    {NAMED("quantile", quantiles), FOR_NUMBERS, NEEDS_NOTHING, ALONG_QUANTILE, AS_OUTPUT, "quantiles of"},
+    {NAMED("quantile", quantiles), FOR_NUMBERS, NEEDS_NOTHING, ALONG_QUANTILE, AS_OUTPUT,
+     "quantiles of"},
     {NAMED("quantile_error", quantile_errors), FOR_NUMBERS, NEEDS_SKETCH, ALONG_QUANTILE, AS_OUTPUT,
      "bound on the sketch's error in the quantiles of"},
-    {NAMED("diff_count", difference.count), PAIRED(AS_COUNT), "pairs with the baseline that have a value of"},
-    {NAMED("diff_mean", difference.mean), PAIRED(AS_OUTPUT), "mean difference from the baseline in"},
+    {NAMED("diff_count", difference.count), PAIRED(AS_COUNT),
+     "pairs with the baseline that have a value of"},
+    {NAMED("diff_mean", difference.mean), PAIRED(AS_OUTPUT),
+     "mean difference from the baseline in"},
     {NAMED("diff_ci_low", difference.low), PAIRED(AS_OUTPUT), LOW "difference in"},
     {NAMED("diff_ci_high", difference.high), PAIRED(AS_OUTPUT), HIGH "difference in"},
     {NAMED("sobol_count", sobol_count), FOR_NUMBERS, NEEDS_SENSITIVITY, ALONG_NOTHING, AS_COUNT,
@@ -65,5 +68,7 @@ bool statistic_wanted(const struct statistic *statistic, const struct plan *plan
 
 int statistic_depth(const struct statistic *statistic, const struct plan *plan)
 {
-    return statistic->axis == ALONG_QUANTILE ? QUANTILE_COUNT : statistic->axis == ALONG_FACTOR ? plan->factor_count : 1;
+    return statistic->axis == ALONG_QUANTILE ? QUANTILE_COUNT
+           : statistic->axis == ALONG_FACTOR ? plan->factor_count
+                                             : 1;
 }

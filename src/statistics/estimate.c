@@ -32,8 +32,9 @@ static double replicate_half_width(const struct moments *groups, struct location
 
 /* Exact methods for yes and no. Under replicates they get the number of independent runs that would
  * be as precise (Korn and Graubard, 1998). */
-static struct interval proportion_interval(const struct moments *all, int series, struct location location,
-                                           double replicate_width, double confidence)
+static struct interval proportion_interval(const struct moments *all, int series,
+                                           struct location location, double replicate_width,
+                                           double confidence)
 {
     double count = location.count;
     double changes = exact_sum_value(&all->squares);
@@ -66,12 +67,15 @@ static struct location locate_series(const struct tally *tally, int output, int 
     double width = NAN;
     if (all.count > 1) {
         location.std = sqrt(moments_scatter(&all) / (location.count - 1));
-        width = replicated ? replicate_half_width(groups, location, type != FIELD_REAL, settings->confidence)
-                           : student_reach(settings->confidence, location.count - 1) * location.std / sqrt(location.count);
+        width = replicated ? replicate_half_width(groups, location, type != FIELD_REAL,
+                                                  settings->confidence)
+                           : student_reach(settings->confidence, location.count - 1) *
+                                 location.std / sqrt(location.count);
     }
     struct interval interval = {location.mean - width, location.mean + width};
     if (type == FIELD_SWITCH || type == FIELD_WORD)
-        interval = proportion_interval(&all, series, location, replicated ? width : 0, settings->confidence);
+        interval = proportion_interval(&all, series, location, replicated ? width : 0,
+                                       settings->confidence);
     location.low = interval.low;
     location.high = interval.high;
     return location;
@@ -101,7 +105,8 @@ bool precision_reached(const struct tally *tally)
     double differing = location.count - (double)sketch_largest_count(&tally->sketches[measure]);
     if (plan->study->outputs[output].type != FIELD_SWITCH && differing < DIFFERING_VALUES)
         return false;
-    return fmax(location.mean - location.low, location.high - location.mean) <= plan->settings->precision;
+    return fmax(location.mean - location.low, location.high - location.mean) <=
+           plan->settings->precision;
 }
 
 /* Four to an octave; but Sobol's sequence is balanced at powers of two only. */

@@ -23,7 +23,8 @@ struct estimate {
 };
 
 /* Fills in what the plan asks for; the quantiles only if the tally has sketches. */
-void estimate_measure(const struct tally *tally, int output, int measure, struct estimate *estimate);
+void estimate_measure(const struct tally *tally, int output, int measure,
+                      struct estimate *estimate);
 
 void estimate_sobol(const struct tally *tally, int measure, struct estimate *estimate);
 

@@ -83,7 +83,8 @@ static bool too_low_a_difference(double difference, const double *data)
     double pairs = data[2];
     double linear = -gains - losses + (2 * pairs - gains + losses) * difference;
     double constant = -losses * difference * (1 - difference);
-    double loss_share = (sqrt(fmax(linear * linear - 8 * pairs * constant, 0)) - linear) / (4 * pairs);
+    double loss_share =
+        (sqrt(fmax(linear * linear - 8 * pairs * constant, 0)) - linear) / (4 * pairs);
     double variance = pairs * (2 * loss_share + difference * (1 - difference));
     return gains - losses - pairs * difference > data[3] * sqrt(fmax(variance, 0));
 }

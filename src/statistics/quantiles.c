@@ -36,6 +36,7 @@ void exact_quantiles(double *values, size_t count, double quantiles[QUANTILE_COU
     for (int i = 0; i < QUANTILE_COUNT; i++) {
         double position = quantile_levels[i] * (double)(count - 1);
         double below = values[(size_t)position];
-        quantiles[i] = below + (position - floor(position)) * (values[(size_t)ceil(position)] - below);
+        quantiles[i] =
+            below + (position - floor(position)) * (values[(size_t)ceil(position)] - below);
     }
 }

@@ -130,14 +130,15 @@ static double value_at_rank(const struct sketch *sketch, const struct bucket *so
         rank -= sorted[i].count;
     uint64_t first = sorted[i].key << sketch->dropped_bits;
     double low = fmax(value_of(first), sketch->least);
-    double high = fmin(value_of(first | ((UINT64_C(1) << sketch->dropped_bits) - 1)), sketch->greatest);
+    double high =
+        fmin(value_of(first | ((UINT64_C(1) << sketch->dropped_bits) - 1)), sketch->greatest);
     double middle = low + (high - low) / 2;
     *error = fmax(middle - low, high - middle);
     return middle;
 }
 
-void sketch_quantiles(const struct sketch *sketch, const double *levels, int count, double *quantiles,
-                      double *errors)
+void sketch_quantiles(const struct sketch *sketch, const double *levels, int count,
+                      double *quantiles, double *errors)
 {
     struct bucket *sorted = sorted_buckets(sketch);
     uint64_t total = 0;
@@ -194,7 +195,8 @@ void sketch_merge_packed(struct sketch *sketch, struct reader *reader)
         return;
     widen(sketch, ends[0], ends[1]);
     if ((int)dropped_bits > sketch->dropped_bits)
-        rebuild(sketch, sketch->table ? sketch->table_bits : 4, (int)dropped_bits - sketch->dropped_bits);
+        rebuild(sketch, sketch->table ? sketch->table_bits : 4,
+                (int)dropped_bits - sketch->dropped_bits);
     for (uint64_t key = 0; used > 0 && !reader->broken; used--) {
         key += reader_number(reader);
         uint64_t count = reader_number(reader);

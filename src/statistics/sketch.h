@@ -26,8 +26,8 @@ void sketch_add(struct sketch *sketch, const double *values, size_t count);
 void sketch_free(struct sketch *sketch); /* and leave it empty */
 
 /* Quantiles as exact_quantiles defines them, and a bound on each one's error. Levels rise. */
-void sketch_quantiles(const struct sketch *sketch, const double *levels, int count, double *quantiles,
-                      double *errors);
+void sketch_quantiles(const struct sketch *sketch, const double *levels, int count,
+                      double *quantiles, double *errors);
 
 /* How many values the fullest bucket holds. */
 uint64_t sketch_largest_count(const struct sketch *sketch);

@@ -25,8 +25,8 @@ static double total_index(const double *sums)
     return sums[STEP_SQUARES] / (2 * sums[RUNS]) / variance_of(sums);
 }
 
-static struct location jackknife(double sums[REPLICATES][SUM_COUNT], double (*index)(const double *),
-                                 double confidence)
+static struct location jackknife(double sums[REPLICATES][SUM_COUNT],
+                                 double (*index)(const double *), double confidence)
 {
     double all[SUM_COUNT] = {0};
     for (int i = 0; i < REPLICATES * SUM_COUNT; i++)
@@ -76,7 +76,8 @@ void estimate_sobol(const struct tally *tally, int measure, struct estimate *est
         double excess = moments_excess(&pooled[i], mean);
         sums[i][RUNS] = (double)pooled[i].count / 2;
         sums[i][EXCESS] = excess;
-        sums[i][SQUARES] = moments_scatter(&pooled[i]) + excess * excess / fmax((double)pooled[i].count, 1);
+        sums[i][SQUARES] =
+            moments_scatter(&pooled[i]) + excess * excess / fmax((double)pooled[i].count, 1);
     }
     for (int factor = 0; factor < plan->design_count - DESIGN_FIRST_FACTOR; factor++) {
         const struct moments *steps = tally_series(tally, measure, SERIES_STEP + 2 * factor);

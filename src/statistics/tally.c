@@ -90,9 +90,11 @@ static void add_series(const struct chunk *chunk, int series, const double *valu
                 count += !isnan(values[i]);
             }
         }
-        struct moments *cell = tally_series(tally, chunk->measure, series) + (chunk->first + start) % groups;
+        struct moments *cell =
+            tally_series(tally, chunk->measure, series) + (chunk->first + start) % groups;
         cell->count += count;
-        LANE_VARIANT(exact_sum_add_many, tally->isa)(&cell->sum, is_product ? NULL : &cell->squares, present, count);
+        LANE_VARIANT(exact_sum_add_many, tally->isa)
+        (&cell->sum, is_product ? NULL : &cell->squares, present, count);
         if (series == SERIES_VALUE && tally->sketches)
             sketch_add(&tally->sketches[chunk->measure], present, count);
     }
@@ -143,11 +145,13 @@ static void add_measure(const struct chunk *chunk, int slot, int word, const str
     const struct plan *plan = chunk->tally->plan;
     int column = plan_column(plan, DESIGN_RUN, slot);
     double scratch[CHUNK];
+    scratch[0] = 0; /* a chunk is never empty, which the compiler cannot know */
     const double *values = measure_values(rows_column(rows, column), chunk->count, word, scratch);
     add_series(chunk, SERIES_VALUE, values);
     if (baseline) {
         double differences[CHUNK];
-        const double *base = measure_values(rows_column(baseline, column), chunk->count, word, differences);
+        const double *base =
+            measure_values(rows_column(baseline, column), chunk->count, word, differences);
         for (int i = 0; i < chunk->count; i++)
             differences[i] = values[i] - base[i];
         add_series(chunk, SERIES_DIFFERENCE, differences);
@@ -170,7 +174,8 @@ void tally_add(struct tally *tally, uint64_t first, size_t count, const struct r
 {
     const struct plan *plan = tally->plan;
     for (size_t done = 0; done < count; done += CHUNK) {
-        struct chunk chunk = {tally, 0, first + done, (int)(count - done < CHUNK ? count - done : CHUNK)};
+        struct chunk chunk = {tally, 0, first + done,
+                              (int)(count - done < CHUNK ? count - done : CHUNK)};
         struct rows own = rows_from(rows, done);
         struct rows base = rows_from(baseline ? baseline : rows, done);
         count_statuses(tally, own.status, chunk.count);
@@ -180,8 +185,8 @@ void tally_add(struct tally *tally, uint64_t first, size_t count, const struct r
             bool wanted = tally->only_output < 0 || tally->only_output == output;
             for (int i = 0; wanted && i < place->length * place->kinds; i++) {
                 chunk.measure = place->measure + i;
-                add_measure(&chunk, place->slot + i / place->kinds, is_word ? i % place->kinds : -1, &own,
-                            baseline ? &base : NULL);
+                add_measure(&chunk, place->slot + i / place->kinds, is_word ? i % place->kinds : -1,
+                            &own, baseline ? &base : NULL);
             }
         }
     }

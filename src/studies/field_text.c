@@ -31,7 +31,10 @@ const char *parameter_choices(const struct parameter *field, struct pool *pool)
             if (!(field->format->columns[i].flags & COLUMN_DERIVED))
                 buffer_print(&text, "%s %s", i ? "," : "", field->format->columns[i].names[0]);
     } else {
-        buffer_print(&text, "%s%s to %s", field->type == FIELD_LIST ? "a list, each " : field->type == FIELD_INTEGER ? "whole, " : "",
+        buffer_print(&text, "%s%s to %s",
+                     field->type == FIELD_LIST      ? "a list, each "
+                     : field->type == FIELD_INTEGER ? "whole, "
+                                                    : "",
                      NUMBER_TEXT(field->low), QUANTITY_TEXT(field->high, field->unit));
     }
     return settle(&text, pool);

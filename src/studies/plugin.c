@@ -124,14 +124,22 @@ static void translate(const struct shoal_study *theirs)
     struct parameter *parameters = pool_allocate(pool, theirs->parameter_count, sizeof *parameters);
     for (int i = 0; i < theirs->parameter_count; i++) {
         const struct shoal_parameter *field = &theirs->parameters[i];
-        parameters[i] = (struct parameter){field->name, i * sizeof(double), field_type_of(field->type),
-            field->unit, field->initial, field->low, field->high, field->help, field->words};
+        parameters[i] =
+            (struct parameter){field->name, i * sizeof(double), field_type_of(field->type),
+                               field->unit, field->initial,     field->low,
+                               field->high, field->help,        field->words};
     }
     struct output *outputs = pool_allocate(pool, theirs->output_count, sizeof *outputs);
     for (int i = 0; i < theirs->output_count; i++) {
         const struct shoal_output *field = &theirs->outputs[i];
-        outputs[i] = (struct output){field->name, field_type_of(field->type), field->unit, field->help,
-            field->words, field->dimension, .length = field->length, .headline = i == 0};
+        outputs[i] = (struct output){field->name,
+                                     field_type_of(field->type),
+                                     field->unit,
+                                     field->help,
+                                     field->words,
+                                     field->dimension,
+                                     .length = field->length,
+                                     .headline = i == 0};
     }
     struct signal *signals = pool_allocate(pool, theirs->signal_count, sizeof *signals);
     for (int i = 0; i < theirs->signal_count; i++)
@@ -162,19 +170,23 @@ static bool is_table(const void *table, int count)
 static bool adopt(const char *path, struct error *error)
 {
     /* With a slash, dlopen takes the path as it stands instead of searching. */
-    void *library = dlopen(pool_print(&plugin.pool, "%s%s", strchr(path, '/') ? "" : "./", path), RTLD_NOW);
+    void *library =
+        dlopen(pool_print(&plugin.pool, "%s%s", strchr(path, '/') ? "" : "./", path), RTLD_NOW);
     if (!library)
         return refuse(error, "cannot load it as a plugin: %s", dlerror());
     const struct shoal_study *theirs = dlsym(library, "shoal_study");
     if (!theirs)
         return refuse(error, "it does not define `const struct shoal_study shoal_study`");
     if (theirs->plugin_version != SHOAL_PLUGIN_VERSION)
-        return refuse(error, "it was built for plugin version %d, and this Shoal loads version %d; "
-                             "rebuild it against this Shoal's shoal.h", theirs->plugin_version, SHOAL_PLUGIN_VERSION);
+        return refuse(error,
+                      "it was built for plugin version %d, and this Shoal loads version %d; "
+                      "rebuild it against this Shoal's shoal.h",
+                      theirs->plugin_version, SHOAL_PLUGIN_VERSION);
     if (!theirs->simulate)
         return refuse(error, "the study has no simulate function");
     if (!is_table(theirs->parameters, theirs->parameter_count) ||
-        !is_table(theirs->outputs, theirs->output_count) || !is_table(theirs->signals, theirs->signal_count))
+        !is_table(theirs->outputs, theirs->output_count) ||
+        !is_table(theirs->signals, theirs->signal_count))
         return refuse(error, "a table of parameters, outputs or signals does not match its count");
     translate(theirs);
     if (!registry_add(&plugin.study, error))

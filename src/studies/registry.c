@@ -40,7 +40,8 @@ bool registry_add(const struct study *study, struct error *error)
 {
     if (!registry_check(study, error))
         return false;
-    /* Listed first, it hides a built-in study of its name, so that no later release can break it. */
+    /* Listed first, it hides a built-in study of its name, so that no later release can break it.
+     */
     for (int i = COUNT_OF(studies) - 2; i > 0; i--)
         studies[i] = studies[i - 1];
     studies[0] = study;

@@ -22,8 +22,10 @@ static bool check_spelling(const char *name, const char *what, struct error *err
         return refuse(error, "%s has no name; is its table shorter than its count?", what);
     if (*name < 'a' || *name > 'z' || strlen(name) > NAME_LENGTH_LIMIT ||
         name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")])
-        return refuse(error, "'%.70s' cannot name %s: use up to %d lower-case letters, digits and "
-                             "underscores, starting with a letter", name, what, NAME_LENGTH_LIMIT);
+        return refuse(error,
+                      "'%.70s' cannot name %s: use up to %d lower-case letters, digits and "
+                      "underscores, starting with a letter",
+                      name, what, NAME_LENGTH_LIMIT);
     return true;
 }
 
@@ -40,7 +42,8 @@ static bool claim(struct names *names, const char *name, const char *what)
 {
     const char *owner = owner_of(names, name);
     if (owner)
-        return refuse(names->error, "the name '%s' is both %s and %s; rename one", name, owner, what);
+        return refuse(names->error, "the name '%s' is both %s and %s; rename one", name, owner,
+                      what);
     buffer_append(&names->taken, (const char *[]){name, what}, 2 * sizeof(char *));
     return true;
 }
@@ -70,7 +73,8 @@ static bool claim_field(struct names *names, const char *name, const char *help,
 static bool check_words(const char *name, const char *const *words, struct error *error)
 {
     if (!words || !words[0] || words_count(words) > WORD_LIMIT)
-        return refuse(error, "'%s' needs a list of 1 to %d words, ending in NULL", name, WORD_LIMIT);
+        return refuse(error, "'%s' needs a list of 1 to %d words, ending in NULL", name,
+                      WORD_LIMIT);
     for (int i = 0; words[i]; i++) {
         if (!check_spelling(words[i], "a word", error))
             return false;
@@ -93,14 +97,17 @@ static bool check_parameter(struct names *names, const struct parameter *field)
         return false;
     if (!(field->low <= field->high) ||
         (field->type == FIELD_INTEGER && fmax(-field->low, field->high) > 2e9))
-        return refuse(error, "'%s' needs a range with low not above high, and within 2e9 for whole "
-                             "numbers", field->name);
+        return refuse(error,
+                      "'%s' needs a range with low not above high, and within 2e9 for whole "
+                      "numbers",
+                      field->name);
     if (!field->initial)
         return refuse(error, "'%s' needs a default", field->name);
     struct value value;
     if (!value_parse(field, field->initial, &names->pool, &value, error))
         return locate(error, "bad default: ");
-    return value.kind != VALUE_SWEEP || refuse(error, "'%s' has a sweep as its default", field->name);
+    return value.kind != VALUE_SWEEP ||
+           refuse(error, "'%s' has a sweep as its default", field->name);
 }
 
 static bool check_length(const struct study *study, const struct output *field, struct error *error)
@@ -131,16 +138,21 @@ static bool check_output(struct names *names, const struct study *study, const s
     if (!field->dimension && field->length > 1)
         return refuse(error, "'%s' has a length but no dimension", field->name);
     for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++)
-        if (statistic_suits(statistic, field->type) && !claim_derived(names, field->name, statistic->suffix))
+        if (statistic_suits(statistic, field->type) &&
+            !claim_derived(names, field->name, statistic->suffix))
             return false;
     return claim_derived(names, field->name, field->type == FIELD_WORD ? "_kind" : "_sobol_runs");
 }
 
 static bool check_fields(struct names *names, const struct study *study)
 {
-    static const char *const engine_names[] = {
-        "case", "run", "status", "status_count", "status_kind", "quantile", "factor", "sobol_design",
-        "time", "precision_reached", "tally", "tally_byte", "tally_size", NULL};
+    static const char *const engine_names[] = {"case",        "run",
+                                               "status",      "status_count",
+                                               "status_kind", "quantile",
+                                               "factor",      "sobol_design",
+                                               "time",        "precision_reached",
+                                               "tally",       "tally_byte",
+                                               "tally_size",  NULL};
     for (int i = 0; setting_names[i]; i++)
         claim(names, setting_names[i], "an [experiment] key");
     for (int i = 0; engine_names[i]; i++)
@@ -152,7 +164,8 @@ static bool check_fields(struct names *names, const struct study *study)
     for (int i = 0; i < study->output_count; i++)
         if (!check_output(names, study, &study->outputs[i]))
             return false;
-    for (const struct signal *signal = study->signals; signal != study->signals + study->signal_count; signal++)
+    for (const struct signal *signal = study->signals;
+         signal != study->signals + study->signal_count; signal++)
         if (!claim_field(names, signal->name, signal->help, "a signal") ||
             !claim_dimension(names, signal->dimensions[0]) ||
             !claim_dimension(names, signal->dimensions[1]))
@@ -166,8 +179,10 @@ bool registry_check(const struct study *study, struct error *error)
         return false;
     if (!study->help || strchr(study->help, '\n'))
         return refuse(error, "the study needs one line of help");
-    if (study->output_count < 1 || study->output_count > FIELD_LIMIT || study->parameter_count > FIELD_LIMIT)
-        return refuse(error, "a study has 1 to %d outputs and up to %d parameters", FIELD_LIMIT, FIELD_LIMIT);
+    if (study->output_count < 1 || study->output_count > FIELD_LIMIT ||
+        study->parameter_count > FIELD_LIMIT)
+        return refuse(error, "a study has 1 to %d outputs and up to %d parameters", FIELD_LIMIT,
+                      FIELD_LIMIT);
     struct names names = {.error = error};
     bool sound = check_fields(&names, study);
     pool_free(&names.pool);

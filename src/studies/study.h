@@ -145,9 +145,9 @@ static inline bool batch_cancelled(const struct batch *batch)
 struct study {
     const char *name;
     const char *help;
-    int version; /* of the model: goes up whenever any run's value changes */
-    bool noisy;  /* whether it draws from noise streams */
-    bool in_lanes; /* whether a lane of runs takes little longer than one run */
+    int version;               /* of the model: goes up whenever any run's value changes */
+    bool noisy;                /* whether it draws from noise streams */
+    bool in_lanes;             /* whether a lane of runs takes little longer than one run */
     const char *library;       /* a plugin's path, or NULL */
     uint32_t library_checksum; /* CRC-32 of that file */
     size_t parameters_size;

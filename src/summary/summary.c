@@ -48,8 +48,8 @@ static void csv_row(const struct digest_row *row, void *context)
     putchar('\n');
 }
 
-static bool visit_all(const struct digest *digest, void (*print_row)(const struct digest_row *, void *),
-                      struct error *error)
+static bool visit_all(const struct digest *digest,
+                      void (*print_row)(const struct digest_row *, void *), struct error *error)
 {
     struct visit visit = {digest, digest->outputs};
     for (; visit.output < digest->outputs + digest->output_count; visit.output++)
@@ -71,7 +71,8 @@ static bool summary_csv(const struct digest *digest, struct error *error)
     }
     putchar('\n');
     if (digest->status_counts[RUN_NOT_RUN] > 0)
-        notice("these statistics are partial: %.0f runs have not been run", digest->status_counts[RUN_NOT_RUN]);
+        notice("these statistics are partial: %.0f runs have not been run",
+               digest->status_counts[RUN_NOT_RUN]);
     return visit_all(digest, csv_row, error);
 }
 
@@ -176,10 +177,11 @@ bool summary_print(const char *path, enum summary_style style, struct error *err
 {
     struct result *result = result_open(path, error);
     struct digest digest;
-    bool printed = result && digest_read(result, &digest, error) &&
-                   (style == SUMMARY_CSV    ? summary_csv(&digest, error)
-                    : style == SUMMARY_JSON ? summary_json(&digest, error)
-                                            : summary_text(&digest, style == SUMMARY_HEADLINES, error));
+    bool printed =
+        result && digest_read(result, &digest, error) &&
+        (style == SUMMARY_CSV    ? summary_csv(&digest, error)
+         : style == SUMMARY_JSON ? summary_json(&digest, error)
+                                 : summary_text(&digest, style == SUMMARY_HEADLINES, error));
     result_close(result);
     return printed;
 }

@@ -14,7 +14,8 @@ struct tables {
     struct grid values, indices;
 };
 
-static double value_in(const struct tables *tables, const struct digest_row *row, const char *basis, int level)
+static double value_in(const struct tables *tables, const struct digest_row *row, const char *basis,
+                       int level)
 {
     for (int i = 0; i < tables->digest->column_count; i++) {
         const struct digest_column *column = &tables->digest->columns[i];
@@ -39,7 +40,8 @@ static struct number_text rounded(double number, double resolution, bool with_si
         return text;
     if (decimals > 9 || fabs(number) >= 1e15) {
         double digits = resolution > 0 ? 2 + log10(fabs(number) / resolution) : 4;
-        snprintf(text.text, sizeof text.text, "%s%.*g", sign, (int)fmin(fmax(digits, 2), 15), number);
+        snprintf(text.text, sizeof text.text, "%s%.*g", sign, (int)fmin(fmax(digits, 2), 15),
+                 number);
     } else {
         snprintf(text.text, sizeof text.text, "%s%.*f", sign, decimals > 0 ? decimals : 0, number);
     }
@@ -71,7 +73,8 @@ static void put_estimate(struct tables *tables, struct grid *grid, const struct 
     if (isnan(low))
         grid_cell(grid, "-");
     else
-        grid_cell(grid, "%s to %s", rounded(low, resolution, is_difference).text, rounded(high, resolution, is_difference).text);
+        grid_cell(grid, "%s to %s", rounded(low, resolution, is_difference).text,
+                  rounded(high, resolution, is_difference).text);
 }
 
 /* The cells that say where a row belongs, or without a row their headers. */
@@ -112,7 +115,8 @@ static void put_headers(struct tables *tables)
         grid_cell(grid, "failed");
     grid_cell(grid, is_share(tables->output) ? "share (%%)" : "mean");
     grid_cell(grid, "%s", interval);
-    for (const char *const *name = WORDS("std", "5%", "median", "95%"); *name && !is_share(tables->output); name++)
+    for (const char *const *name = WORDS("std", "5%", "median", "95%");
+         *name && !is_share(tables->output); name++)
         grid_cell(grid, "%s", *name);
     if (*digest->baseline) {
         grid_cell(grid, "difference");
@@ -122,7 +126,9 @@ static void put_headers(struct tables *tables)
 
     grid = &tables->indices;
     put_place(tables, grid, NULL);
-    for (const char *const *name = WORDS("Sobol index of", "first order", interval, "total", interval); *name; name++)
+    for (const char *const *name =
+             WORDS("Sobol index of", "first order", interval, "total", interval);
+         *name; name++)
         grid_cell(grid, "%s", *name);
     grid_end_row(grid);
 }
@@ -152,7 +158,8 @@ static void put_row(const struct digest_row *row, void *context)
     enum { FIFTH_PERCENTILE = 1, MEDIAN = 3, NINETY_FIFTH_PERCENTILE = 5 };
     struct tables *tables = context;
     const struct digest *digest = tables->digest;
-    bool never_happened = !(value_in(tables, row, "mean", 0) > 0) && !(value_in(tables, row, "diff_mean", 0) < 0);
+    bool never_happened =
+        !(value_in(tables, row, "mean", 0) > 0) && !(value_in(tables, row, "diff_mean", 0) < 0);
     if (tables->output->kinds && never_happened)
         return;
 
@@ -165,10 +172,13 @@ static void put_row(const struct digest_row *row, void *context)
     if (!is_share(tables->output)) {
         double std = value_in(tables, row, "std", 0);
         grid_cell(grid, "%s", rounded(std, std / 10, false).text);
-        for (int level = FIFTH_PERCENTILE; level <= NINETY_FIFTH_PERCENTILE; level += MEDIAN - FIFTH_PERCENTILE)
-            grid_cell(grid, "%s", rounded(value_in(tables, row, "quantile", level), std / 10, false).text);
+        for (int level = FIFTH_PERCENTILE; level <= NINETY_FIFTH_PERCENTILE;
+             level += MEDIAN - FIFTH_PERCENTILE)
+            grid_cell(grid, "%s",
+                      rounded(value_in(tables, row, "quantile", level), std / 10, false).text);
     }
-    if (*digest->baseline && digest->dimension_count > 0 && strcmp(row->coordinates[0], digest->baseline) == 0)
+    if (*digest->baseline && digest->dimension_count > 0 &&
+        strcmp(row->coordinates[0], digest->baseline) == 0)
         grid_cell(grid, "baseline");
     else if (*digest->baseline)
         put_estimate(tables, grid, row, "diff_mean", "diff_", 0);
@@ -176,13 +186,15 @@ static void put_row(const struct digest_row *row, void *context)
     put_indices(tables, row);
 }
 
-static bool print_output(const struct digest *digest, const struct digest_output *output, bool briefly,
-                         struct error *error)
+static bool print_output(const struct digest *digest, const struct digest_output *output,
+                         bool briefly, struct error *error)
 {
-    printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit, output->help);
+    printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit,
+           output->help);
     uint64_t rows = digest->point_count * output->length;
     if (output->dimension && rows > SERIES_ROW_LIMIT) {
-        printf("  %d values along %s at each point; `shoal summary --csv` lists them\n", output->length, output->dimension);
+        printf("  %d values along %s at each point; `shoal summary --csv` lists them\n",
+               output->length, output->dimension);
         return true;
     }
     struct tables tables = {digest, output};
@@ -209,11 +221,13 @@ static void print_precision(const struct digest *digest)
     for (uint64_t point = 0; point < digest->point_count; point++)
         short_of_it += digest->reached[point] == 0;
     printf("precision: %s within %s was reached at %.0f of %.0f points\n", digest->precision_output,
-           NUMBER_TEXT(digest->precision), (double)(digest->point_count - short_of_it), (double)digest->point_count);
+           NUMBER_TEXT(digest->precision), (double)(digest->point_count - short_of_it),
+           (double)digest->point_count);
     if (digest->status_counts[RUN_NOT_RUN] > 0)
         return;
     const char **coordinates = allocate(digest->dimension_count, sizeof(char *));
-    for (uint64_t point = 0, named = 0; point < digest->point_count && named < NAMED_POINT_LIMIT; point++) {
+    for (uint64_t point = 0, named = 0; point < digest->point_count && named < NAMED_POINT_LIMIT;
+         point++) {
         if (digest->reached[point] != 0)
             continue;
         digest_locate(digest, point, coordinates);
@@ -235,15 +249,17 @@ static void print_overview(const struct digest *digest)
     double failed = 0;
     for (int status = 0; status < RUN_STATUS_COUNT; status++)
         failed += status_is_failure(status) ? counts[status] : 0;
-    printf("%s\nstudy %s, %.0f point%s, %.0f run%s, sampler %s; %.0f failed", digest->title, digest->study,
-           (double)digest->point_count, digest->point_count == 1 ? "" : "s", counts[RUN_OK] + failed,
-           counts[RUN_OK] + failed == 1 ? "" : "s", digest->sampler, failed);
+    printf("%s\nstudy %s, %.0f point%s, %.0f run%s, sampler %s; %.0f failed", digest->title,
+           digest->study, (double)digest->point_count, digest->point_count == 1 ? "" : "s",
+           counts[RUN_OK] + failed, counts[RUN_OK] + failed == 1 ? "" : "s", digest->sampler,
+           failed);
     for (int status = 0; status < RUN_STATUS_COUNT; status++)
         if (status_is_failure(status) && counts[status] > 0)
             printf(", %s: %.0f", status_names[status], counts[status]);
     putchar('\n');
     if (counts[RUN_NOT_RUN] > 0) {
-        printf("PARTIAL: %s%.0f more runs are to come", digest->reached ? "up to " : "", counts[RUN_NOT_RUN]);
+        printf("PARTIAL: %s%.0f more runs are to come", digest->reached ? "up to " : "",
+               counts[RUN_NOT_RUN]);
         if (facts->shard.count > 1)
             printf("; this is shard %d/%d", facts->shard.index, facts->shard.count);
         putchar('\n');
