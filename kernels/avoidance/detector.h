@@ -60,5 +60,5 @@ static inline struct evasion detector_evasion(const struct detector *detector,
     }
     lane bearing = lane_atan2(y, x);
     return (struct evasion){bearing, lane_wrap_angle(2 * bearing + PI), detector->reverse_speed,
-                            lane_of(1.0)};
+                            .slack = lane_of(1.0), .speed_error = lane_of((double)INFINITY)};
 }

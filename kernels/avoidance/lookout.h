@@ -7,9 +7,14 @@
 #include "kernels/avoidance/slots.h"
 #include "kernels/avoidance/wall_fit.h"
 
-/* The fit takes the track for straight. Settling this much finer than the paper's manoeuvre does
- * leaves no sway that could pass for a wall. */
+/* The fit takes the track for straight and the speed for constant. A manoeuvre that settles this
+ * finely leaves no sway or acceleration that could pass for a wall. */
 #define MODEL_SLACK 0.02
+#define MODEL_SPEED_ERROR 5e-5
+
+/* Noise measured from n differences is taken as 1 + this / n times larger in variance, since a few
+ * can be small by chance. */
+#define NOISE_CAUTION 50.0
 
 struct odometer {
     lane period;                 /* s between samples */
@@ -78,8 +83,9 @@ static inline void lookout_update(struct lookout *lookout, int slot, int count)
     }
 
     /* The difference of two readings has twice the variance of one. */
+    double differences = count * LANE_AT(odometer->jitter_samples, slot);
     double variance =
-        LANE_AT(odometer->jitter, slot) / (2 * count * LANE_AT(odometer->jitter_samples, slot));
+        LANE_AT(odometer->jitter, slot) / (2 * differences) * (1 + NOISE_CAUTION / differences);
     struct wall_estimate *estimate = &lookout->estimates[slot];
     *estimate = wall_fit_update(&lookout->fits[slot], &stretch, travelled, variance, LANE_ISA);
 
@@ -102,6 +108,7 @@ static inline lane_mask lookout_decide(struct lookout *lookout, lane_mask due, i
         LANE_AT(evasion->turn, slot) = escape.turn;
         LANE_AT(evasion->reverse_speed, slot) = escape.reverse_speed;
         LANE_AT(evasion->slack, slot) = MODEL_SLACK;
+        LANE_AT(evasion->speed_error, slot) = MODEL_SPEED_ERROR;
         wall_fit_forget(&lookout->fits[slot]);
     }
     return lane_greater(evasion->slack, 0.0);

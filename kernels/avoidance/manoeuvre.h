@@ -17,11 +17,12 @@ struct evasion {
     lane turn;          /* rad, to port */
     lane reverse_speed; /* m/s, at which full reverse ends */
     lane slack;         /* multiplies the three limits above */
+    lane speed_error;   /* share of the cruise speed: the detector stays off until within it */
 };
 
 struct manoeuvre {
     lane cruise_speed;  /* m/s */
-    lane blind_samples; /* the length of the resume phase */
+    lane blind_samples; /* the least length of the resume phase */
     lane phase;         /* enum phase */
     lane samples;       /* since the phase began */
     lane heading;       /* rad, being held */
@@ -56,6 +57,7 @@ LANE_INLINE void manoeuvre_begin(struct manoeuvre *manoeuvre, lane_mask lanes,
     own->turn = lane_select(lanes, evasion->turn, own->turn);
     own->reverse_speed = lane_select(lanes, evasion->reverse_speed, own->reverse_speed);
     own->slack = lane_select(lanes, evasion->slack, own->slack);
+    own->speed_error = lane_select(lanes, evasion->speed_error, own->speed_error);
     manoeuvre_enter(manoeuvre, lanes, PHASE_REVERSE);
 }
 
@@ -75,6 +77,8 @@ LANE_INLINE void manoeuvre_advance(struct manoeuvre *manoeuvre, const struct nav
     lane_mask turned = mask_and(manoeuvre_in(manoeuvre, PHASE_TURN), steady);
     lane_mask resumed = mask_and(manoeuvre_in(manoeuvre, PHASE_RESUME),
                                  lane_greater_equal(manoeuvre->samples, manoeuvre->blind_samples));
+    resumed = mask_and(resumed, lane_less(lane_abs(now->surge - manoeuvre->cruise_speed),
+                                          evasion->speed_error * manoeuvre->cruise_speed));
     if (!mask_any(mask_or(mask_or(reversed, stopped), mask_or(turned, resumed))))
         return;
 

@@ -47,7 +47,7 @@ static const struct parameter parameters[] = {
     {AT(reverse_speed, design.reverse_speed), FIELD_REAL, "m/s", "0.5", 0, 10,
      "backward speed at which full reverse ends; the model strategy may choose less"},
     {AT(blind_time, design.blind_time), FIELD_REAL, "s", "4", 0, 100,
-     "time after a turn before the detector is armed again"},
+     "time after a turn before the detector is armed; the model strategy may wait longer"},
 
     {AT(hull_radius, design.hull.radius), FIELD_REAL, "m", "0.125", 0.01, 2,
      "radius of the hull and of its round nose"},

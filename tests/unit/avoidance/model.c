@@ -37,6 +37,14 @@ TEST(noise_alone_never_triggers_it)
         CU_ASSERT(results[run].outcome == OUTCOME_TIMEOUT && results[run].triggers == 0);
 }
 
+TEST(gathering_speed_is_not_taken_for_a_wall)
+{
+    struct encounter encounter = modelled(45);
+    encounter.design.blind_time = 0;
+    struct encounter_result result = run_one(encounter);
+    CU_ASSERT(result.outcome == OUTCOME_AVOIDED && result.triggers == 1);
+}
+
 TEST(a_dead_sensor_is_left_out_of_the_fit)
 {
     struct design design = modelled(0).design;
