@@ -1,11 +1,8 @@
 /* Asks the CPU what it can do. Built without FMA, so that it can report its absence. */
 #include "src/base/cpu.h"
 
-#include <link.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 /* glibc's view honours GLIBC_TUNABLES, which lets a user or a test hide AVX-512. */
 #if defined(__x86_64__) && __has_include(<sys/platform/x86.h>)
@@ -14,32 +11,6 @@
 #else
 #define AVX512_PERMITTED true
 #endif
-
-static int touch_sleef_data(struct dl_phdr_info *library, size_t size, void *unused)
-{
-    (void)size;
-    (void)unused;
-    if (!strstr(library->dlpi_name, "libsleef"))
-        return 0;
-    for (int i = 0; i < library->dlpi_phnum; i++) {
-        const ElfW(Phdr) *segment = &library->dlpi_phdr[i];
-        if (segment->p_type != PT_LOAD || segment->p_flags != PF_R)
-            continue;
-        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as integers */
-        const volatile char *bytes = (const char *)(library->dlpi_addr + segment->p_vaddr);
-        for (size_t at = 0; at < segment->p_filesz; at += getpagesize())
-            (void)bytes[at];
-    }
-    return 1;
-}
-
-/* SLEEF's AVX-512 functions load some constants under a mask that is nearly always empty. Such a
- * load never brings its page in, and while the page is absent each one costs a microcode assist,
- * which makes a logarithm 25 times slower. */
-__attribute__((constructor)) static void map_sleef_constants(void)
-{
-    dl_iterate_phdr(touch_sleef_data, NULL);
-}
 
 const char *isa_name(enum isa isa)
 {
