@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdlib.h>
 
+#define EVERY_LANE mask_not((lane_mask){0})
+
 /* Spare lanes repeat the last run. */
 struct group {
     const struct scenario *scenarios[LANE_WIDTH];

@@ -5,11 +5,14 @@
 #include "kernels/streamer/survey.h"
 #include "kernels/streamer/truth.h"
 
-/* Sums over each lane's scored steps. */
+/* From `steps` on, sums over each lane's scored steps. */
 struct score {
     lane first_step, last_step;
     lane_mask estimates_current;
-    lane_mask truth_lost; /* to a non-finite state */
+    lane_mask truth_lost, filter_lost; /* to overflow */
+    vec3 estimate[LINK_LIMIT + 1];     /* the filter's last before it was lost, and ... */
+    lane claimed_variance;             /* ... its variance of the tail's position */
+
     lane steps;
     lane squares[LINK_LIMIT + 1]; /* of the AUV's error, then each hydrophone's */
     vec3 tail_squares;            /* along the plan, across it and down */
@@ -23,7 +26,7 @@ struct score {
 #define score_result LANE_NAME(score_result)
 #define score_snapshot LANE_NAME(score_snapshot)
 
-void score_start(struct score *score, const struct group *group);
+void score_start(struct score *score, const struct group *group, const struct filter *filter);
 
 /* Adds the step just ended, and clears the filter's tally. `bound` may be NULL. */
 void score_step(struct score *score, const struct truth *truth, struct filter *filter,

@@ -10,16 +10,6 @@
 /* A state that has run away this far is as good as infinite. */
 #define RUNAWAY_SPEED 1e3 /* m/s or rad/s */
 
-void score_start(struct score *score, const struct group *group)
-{
-    *score = (struct score){.estimates_current =
-                                lane_greater(GATHER_WHOLE(group, estimate_current), 0.0)};
-    for (int i = 0; i < LANE_WIDTH; i++) {
-        LANE_AT(score->first_step, i) = steps_in(group->scenarios[i]->settle_time) + 1;
-        LANE_AT(score->last_step, i) = steps_in(group->scenarios[i]->duration);
-    }
-}
-
 LANE_INLINE void add_if(lane_mask scored, lane *sum, lane value)
 {
     *sum = lane_select(scored, *sum + value, *sum);
@@ -34,18 +24,54 @@ static lane_mask has_run_away(int links, const struct tow_state *state)
     return mask_not(lane_less(sum, RUNAWAY_SPEED * RUNAWAY_SPEED));
 }
 
-static void add_errors(struct score *score, const struct truth *truth, const struct filter *filter,
-                       lane_mask scored)
+static lane tail_variance(const struct filter *filter)
 {
-    int links = truth->model.links;
+    symmetric spread = filter_spread(filter, filter->design.model.links);
+    return spread.xx + spread.yy + spread.zz;
+}
+
+/* The AUV, then each hydrophone. */
+static void locate(const struct tow_model *model, const struct tow_state *state, vec3 *points)
+{
+    tow_joints(model, state, points);
+    points[0] = state->position;
+}
+
+/* A filter that overflows is judged by its last word, so that its run stays in the statistics. */
+static void follow_filter(struct score *score, const struct filter *filter, lane_mask running)
+{
+    int links = filter->design.model.links;
+    lane variance = tail_variance(filter);
+    lane_mask lost =
+        mask_or(has_run_away(links, &filter->estimate), mask_not(lane_is_finite(variance)));
+    score->filter_lost = mask_or(score->filter_lost, mask_and(running, lost));
+
+    vec3 points[LINK_LIMIT + 1];
+    locate(&filter->design.model, &filter->estimate, points);
+    for (int i = 0; i <= links; i++)
+        score->estimate[i] = vec3_select(score->filter_lost, score->estimate[i], points[i]);
+    score->claimed_variance = lane_select(score->filter_lost, score->claimed_variance, variance);
+}
+
+void score_start(struct score *score, const struct group *group, const struct filter *filter)
+{
+    *score = (struct score){.estimates_current =
+                                lane_greater(GATHER_WHOLE(group, estimate_current), 0.0)};
+    for (int i = 0; i < LANE_WIDTH; i++) {
+        LANE_AT(score->first_step, i) = steps_in(group->scenarios[i]->settle_time) + 1;
+        LANE_AT(score->last_step, i) = steps_in(group->scenarios[i]->duration);
+    }
+    follow_filter(score, filter, EVERY_LANE);
+}
+
+/* Returns the square of the tail's error. */
+static lane add_errors(struct score *score, const struct truth *truth, lane_mask scored)
+{
     vec3 actual[LINK_LIMIT + 1];
-    vec3 estimated[LINK_LIMIT + 1];
-    tow_joints(&truth->model, &truth->state, actual);
-    tow_joints(&filter->design.model, &filter->estimate, estimated);
-    vec3 error = vec3_sub(filter->estimate.position, truth->state.position);
-    add_if(scored, &score->squares[0], vec3_dot(error, error));
-    for (int i = 1; i <= links; i++) {
-        error = vec3_sub(estimated[i], actual[i]);
+    locate(&truth->model, &truth->state, actual);
+    vec3 error = {0};
+    for (int i = 0; i <= truth->model.links; i++) {
+        error = vec3_sub(score->estimate[i], actual[i]);
         add_if(scored, &score->squares[i], vec3_dot(error, error));
     }
 
@@ -57,6 +83,7 @@ static void add_errors(struct score *score, const struct truth *truth, const str
     add_if(scored, &score->tail_squares.x, along * along);
     add_if(scored, &score->tail_squares.y, across * across);
     add_if(scored, &score->tail_squares.z, error.z * error.z);
+    return vec3_dot(error, error);
 }
 
 static lane nees_of(const struct score *score, const struct truth *truth,
@@ -74,12 +101,6 @@ static lane nees_of(const struct score *score, const struct truth *truth,
     return covariance_nees(filter->covariance, error);
 }
 
-static lane tail_variance(const struct filter *filter)
-{
-    symmetric spread = filter_spread(filter, filter->design.model.links);
-    return spread.xx + spread.yy + spread.zz;
-}
-
 void score_step(struct score *score, const struct truth *truth, struct filter *filter,
                 const struct filter *bound)
 {
@@ -90,15 +111,19 @@ void score_step(struct score *score, const struct truth *truth, struct filter *f
     lane_mask scored = mask_and(running, lane_greater_equal(step, score->first_step));
     lane_mask lost = has_run_away(truth->model.links, &truth->state);
     score->truth_lost = mask_or(score->truth_lost, mask_and(running, lost));
+    follow_filter(score, filter, running);
     if (!mask_any(scored))
         return;
 
     add_if(scored, &score->steps, lane_of(1.0));
-    add_errors(score, truth, filter, scored);
-    add_if(scored, &score->nees, nees_of(score, truth, filter));
-    add_if(scored, &score->tail_variance, tail_variance(filter));
+    lane tail_nees = add_errors(score, truth, scored) / score->claimed_variance;
+    lane nees = nees_of(score, truth, filter);
+    add_if(scored, &score->nees, lane_select(score->filter_lost, tail_nees, nees));
+    add_if(scored, &score->tail_variance, score->claimed_variance);
     if (bound)
         add_if(scored, &score->bound_variance, tail_variance(bound));
+
+    scored = mask_and(scored, mask_not(score->filter_lost));
     add_if(scored, &score->innovations.accepted, tally.accepted);
     add_if(scored, &score->innovations.normalised_squares, tally.normalised_squares);
     add_if(scored, &score->innovations.ranges, tally.ranges);
@@ -141,7 +166,8 @@ void score_result(const struct score *score, const struct scenario *scenario, in
     for (int i = 0; i < links; i++)
         result->hydrophone_rmse[i] = root_mean(score->squares[i + 1], steps, index);
     double allowed = fmax(DIVERGENCE_SIGMAS * result->tail_sigma, DIVERGENCE_FLOOR);
-    result->diverged = !(result->hydrophone_rmse[links - 1] <= allowed);
+    result->diverged =
+        mask_at(score->filter_lost, index) || result->hydrophone_rmse[links - 1] > allowed;
 }
 
 static void put_first_lane(vec3 value, double *north, double *east, double *down)
@@ -161,10 +187,8 @@ void score_snapshot(const struct truth *truth, const struct filter *filter,
     const struct tow_state *estimate = &filter->estimate;
     vec3 actual[LINK_LIMIT + 1];
     vec3 estimated[LINK_LIMIT + 1];
-    tow_joints(&truth->model, state, actual);
-    tow_joints(&filter->design.model, estimate, estimated);
-    actual[0] = state->position;
-    estimated[0] = estimate->position;
+    locate(&truth->model, state, actual);
+    locate(&filter->design.model, estimate, estimated);
     for (int i = 0; i <= truth->model.links; i++) {
         symmetric spread = filter_spread(filter, i);
         vec3 sigma = {lane_sqrt(spread.xx), lane_sqrt(spread.yy), lane_sqrt(spread.zz)};

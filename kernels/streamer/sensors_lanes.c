@@ -134,12 +134,11 @@ static bool recall_shot(struct sensors *sensors, const struct truth *truth, stru
         if (isnan(picks->range[row]) || (truth->steps == 1 && delay < -STEP_TIME / 2))
             continue;
         delay = fabs(delay) < slack ? 0 : delay;
-        lane_mask every = mask_not((lane_mask){0});
         shot->sparker = sparker;
-        sensors->sound[shot->count] = every;
+        sensors->sound[shot->count] = EVERY_LANE;
         shot->reading[shot->count++] = (struct range_reading){
             (int)picks->hydrophone[row], delay, sensors_sparker(truth, sparker, delay),
-            lane_of(picks->range[row]), every};
+            lane_of(picks->range[row]), EVERY_LANE};
     }
     return shot->count > 0;
 }

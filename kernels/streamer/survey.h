@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Root mean squares in m and means, over the steps after settle_time. NaN where one does not
- * apply, or the filter's numbers overflowed. */
+ * apply. */
 struct survey_result {
     bool finite; /* whether the truth stayed so; if not, nothing else holds */
     bool diverged;

@@ -70,7 +70,7 @@ static void guess_start(const struct truth *truth, const lane *sigma, struct tow
     for (int i = ERROR_POSITION; i < LINK_ERRORS(links); i++)
         error[i] *= sigma[i];
     tow_copy(links, guess, &truth->state);
-    tow_displace(links, guess, error, mask_not((lane_mask){0}));
+    tow_displace(links, guess, error, EVERY_LANE);
     guess->current = guess->shear = (vec3){0};
 }
 
@@ -78,14 +78,16 @@ static bool start(struct survey *survey)
 {
     truth_start(&survey->truth, &survey->group);
     sensors_start(&survey->sensors, &survey->group);
-    score_start(&survey->score, &survey->group);
 
     struct filter_design design = chosen_design(&survey->truth);
     struct tow_state guess;
     guess_start(&survey->truth, design.initial_sigma, &guess);
     survey->filter = filter_create(&design, &guess);
-    if (!survey->filter || !survey->group.scenarios[0]->bound)
-        return survey->filter != NULL;
+    if (!survey->filter)
+        return false;
+    score_start(&survey->score, &survey->group, survey->filter);
+    if (!survey->group.scenarios[0]->bound)
+        return true;
     design = ideal_design(&survey->truth);
     survey->bound = filter_create(&design, &survey->truth.state);
     return survey->bound != NULL;

@@ -5,7 +5,7 @@
 
 #define TOP_SPEED 2.5         /* m/s: beyond it the autopilot cannot hold the hull straight */
 #define LEAST_CABLE_SHARE 0.1 /* of the mass of the water that it displaces */
-#define WORK_LIMIT 2e8        /* steps x substeps x links^2: minutes, for one group of runs */
+#define WORK_LIMIT 1e8        /* steps x substeps x links^2: minutes, for one group of runs */
 enum { SUBSTEP_LIMIT = 50 };
 
 static bool check_list(const char *name, struct list list, int count, struct error *error)

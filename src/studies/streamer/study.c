@@ -120,6 +120,7 @@ const struct study streamer_study = {
     .help = "how well a Kalman filter locates the hydrophones that an AUV tows",
     .version = 1,
     .noisy = true,
+    .in_lanes = true,
     .parameters_size = sizeof(struct streamer_parameters),
     .parameters = streamer_parameter_table,
     .parameter_count = STREAMER_PARAMETER_COUNT,

@@ -38,7 +38,7 @@ static void update_covariance(struct covariance *covariance)
         slope_add(&slope, ERROR_LINKS - 1 - i, lane_of(1.0));
         covariance_absorb(covariance,
                           covariance_weigh(covariance, &slope, lane_of(0.0), lane_of(0.01)),
-                          mask_not((lane_mask){0}));
+                          EVERY_LANE);
     }
     covariance_commit(covariance, correction);
     covariance_factor(covariance);
@@ -78,7 +78,7 @@ void LANE_NAME(time_parts)(void)
     for (int i = 0; i < REPEATS; i++) {
         tow_copy(truth.model.links, &filter->estimate, &truth.state);
         tow_step_with_jacobians(&truth.model, &filter->estimate, &loads, &truth.disturbance,
-                                filter->workspace, mask_not((lane_mask){0}), jacobians);
+                                filter->workspace, EVERY_LANE, jacobians);
     }
     print_time("step_with_jacobians", start);
 

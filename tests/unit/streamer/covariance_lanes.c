@@ -1,9 +1,8 @@
 /* The tiled covariance against the textbook filter in plain loops, and against a closed form. */
 #include "kernels/random/stream.h"
 #include "kernels/streamer/covariance.h"
+#include "kernels/streamer/group.h"
 #include "tests/unit/unit.h"
-
-#include <stdlib.h>
 
 enum { SIZE = LEAD + 3 * TILE, BODY = SIZE - LEAD, INPUTS = 7 };
 
@@ -144,9 +143,8 @@ TEST(a_measured_random_walk_settles_at_the_riccati_root)
     covariance_start(covariance, row);
     for (int step = 0; step < 200; step++) {
         covariance_predict(covariance);
-        covariance_absorb(covariance,
-                          covariance_weigh(covariance, &slope, lane_of(0.0), lane_of(r)),
-                          mask_not((lane_mask){0}));
+        covariance_absorb(
+            covariance, covariance_weigh(covariance, &slope, lane_of(0.0), lane_of(r)), EVERY_LANE);
         covariance_commit(covariance, row);
         covariance_factor(covariance);
     }

@@ -19,7 +19,7 @@ static void step_nudged(const struct trial *trial, int column, double nudge, lan
     lane change[ERROR_LIMIT + LOAD_LIMIT] = {0};
     change[column] = lane_of(nudge);
     struct tow_state state = trial->before;
-    tow_displace(links, &state, change, mask_not((lane_mask){0}));
+    tow_displace(links, &state, change, EVERY_LANE);
 
     const lane *push = change + LINK_ERRORS(links);
     struct tow_loads loads = trial->loads;
@@ -46,8 +46,7 @@ static double worst_column(const struct scenario *scenario, int substeps, struct
     lane *matrix = allocate_lanes(columns * rows * sizeof(lane));
     struct jacobian_workspace *workspace = jacobian_workspace_create(&trial.model);
     tow_step_with_jacobians(&trial.model, &trial.after, &trial.loads, &trial.sigma, workspace,
-                            mask_not((lane_mask){0}),
-                            (struct jacobians){matrix, matrix + errors * rows});
+                            EVERY_LANE, (struct jacobians){matrix, matrix + errors * rows});
     double worst = 0;
     for (int column = 0; column < columns; column++) {
         lane ahead[ERROR_LIMIT];

@@ -14,7 +14,7 @@ static inline struct tow_state shaken_state(const struct group *group, double si
     draw_normals(&source, ERROR_LIMIT, error);
     for (int i = 0; i < ERROR_LIMIT; i++)
         error[i] *= sigma;
-    tow_displace(truth.model.links, &truth.state, error, mask_not((lane_mask){0}));
+    tow_displace(truth.model.links, &truth.state, error, EVERY_LANE);
     return truth.state;
 }
 
