@@ -69,21 +69,18 @@ def test_a_filter_that_overflows_is_counted_and_scored(tmp_path):
     assert replay(tmp_path).tail_error[-1].isnull()
 
 
-@pytest.mark.parametrize("sensor, output", [
-    ("usbl", "auv_rmse"), ("depth", "tail_rmse_depth"), ("range", "tail_rmse"),
-    ("attitude", "tail_rmse"), ("compass", "tail_rmse"), ("dvl", "auv_rmse"),
-    ("gyro", "tail_rmse")])
-def test_each_sensor_alone_informs_a_consistent_filter(tmp_path, sensor, output):
+def test_each_sensor_alone_informs_a_consistent_filter(tmp_path):
     """Briefly: the hull is unstable, so a nearly blind filter soon leaves its linear range."""
+    sensors = "usbl", "depth", "range", "attitude", "compass", "dvl", "gyro"
     brief = "links = 3\nduration = 2\nsettle_time = 1\ninitial_position_error = 0.1\n"
-    others = {"usbl", "depth", "range", "attitude", "compass", "dvl", "gyro"} - {sensor}
-    result = campaign(tmp_path, "streamer", 64, brief
-                      + "".join(f"{other}_frequency = 0\n" for other in others)
-                      + f"{sensor}_frequency = sweep(0, 7)")
-    off, on = rms(result[output])
-    assert on < off and result.tail_sigma_mean[1] < result.tail_sigma_mean[0]
-    assert result.nis_count[0] == 0
-    assert result.nis_mean[1] == pytest.approx(1, abs=0.15)
+    off = "".join(f"{sensor}_frequency = 0\n" for sensor in sensors)
+    cases = "".join(f"[case {sensor}]\n{sensor}_frequency = 7\n" for sensor in sensors)
+    result = campaign(tmp_path, "streamer", 400, brief + off + "[case blind]\n" + cases)
+    blind, alone = result.sel(case="blind"), result.sel(case=list(sensors))
+    assert blind.nis_count == 0
+    assert (alone.tail_sigma_mean < blind.tail_sigma_mean).all()
+    np.testing.assert_allclose(alone.nis_mean, 1, atol=0.1)
+    np.testing.assert_allclose(rms(alone.tail_rmse), rms(alone.tail_sigma), rtol=0.1)
 
 
 def test_the_bound_follows_the_geometry_and_leaves_the_filter_alone(tmp_path):
