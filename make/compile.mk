@@ -12,7 +12,7 @@ REQUIRED := -std=gnu11 -D_GNU_SOURCE -I. -Iinclude -DSHOAL_VERSION='"$(VERSION)"
 LIBS     := -lnetcdf -linih -ludunits2 -lcsv -lproj -lnlopt -lgsl -lgslcblas -lsleef -lz \
             $(MPI_LIBS) -ldl -lm
 
-ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine)),)
+ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 WIDE_ISAS     := avx2 avx512
 FLAGS_generic := -mfma
 FLAGS_avx2    := -mfma -mavx2 -DLANE_WIDTH=4

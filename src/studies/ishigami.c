@@ -6,11 +6,11 @@
 #define WHOLE_TURN "uniform(-3.141592653589793, 3.141592653589793)"
 
 static const struct parameter parameters[] = {
-    {OWN(x1), FIELD_REAL, "1", WHOLE_TURN, -1e12, 1e12, "first input"},
-    {OWN(x2), FIELD_REAL, "1", WHOLE_TURN, -1e12, 1e12, "second input"},
-    {OWN(x3), FIELD_REAL, "1", WHOLE_TURN, -1e12, 1e12, "third input"},
-    {OWN(a), FIELD_REAL, "1", "7", -1e12, 1e12, "weight of the x2 term"},
-    {OWN(b), FIELD_REAL, "1", "0.1", -1e12, 1e12, "weight of the x1 and x3 interaction"},
+    {OWN(x1), FIELD_REAL, "1", WHOLE_TURN, -1e15, 1e15, "first input"},
+    {OWN(x2), FIELD_REAL, "1", WHOLE_TURN, -1e15, 1e15, "second input"},
+    {OWN(x3), FIELD_REAL, "1", WHOLE_TURN, -1e15, 1e15, "third input"},
+    {OWN(a), FIELD_REAL, "1", "7", -1e15, 1e15, "weight of the x2 term"},
+    {OWN(b), FIELD_REAL, "1", "0.1", -1e15, 1e15, "weight of the x1 and x3 interaction"},
 };
 
 static const struct output outputs[] = {

@@ -7,27 +7,30 @@
 #include "src/studies/list.h"
 #undef STUDY
 
+/* A plugin's study comes first. It then hides a built-in one of its name, so that no study added in
+ * a later release can break it. */
 static const struct study *studies[] = {
+    NULL,
 #define STUDY(name) &name##_study,
 #include "src/studies/list.h"
 #undef STUDY
-    NULL, /* a plugin's place */
     NULL,
 };
 
 const struct study *const *registry_studies(void)
 {
-    return studies;
+    return studies[0] ? studies : studies + 1;
 }
 
 bool registry_find(const char *name, const struct study **study, struct error *error)
 {
     const char *names[COUNT_OF(studies)] = {0};
-    for (int i = 0; studies[i]; i++)
-        names[i] = studies[i]->name;
+    const struct study *const *known = registry_studies();
+    for (int i = 0; known[i]; i++)
+        names[i] = known[i]->name;
     int found = words_find(names, name);
     if (found >= 0) {
-        *study = studies[found];
+        *study = known[found];
         return true;
     }
     error_set(error, EXIT_BAD_INPUT, "unknown study '%.60s'", name);
@@ -40,10 +43,6 @@ bool registry_add(const struct study *study, struct error *error)
 {
     if (!registry_check(study, error))
         return false;
-    /* Listed first, it hides a built-in study of its name, so that no later release can break it.
-     */
-    for (int i = COUNT_OF(studies) - 2; i > 0; i--)
-        studies[i] = studies[i - 1];
     studies[0] = study;
     return true;
 }

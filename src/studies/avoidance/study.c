@@ -194,6 +194,7 @@ const struct study avoidance_study = {
     .help = "a lateral line of hot thermistors keeps a vehicle off a wall",
     .version = 1,
     .noisy = true,
+    .in_lanes = true,
     .parameters_size = sizeof(struct avoidance_parameters),
     .parameters = parameters,
     .parameter_count = COUNT_OF(parameters),

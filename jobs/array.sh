@@ -1,0 +1,50 @@
+#!/usr/bin/env bash
+# usage: jobs/array.sh EXPERIMENT.ini SHARDS [-o OUT.nc] [option of shoal run]... [-- option of sbatch...]
+# Submits a Slurm array with one task a shard, and a merge that waits for them all. The shards stay
+# in OUT.nc.shards/. After a failure, the same command does only what is left.
+# SBATCH_ACCOUNT and SBATCH_PARTITION apply to both jobs; the options after -- size each task.
+set -euo pipefail
+jobs=$(dirname "$(realpath "$0")")
+# shellcheck source=jobs/common.sh
+source "$jobs/common.sh"
+[[ $# -ge 2 && $2 =~ ^[1-9][0-9]*$ ]] || usage
+shoal=$(find_shoal)
+experiment=$1 shards=$2
+shift 2
+
+output=$(basename "${experiment%.*}").nc
+for_run=() for_check=() for_merge=()
+while (($#)) && [[ $1 != -- ]]; do
+    option=("$1")
+    if [[ $1 == --*=* ]]; then
+        option=("${1%%=*}" "${1#*=}")
+    elif [[ $1 != --force && $1 != --quiet ]]; then
+        (($# >= 2)) || usage
+        option+=("$2")
+        shift
+    fi
+    shift
+    case ${option[0]} in
+        -o | --output) output=${option[1]} && continue ;;
+        --plugin) for_check+=("${option[@]}") && for_merge+=("${option[@]}") ;;
+        --runs | --seed | --set) for_check+=("${option[@]}") ;;
+        --force) for_merge+=(--force) ;;
+    esac
+    for_run+=("${option[@]}")
+done
+(($# == 0)) || shift
+
+# Mistakes show now, not after hours in the queue.
+"$shoal" check "$experiment" "${for_check[@]}"
+if [[ -e $output && " ${for_merge[*]} " != *" --force "* ]]; then
+    echo "$output already exists; choose another with -o, or replace it with --force" >&2
+    exit 2
+fi
+export SHOAL=$shoal SHOAL_JOBS=$jobs SHOAL_SHARDS=$shards SHOAL_SHARD_FOLDER=$output.shards
+mkdir -p -- "$SHOAL_SHARD_FOLDER"
+array=$(submit --array="0-$((shards - 1))" --ntasks=1 "$@" "$jobs/batch.sbatch" "$experiment" "${for_run[@]}")
+
+# shellcheck disable=SC2016 # the merge job's own shell expands these
+merge=$(submit --job-name=shoal-merge --dependency="afterok:$array" "$jobs/after.sbatch" bash -c \
+    'exec "$SHOAL" merge "$@" -- "$SHOAL_SHARD_FOLDER"/*-of-"$SHOAL_SHARDS".nc' merge -o "$output" "${for_merge[@]}")
+echo "submitted $shards shards as job $array, and their merge into $output as job $merge"

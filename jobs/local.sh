@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# usage: jobs/local.sh EXPERIMENT.ini [option of shoal run]...
+# Runs an experiment under mpirun on this machine, with a rank on each core or with RANKS=n.
+set -euo pipefail
+jobs=$(dirname "$(realpath "$0")")
+# shellcheck source=jobs/common.sh
+source "$jobs/common.sh"
+[[ $# -ge 1 && $1 != -* ]] || usage
+shoal=$(find_shoal)
+
+((EUID != 0)) || export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+
+# Shared memory is all that one machine needs, and starts sooner than a search for networks.
+export OMPI_MCA_pml=${OMPI_MCA_pml:-ob1} OMPI_MCA_btl=${OMPI_MCA_btl:-self,vader}
+export OMPI_MCA_btl_vader_single_copy_mechanism=none # containers forbid the others
+
+# Unbound, the ranks share the cores out among their threads themselves.
+cores=$(env -u OMP_NUM_THREADS nproc)
+exec mpirun --oversubscribe --bind-to none -n "${RANKS:-$cores}" "$shoal" run "$@"
