@@ -36,8 +36,8 @@ LANE_INLINE lane_mask detector_listen(const struct detector *detector, struct hi
     lane lowest = lane_of((double)INFINITY);
     lane squares = {0};
     for (int i = 0; i < count; i++) {
-        lane output = readings[i] - filters[i].baseline;
-        filters[i] = (struct high_pass){lane_fma(-keep, output, readings[i]), output};
+        lane output = keep * (readings[i] - filters[i].baseline);
+        filters[i] = (struct high_pass){readings[i] - output, output};
         highest = lane_max(highest, output);
         lowest = lane_min(lowest, output);
         squares = lane_fma(output, output, squares);

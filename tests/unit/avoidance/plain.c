@@ -232,8 +232,8 @@ static double detect(struct run *run, const double *readings)
     double follow = 1 - exp(-1 / (design->sample_rate * time_constant));
     double highest = -INFINITY, lowest = INFINITY, squares = 0, x = 0, y = 0;
     for (int i = 0; i < design->sensor_count; i++) {
+        run->baselines[i] += follow * (readings[i] - run->baselines[i]);
         double filtered = readings[i] - run->baselines[i];
-        run->baselines[i] += follow * filtered;
         highest = filtered > highest ? filtered : highest;
         lowest = filtered < lowest ? filtered : lowest;
         squares += filtered * filtered;
