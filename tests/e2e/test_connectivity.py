@@ -33,6 +33,12 @@ def test_the_close_and_spread_fleets(tmp_path):
     assert result.propagation_series.mean("epoch").values == pytest.approx(result.propagation)
 
 
+def test_polling_a_dead_vehicle_erases_the_gain(tmp_path):
+    result = campaign(tmp_path, "connectivity", 1, "inner_radius = 450\ntier_width = 275\n"
+                      "silent_vehicle = 6\npolling = sweep(on, off)")
+    assert 100 * result.connectivity_mean.values == pytest.approx([50.24, 60.24], abs=1.5)
+
+
 def test_the_base_is_the_same_run_without_a_gateway(tmp_path):
     result = campaign(tmp_path, "connectivity", 10, """
 gateway = sweep(none, buoy, paper, lookahead)
