@@ -1,0 +1,93 @@
+"""Opens results and replays, and refuses whatever is neither."""
+
+import os
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from ._files import InputError, check_readable
+from ._shape import listed, words_of
+
+FORMAT_VERSION = 1
+HDF5_SIGNATURE = b"\x89HDF"
+ATTRIBUTES = ["title", "study", "outputs", "experiment", "confidence", "runs"]
+
+
+def damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path}: damaged, or changed since Shoal wrote it ({cause})")
+
+
+def open_netcdf(path: Path, leave_out: list[str]) -> xr.Dataset:
+    if not os.path.exists(path) and os.path.exists(f"{path}.journal"):
+        raise InputError(f"{path}: its campaign is unfinished; `shoal run` resumes it, and "
+                         "`shoal summary` shows it so far")
+    check_readable(path)
+    try:
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset(path.absolute()))  # type: ignore
+        return xr.open_dataset(store, decode_times=False, decode_timedelta=False, cache=False,
+                               drop_variables=leave_out)
+    except (OSError, RuntimeError, ValueError, AttributeError):
+        with path.open("rb") as file:
+            if file.read(len(HDF5_SIGNATURE)) == HDF5_SIGNATURE:
+                raise InputError(f"{path}: truncated or damaged; copy it again") from None
+        raise InputError(f"{path}: not a NetCDF file; give what `shoal run` or `shoal replay` "
+                         "wrote") from None
+
+
+def expected_variables(dataset: xr.Dataset) -> list[str]:
+    outputs = listed(dataset, "outputs")
+    of_runs = ["status", *outputs, *listed(dataset, "sampled_parameters")]
+    if dataset.attrs.get("content") == "replay":
+        return of_runs + listed(dataset, "signals")
+    names = ["status_count"] + (of_runs if dataset.attrs.get("store") == "runs" else [])
+    for output in outputs:
+        endings = (["share", "share_ci_low", "share_ci_high"] if f"{output}_kind" in dataset.dims
+                   else ["mean", "std", "ci_low", "ci_high", "quantile"])
+        if "baseline" in dataset.attrs:
+            endings += ["diff_mean", "diff_ci_low", "diff_ci_high"]
+        names += [f"{output}_{ending}" for ending in ["count", *endings]]
+    return names
+
+
+def check_content(path: Path, dataset: xr.Dataset) -> None:
+    version = dataset.attrs.get("format_version")
+    if str(dataset.attrs.get("program")) != "shoal" or not isinstance(version, np.number):
+        raise InputError(f"{path}: a NetCDF file, but not one that Shoal wrote")
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path}: result format {version} is newer than this Shoal's, "
+                         f"{FORMAT_VERSION}; use a newer Shoal")
+    missing = [name for name in ATTRIBUTES if name not in dataset.attrs]
+    missing += [name for name in expected_variables(dataset) if name not in dataset.variables]
+    if missing:
+        raise damaged(path, f"{missing[0]} is missing")
+
+
+def open_coded(path: Path, leave_out: list[str]) -> xr.Dataset:
+    """Open a result or a replay lazily, its words still as numbers."""
+    dataset = open_netcdf(path, leave_out)
+    try:
+        check_content(path, dataset)
+    except InputError:
+        dataset.close()
+        raise
+    return dataset
+
+
+def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Open a result or a replay. Numbers are read when they are used.
+
+    Word-valued variables, `status` among them, hold text, and "" where a run has no value.
+    Raises InputError for a file that is damaged, not Shoal's, or from a newer Shoal.
+    """
+    dataset = open_coded(Path(path), [])
+    for name, variable in list(dataset.data_vars.items()):
+        words = words_of(variable)
+        if words:
+            codes = np.nan_to_num(variable.values, nan=len(words)).astype(np.intp)
+            text = np.array([*words, ""], dtype=object)[codes.ravel()].reshape(codes.shape)
+            attributes = {key: value for key, value in variable.attrs.items()
+                          if key != "flag_values"}
+            dataset[name] = xr.Variable(variable.dims, text, attributes)  # type: ignore
+    return dataset

@@ -1,0 +1,135 @@
+"""Learns the shape of the direct pulse from the recording itself. Times are in samples.
+
+The first arrivals of many traces are aligned and stacked. Only the stack's leading part is kept
+for matching, because an echo from the surface soon follows and spoils the rest.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import interpolate, signal
+
+from .segy import Array
+
+PHASES = 16                 # steps within a sample
+SIGMA_PER_MAD = 1.4826      # of a normal distribution
+DETECTION_SIGMAS = 6.0
+FAINTEST_SHARE = 0.05       # of a trace's strongest arrival: anything weaker is not an arrival
+LOBE_GROWTH = 1.15          # the main lobe is the first that the next does not outgrow by this
+REACH = 9                   # lobe widths that are stacked on each side of the main lobe
+ZERO_PHASE_LIKENESS = 0.97  # of a pulse and its mirror image
+RICKER_LIKENESS = 0.99
+
+
+class Lobe(NamedTuple):
+    time: float
+    height: float   # signed
+    width: float    # at half height
+
+
+class Pulse(NamedTuple):
+    bank: Array     # [phase, sample]: the leading part, delayed by phase / PHASES; rows of norm 1
+    peak: float     # of the main lobe, from the start of a row
+    onset: float
+    centre: float | None    # of a zero-phase pulse
+    width: float
+    sharpness: float        # the norm of a row's slope: noise over amplitude, over this, is time
+
+
+def noise_level(values: Array) -> float:
+    """A standard deviation that a few strong arrivals do not sway. Padding does not count."""
+    live = np.trim_zeros(values)
+    live = live if len(live) > len(values) / 2 else values
+    return SIGMA_PER_MAD * float(np.median(np.abs(live)))
+
+
+def main_lobe(trace: Array) -> Lobe | None:
+    """The first arrival's main lobe, if it stands clear of the noise."""
+    size = np.abs(trace)
+    floor = max(DETECTION_SIGMAS * noise_level(trace), 2 * FAINTEST_SHARE * size.max())
+    lobes = []
+    for sign in (1, -1):
+        half = np.maximum(sign * trace, 0)
+        peaks = signal.find_peaks(half, height=floor, prominence=0.8 * floor)[0][:8]
+        widths, _, lefts, rights = signal.peak_widths(half, peaks)
+        lobes += map(Lobe, (lefts + rights) / 2, trace[peaks], widths)
+    lobes.sort()
+    for lobe, following in zip(lobes, lobes[1:]):
+        if (following.time - lobe.time > 3 * max(lobe.width, following.width)
+                or abs(following.height) < LOBE_GROWTH * abs(lobe.height)):
+            return lobe
+    return lobes[-1] if lobes else None
+
+
+def spline(times: Array, values: Array) -> Callable[[Array], Array]:
+    """A smooth curve through the values, which is 0 beyond them."""
+    curve = interpolate.CubicSpline(times, values, extrapolate=False)
+    return lambda at: np.nan_to_num(curve(at))
+
+
+def stack(traces: Sequence[Array], lobes: Sequence[Lobe], times: Array) -> Array:
+    rows = []
+    for trace, lobe in zip(traces, lobes):
+        first = max(0, int(lobe.time + times[0]) - 2)
+        near = trace[first:int(lobe.time + times[-1]) + 4]
+        rows.append(spline(first + np.arange(len(near)), near)(lobe.time + times) / lobe.height)
+    return np.asarray(np.median(rows, axis=0))
+
+
+def find_onset(times: Array, shape: Array, width: float) -> float:
+    """Fit a power of the time since the onset to the foot of the stack's first lobe."""
+    floor = max(FAINTEST_SHARE * 2, 5 * float(shape[times < times[0] / 2].std()))
+    lobes = signal.find_peaks(np.abs(shape), height=floor, prominence=floor / 2)[0]
+    top = lobes[0] if len(lobes) and times[lobes[0]] < 0 else np.abs(times).argmin()
+    rising = shape[:top + 1] / shape[top]
+    half = times[np.flatnonzero(rising < 0.5).max(initial=0)]
+    foot = (times > half - 2 * width) & (times <= half)
+    starts = np.linspace(half - 1.5 * width, half, 200, endpoint=False)
+    since = np.maximum(times[foot] - starts[:, None], 0)
+    models = since ** np.array([1, 1.5, 2, 3])[:, None, None]
+    fits = (models @ shape[foot]) ** 2 / np.maximum((models ** 2).sum(axis=2), 1e-300)
+    return float(starts[fits.max(axis=0).argmax()])
+
+
+def likeness(first: Array, second: Array) -> float:
+    return float(2 * first @ second / (first @ first + second @ second))
+
+
+def find_centre(times: Array, shape: Array, onset: float, width: float) -> float | None:
+    """The peak of a zero-phase pulse: one that is its own mirror image, or that leads like a
+    Ricker wavelet whatever an echo does to its tail."""
+    curve = spline(times, shape)
+    peaks = times[signal.find_peaks(np.abs(shape), height=0.8, prominence=0.5)[0]]
+    for peak in peaks[peaks > -width][:3]:
+        away = np.linspace(0, max(peak - onset, 3 * width), 100)
+        for centre in peak + width * np.array([0, -0.02, 0.02, -0.05, 0.05]):
+            if likeness(curve(centre - away), curve(centre + away)) > ZERO_PHASE_LIKENESS:
+                return float(centre)
+    leading = times[times < 0]
+    scales = width * np.linspace(0.8, 1.6, 41)[:, None, None]
+    centres = width * np.linspace(-0.2, 0.2, 21)
+    squares = ((leading - centres[:, None]) / scales) ** 2
+    rickers = (1 - 2 * squares) * np.exp(-squares)
+    fits = rickers @ shape[times < 0] / np.linalg.norm(rickers, axis=2)
+    if fits.max() > RICKER_LIKENESS * np.linalg.norm(shape[times < 0]):
+        return float(centres[fits.max(axis=0).argmax()])
+    return None
+
+
+def learn(traces: Sequence[Array], lobes: Sequence[Lobe]) -> Pulse:
+    """The pulse that these traces share, given where its main lobe is in each."""
+    width = float(np.median([lobe.width for lobe in lobes]))
+    times = np.linspace(-REACH * width, REACH * width, 2 * REACH * 32 + 1)
+    shape = stack(traces, lobes, times)
+    onset = find_onset(times, shape, width)
+
+    # The silence before the onset is a part of the pattern: an echo has none.
+    peak = np.ceil(1.5 * width + 2 - onset)
+    samples = np.arange(peak + np.ceil(0.6 * width) + 2) - peak
+    bank = spline(times, shape)(samples - np.arange(PHASES)[:, None] / PHASES)
+    bank /= np.linalg.norm(bank, axis=1, keepdims=True)
+    slopes = PHASES * np.diff(bank, axis=0)
+    centre = find_centre(times, shape, onset, width)
+    return Pulse(bank, peak, peak + onset, None if centre is None else peak + centre, width,
+                 float(np.linalg.norm(slopes, axis=1).mean()))

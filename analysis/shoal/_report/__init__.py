@@ -1,0 +1,155 @@
+"""`shoal report`: a result or a replay as one HTML page that needs nothing else."""
+
+from itertools import takewhile
+from pathlib import Path
+
+import xarray as xr
+
+from .._files import InputError, check_output, write_whole
+from .._open import damaged, open_coded
+from .._runs import is_failure
+from .._shape import count_points, listed, point_dimensions
+from .campaign_figures import campaign_figures
+from .estimates import answers, tables
+from .gallery import Gallery
+from .markup import OPENING, Markup, note, page, table, tag, warning
+from .replay_figures import replay_figures
+from .worst import failed_runs, value_text, worst_runs
+
+UNREAD = ["run", "tally", "tally_size"]  # large, and of no use to a report
+FACTS = {
+    "program_version": "Shoal", "study": "study", "model_version": "model version",
+    "plugin": "plugin", "seed": "seed", "sampler": "sampler", "ranks": "ranks",
+    "threads": "threads", "instruction_set": "instruction set", "start_time": "started",
+    "end_time": "ended", "slurm_job_id": "Slurm job",
+}
+REPRODUCED = {"yes": "It reproduces the stored outputs bit for bit.",
+              "unchecked": "The result stores no outputs of this run to check it by."}
+
+
+def question(dataset: xr.Dataset) -> str:
+    """The comment that opens the experiment."""
+    lines = map(str.strip, str(dataset.attrs["experiment"]).lstrip("\ufeff \r\n").split("\n"))
+    return " ".join(line.lstrip("#; ") for line in takewhile(
+        lambda line: line.startswith(("#", ";")), lines))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def overview(result: xr.Dataset) -> list[Markup]:
+    kinds = [str(kind) for kind in result["status_kind"].values]
+    totals = dict(zip(kinds, result["status_count"].values.reshape(-1, len(kinds)).sum(axis=0)))
+    failed = sum(count for kind, count in totals.items() if is_failure(kind))
+    made = counted(totals["ok"] + failed, "run")
+    points = count_points(result, point_dimensions(result))
+    facts = result.attrs
+    parts = [note(f"Study {facts['study']}: {made} at {counted(points, 'point')}",
+                  "." if failed else "; none failed.")]
+    if failed:
+        parts.append(warning(tag("a", f"{failed:,} of {made} failed", href="#failed"),
+                             ". The estimates leave them out."))
+    if "shard_count" in facts:
+        parts.append(warning(f"This is shard {facts['shard_index']}/{facts['shard_count']}, a part "
+                             "of the campaign. Join the shards with ", tag("code", "shoal merge"),
+                             " for the whole answer."))
+    elif totals["not_run"]:
+        parts.append(warning(f"The campaign is unfinished, by {counted(totals['not_run'], 'run')}."))
+    if "precision_reached" in result and "shard_count" not in facts:
+        reached = int((result["precision_reached"].values == 1).sum())
+        parts.append((note if reached == points else warning)(
+            f"The precision asked of {facts['precision_output']}, ±{facts['precision']:g}, was "
+            f"reached at {reached:,} of {counted(points, 'point')}, with at most "
+            f"{counted(facts['runs'], 'run')} each."))
+    return parts
+
+
+def reproduction(dataset: xr.Dataset) -> list[Markup]:
+    facts = dataset.attrs
+    parts = [tag("h2", "How to reproduce it"), tag("p", "The file was made by:"),
+             tag("pre", str(facts.get("command_line", ""))),
+             tag("p", "This is the experiment, with every override. Given to ",
+                 tag("code", "shoal run"), ", it yields the same runs, bit for bit, on any number "
+                 "of ranks and threads."),
+             tag("pre", str(facts["experiment"]), class_="experiment")]
+    paths = [str(dataset[name].attrs.get("path")) for name in listed(dataset, "tables")
+             if name in dataset]
+    if paths:
+        parts.append(note(f"It reads {', '.join(paths)}, whose numbers the file holds too."))
+    return parts + [tag("dl", *(tag(kind, text) for key, label in FACTS.items() if key in facts
+                                for kind, text in [("dt", label), ("dd", str(facts[key]))]))]
+
+
+def values_table(replay: xr.Dataset, heading: str, names: list[str]) -> list[Markup]:
+    rows = [[name, value_text(replay[name]), replay[name].attrs.get("long_name", "")]
+            for name in names if replay[name].ndim == 0]
+    return [tag("h2", heading), table(["name", "value", "meaning"], rows, 3)] if rows else []
+
+
+def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
+    facts = replay.attrs
+    where = f" at {facts['point']}" if "point" in facts else ""
+    status = value_text(replay["status"])
+    first = [name for name in listed(replay, "headline_outputs") if replay[name].ndim == 0]
+    values = ", ".join(f"{name} = {value_text(replay[name])}" for name in first)
+    parts = [tag("p", tag("strong", f"Run {facts.get('run')}"), where,
+                 f": {values}." if values and status == "ok" else ".", class_="question"),
+             note(REPRODUCED[facts["reproduced"]]) if facts.get("reproduced") in REPRODUCED
+             else warning("This replay does not reproduce the stored outputs.")]
+    if status != "ok":
+        parts.append(warning(f"The run failed, with status {status}."))
+    return [*parts, *(gallery.section() or [note("The run recorded no signals to draw.")]),
+            *values_table(replay, "Outputs", listed(replay, "outputs")),
+            *values_table(replay, "Sampled parameters", listed(replay, "sampled_parameters"))]
+
+
+def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gallery]:
+    """The page, and its figures. `path` is how its commands name the result."""
+    title = str(dataset.attrs["title"])
+    if dataset.attrs.get("content") == "replay":
+        gallery = Gallery(replay_figures(dataset), form)
+        parts = replay_parts(dataset, gallery)
+    else:
+        gallery = Gallery(campaign_figures(dataset), form)
+        parts = [tag("p", question(dataset), class_="question"), *overview(dataset),
+                 *answers(dataset), *failed_runs(dataset, path), *gallery.section(),
+                 *tables(dataset), *worst_runs(dataset, path)]
+    return page(title, [tag("h1", title), *parts, *reproduction(dataset)]), gallery
+
+
+def path_for_commands(source: Path, output: Path) -> str:
+    """Relative if the page lies in the current folder; otherwise one that works from anywhere."""
+    if source.is_absolute() or not output.parent.samefile("."):
+        return str(source.absolute())
+    return f"./{source}" if str(source).startswith("-") else str(source)
+
+
+def save_figures(gallery: Gallery, folder: Path, source: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
+    for name, content in gallery.files.items():
+        check_output(folder / name, source, b"", force=True)
+        write_whole(folder / name, content)
+
+
+def write_report(source: Path, output: Path | None, folder: Path | None, form: str,
+                 force: bool) -> str:
+    """Write the page, and each figure too if there is a folder. Returns a line for the user."""
+    with open_coded(source, UNREAD) as dataset:
+        output = output or source.with_suffix(".html")
+        check_output(output, source, OPENING.encode(), force)
+        try:
+            text, gallery = compose(dataset, path_for_commands(source, output),
+                                    form if folder else None)
+        except KeyError as error:
+            raise damaged(source, f"{error} is missing") from error
+        except RuntimeError as error:  # what netCDF4 raises for data that it cannot read
+            raise damaged(source, error) from error
+    if folder:
+        save_figures(gallery, folder, source)
+    write_whole(output, text.encode(errors="replace"))
+    saved = f", and {counted(len(gallery.files), 'figure')} in {folder}" if folder else ""
+    return f"shoal: wrote {output}{saved}"

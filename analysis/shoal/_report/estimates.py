@@ -1,0 +1,180 @@
+"""The answer and the tables: the engine's estimates, to the digits that their intervals support."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from .._shape import (Array, Output, Point, all_outputs, headlines, level_text, point_at,
+                      point_dimensions, point_text, unit_of, varying, with_unit)
+from .markup import Markup, join, note, table, tag
+
+LISTED_LIMIT = 6        # estimates in an answer; of more, it gives the two extremes
+CELL_LIMIT = 60_000     # in all the tables
+ROW_LIMIT = 500
+
+
+def rounded(number: float, resolution: float = 0, signed: bool = False) -> str:
+    """To the second digit of `resolution`, or to four digits without one."""
+    if math.isnan(number):
+        return "–"
+    sign = "+" if signed and number > 0 else ""
+    known = 0 < resolution < math.inf and math.isfinite(number)
+    decimals = 1 - math.floor(math.log10(resolution)) if known else 99
+    if decimals <= 9 and abs(number) < 1e15:
+        text = f"{round(number, max(decimals, 0)) + 0:.{max(decimals, 0)}f}"
+    else:
+        text = f"{number:.0f}" if 1e4 <= abs(number) < 1e9 else f"{number + 0:.4g}"
+    return sign + text.replace("-", "−")
+
+
+def estimate_text(output: Output, numbers: Array, paired: bool = False) -> tuple[str, str]:
+    """An estimate and its interval, shares being in per cent."""
+    value, low, high = (float(number) * (100 if output.is_share else 1) for number in numbers)
+    resolution = (high - low) / 2
+    if output.is_share:
+        resolution = min(10 * resolution, 5)
+    elif resolution < 1e-9 * abs(value):
+        resolution = 0
+    texts = [rounded(number, resolution, paired) for number in (value, low, high)]
+    return texts[0], "–" if math.isnan(low) else f"{texts[1]} to {texts[2]}"
+
+
+def interval_name(result: xr.Dataset) -> str:
+    return f"{100 * result.attrs['confidence']:g}% interval"
+
+
+def unit_text(output: Output, paired: bool = False) -> str:
+    return output.unit if not output.is_share else "points" if paired else "%"
+
+
+class Estimates:
+    """An output's estimates as a flat list, a point's elements and kinds together."""
+
+    def __init__(self, result: xr.Dataset, output: Output, paired: bool = False) -> None:
+        self.result, self.output, self.paired = result, output, paired
+        variables = output.estimate(result, paired)
+        self.dimensions = [str(name) for name in variables[0].dims]
+        self.numbers = np.array([each.values.ravel() for each in variables]).T
+        if paired:
+            cases = self.numbers.reshape(result.sizes["case"], -1)
+            cases[result["case"].values == result.attrs["baseline"]] = np.nan
+            self.numbers = cases.reshape(-1, 3)
+
+    def place(self, position: int) -> Point:
+        return point_at(self.result, self.dimensions, position)
+
+    def sentence(self, position: int, lead: str = "") -> Markup:
+        value, interval = estimate_text(self.output, self.numbers[position], self.paired)
+        place = self.place(position)
+        kind = place.pop(f"{self.output.name}_kind", None)
+        where = [point_text(self.result, {name: index for name, index in place.items()
+                                          if self.result.sizes[name] > 1})]
+        if kind is not None:
+            where.append(str(self.result[f"{self.output.name}_kind"].values[kind]))
+        label = ", ".join(filter(None, where))
+        amount = tag("strong", f"{value} {unit_text(self.output, self.paired)}".rstrip())
+        bounds = "no interval" if interval == "–" else f"{interval_name(self.result)} {interval}"
+        if lead:
+            return tag("li", f"{lead} ", amount, f" ({bounds}), at {label}")
+        return tag("li", f"{label}: " if label else "", amount, f" ({bounds})")
+
+    def sentences(self) -> list[Markup]:
+        values = self.numbers[:, 0]
+        known = np.flatnonzero(values > 0 if self.output.is_word else np.isfinite(values))
+        if len(known) <= LISTED_LIMIT + 2 * self.output.is_word:
+            return [self.sentence(position) for position in known]
+        if self.output.is_word:
+            kinds = self.result.sizes[self.dimensions[-1]]
+            by_kind = np.nan_to_num(values).reshape(-1, kinds)
+            return [self.sentence(by_kind[:, kind].argmax() * kinds + kind, "up to")
+                    for kind in np.flatnonzero(by_kind.any(axis=0))]
+        same = values[known].min() == values[known].max()
+        return [self.sentence(known[values[known].argmin()], "all alike:" if same else "lowest:"),
+                *([] if same else [self.sentence(known[values[known].argmax()], "highest:")])]
+
+
+def leading_factor(result: xr.Dataset, output: Output) -> list[Markup]:
+    name = f"{output.name}_sobol_total"
+    if name not in result or varying(result) or output.series:
+        return []
+    total, low, high = (result[name + ending].values.ravel()
+                        for ending in ("", "_ci_low", "_ci_high"))
+    if not np.isfinite(total).any():
+        return []
+    top = np.nanargmax(total)
+    return [tag("p", "Of the sampled parameters, ", tag("strong", result["factor"].values[top]),
+                f" has the largest total Sobol index: {rounded(total[top], 0.05)} "
+                f"({rounded(low[top], 0.05)} to {rounded(high[top], 0.05)}).")]
+
+
+def answer(result: xr.Dataset, output: Output) -> Markup:
+    heading = output.name if output.is_share else f"mean {output.name}"
+    parts = [tag("h3", heading), note(output.help)]
+    sentences = Estimates(result, output).sentences()
+    parts.append(tag("ul", *sentences) if sentences else tag("p", "No run has a value."))
+    if "baseline" in result.attrs and not output.is_word:
+        sentences = Estimates(result, output, paired=True).sentences()
+        if sentences:
+            parts += [tag("p", f"Difference from {result.attrs['baseline']}, paired by run:"),
+                      tag("ul", *sentences)]
+    return tag("section", *parts, *leading_factor(result, output))
+
+
+def answers(result: xr.Dataset) -> list[Markup]:
+    fields = sorted(headlines(result), key=lambda output: output.is_word)
+    return [tag("h2", "Answer"),
+            tag("div", *(answer(result, output) for output in fields), class_="answers")]
+
+
+def spread_cells(result: xr.Dataset, output: Output, positions: Array) -> list[list[str]]:
+    """The standard deviation, the median and the 5% and 95% quantiles."""
+    quantiles = result[f"{output.name}_quantile"].compute().sel(quantile=[0.05, 0.5, 0.95])
+    levels = quantiles.transpose(..., "quantile").values.reshape(-1, 3)[positions]
+    stds = result[f"{output.name}_std"].values.ravel()[positions]
+    return [[rounded(number, std / 10 if std > 1e-9 * abs(row[1]) else 0) for number in (std, *row)]
+            for std, row in zip(stds.tolist(), levels.tolist())]
+
+
+def output_table(result: xr.Dataset, output: Output, limit: int) -> Markup:
+    estimates = Estimates(result, output)
+    values = estimates.numbers[:, 0]
+    wanted = np.flatnonzero(values > 0) if output.is_word else np.arange(len(values))
+    positions = wanted[:limit]
+    levels = {name: result[name].values for name in estimates.dimensions}
+    counts = result[f"{output.name}_count"].values.ravel()
+    headers = [with_unit(name, unit_of(result[name])) for name in estimates.dimensions]
+    headers += ["runs", with_unit("share" if output.is_share else "mean", unit_text(output)),
+                interval_name(result)]
+    rows = [[*(level_text(levels[name][index]) for name, index in estimates.place(at).items()),
+             str(counts[at * len(counts) // len(values)]),
+             *estimate_text(output, estimates.numbers[at])] for at in positions]
+    if not output.is_share:
+        headers += ["std", "5%", "median", "95%"]
+        rows = [row + cells for row, cells in zip(rows, spread_cells(result, output, positions))]
+    if "baseline" in result.attrs:
+        paired = Estimates(result, output, paired=True).numbers
+        headers += [with_unit("difference", unit_text(output, True)), interval_name(result)]
+        rows = [[*row, *estimate_text(output, paired[at], True)]
+                for row, at in zip(rows, positions)]
+    cut = note(f"These are the first {limit} of {len(wanted):,} rows; ",
+               tag("code", "shoal summary --csv"), " lists them all.")
+    return join([table(headers, rows, len(levels)), cut if len(wanted) > limit else ""])
+
+
+def tables(result: xr.Dataset) -> list[Markup]:
+    first = headlines(result)
+    fields = first + [output for output in all_outputs(result) if output not in first]
+    columns = len(point_dimensions(result)) + 10
+    limit = max(1, min(ROW_LIMIT, CELL_LIMIT // len(fields) // columns))
+    parts = [tag("h2", "Tables"),
+             note("“runs” counts the runs that have a value: an output that does not apply to a "
+                  "run is missing there, and a failed run has none.")]
+    for output in fields:
+        summary = tag("summary", tag("strong", with_unit(output.name, output.unit)),
+                      f": {output.help}")
+        body = (output_table(result, output, limit) if output.has_values(result)
+                else note("No run has a value."))
+        is_open = output in first and not output.is_word
+        parts.append(tag("details", summary, body, open="open" if is_open else ""))
+    return parts

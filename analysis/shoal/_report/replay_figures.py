@@ -1,0 +1,85 @@
+"""Chooses the figures of one run: its study's own pictures, or else each of its signals."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .. import plot
+from .._shape import listed
+from .campaign_figures import sentence
+from .gallery import Exhibit, Panel
+
+
+def single(name: str, heading: str, caption: str, draw: Callable[..., Axes]) -> Exhibit:
+    return Exhibit(name, heading, caption, [Panel("", draw)])
+
+
+def at_times(replay: xr.Dataset, draw: Callable[..., Axes], shares: list[float]) -> list[Panel]:
+    times = replay["time"].values
+    chosen = sorted({float(times[round(share * (len(times) - 1))]) for share in shares})
+    return [Panel(f"at {time:.6g} s", partial(draw, replay, time=time)) for time in chosen]
+
+
+def over_time(replay: xr.Dataset, *groups: str) -> Iterator[Exhibit]:
+    """An exhibit for each group of names, of those that the run recorded."""
+    for group in groups:
+        names = [name for name in group.split()
+                 if name in listed(replay, "signals") and "time" in replay[name].dims
+                 and replay[name].notnull().values.any()]
+        if names:
+            caption = "; ".join(replay[name].attrs.get("long_name", name) for name in names)
+            yield single(f"signal-{names[0]}", ", ".join(names), sentence(caption),
+                         partial(plot.signals, replay, *names))
+
+
+def avoidance(replay: xr.Dataset) -> Iterator[Exhibit]:
+    yield single("encounter", "The vehicle and the obstacle", "Seen from above, to scale.",
+                 partial(plot.encounter, replay))
+    yield from over_time(replay, "filtered_voltage", "voltage", "flow", "clearance estimated_gap",
+                         "bearing estimated_bearing", "surge sway", "phase")
+
+
+def streamer(replay: xr.Dataset) -> Iterator[Exhibit]:
+    yield Exhibit("streamer", "The true and the estimated streamer",
+                  "Seen from above, to scale. The ellipses are the filter's own uncertainty.",
+                  at_times(replay, plot.streamer, [0.05, 1]))
+    yield single("tow-track", "The whole run", "Seen from above, to scale.",
+                 partial(plot.tow_track, replay))
+    variance = sum(replay[f"hydrophone_sigma_{axis}"].values[:, -1] ** 2
+                   for axis in ("north", "east", "depth"))
+    expected = replay.assign(tail_sigma=("time", np.sqrt(variance), {
+        "units": "m", "long_name": "what the filter expects it to be"}))
+    yield from over_time(expected.assign_attrs(signals="tail_error tail_sigma"),
+                         "tail_error tail_sigma")
+    yield from over_time(replay, "range", "auv_depth auv_estimate_depth",
+                         "current_north current_estimate_north",
+                         "current_east current_estimate_east")
+
+
+def connectivity(replay: xr.Dataset) -> Iterator[Exhibit]:
+    yield Exhibit("fleet", "The fleet, its links and the gateway",
+                  "Seen from above, to scale. Grey lines are the patrols.",
+                  at_times(replay, plot.fleet, [0.1, 1]))
+    yield from over_time(replay, "connectivity_now propagation_now fleet_propagation_now",
+                         "gateway_mode", "weight", "charge")
+
+
+def transit(replay: xr.Dataset) -> Iterator[Exhibit]:
+    if "depth" in listed(replay, "signals"):
+        yield single("depth-profile", "Depth profile", "The scales of the two axes differ.",
+                     partial(plot.depth_profile, replay))
+    yield single("route", "Route", "Seen from above, to scale.", partial(plot.route, replay))
+    yield from over_time(replay, "depth", "energy_used", "action")
+
+
+STUDIES = {own.__name__: own for own in (avoidance, streamer, connectivity, transit)}
+
+
+def replay_figures(replay: xr.Dataset) -> Iterator[Exhibit]:
+    signals = listed(replay, "signals")
+    if signals and replay.attrs["study"] in STUDIES:
+        return STUDIES[replay.attrs["study"]](replay)
+    return over_time(replay, *signals)

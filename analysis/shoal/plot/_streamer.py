@@ -1,0 +1,92 @@
+"""The streamer study's own figures of a campaign."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from scipy import special
+
+from .._files import InputError
+from .._shape import constant, numbers_of, typical_points
+from . import _canvas as canvas
+from ._samples import BOX_LIMIT
+from ._statistics import numeric_output
+from ._surfaces import draw_map
+
+# The filter's errors, as kernels/streamer/tow.h counts them.
+AUV_ERRORS, ERRORS_PER_LINK = 12, 4
+SEA_ERRORS = {"current_sigma": 2, "shear_sigma": 3}
+
+
+def require_study(dataset: xr.Dataset, study: str) -> None:
+    if dataset.attrs.get("study") != study:
+        raise InputError(f"this figure is for the study {study}, not {dataset.attrs.get('study')}")
+
+
+def sparker_map(result: xr.Dataset, output: str = "tail_rmse", *, sparker: int = 1,
+                ax: Axes | None = None) -> Axes:
+    """An output's mean over a sparker's swept or sampled position, to scale, seen from above."""
+    require_study(result, "streamer")
+    field = numeric_output(result, output)
+    ax = canvas.axes_or_new(ax)
+    draw_map(ax, result, field, f"sparker{sparker}_y", f"sparker{sparker}_x", to_scale=True)
+    ax.set(xlabel=f"sparker{sparker}_y, to starboard (m)", ylabel=f"sparker{sparker}_x, ahead (m)")
+    (left, right), (aft, fore) = ax.get_xlim(), ax.get_ylim()
+    if 0.4 < (right - left) / (fore - aft) < 2.5:
+        ax.set_aspect("equal")
+        canvas.grow(ax, 0.6)
+    tow = [constant(result, name) for name in ("tow_offset", "links", "link_length")]
+    if None not in tow and left <= 0 <= right and aft <= 0 <= fore:
+        ax.plot([0, 0], [0, -tow[0] - tow[1] * tow[2]], color=canvas.RED, linewidth=2,
+                label="streamer", scalex=False, scaley=False)
+        ax.plot(0, 0, "^", color="white", markeredgecolor=canvas.BLACK, label="AUV",
+                scalex=False, scaley=False)
+        canvas.legend(ax)
+    return ax
+
+
+def degrees_of_freedom(point: xr.Dataset) -> float:
+    """The fewest errors that the filter carries in any run of a point."""
+    def least(name: str) -> float:
+        return float(np.nanmin(numbers_of(point[name])))
+
+    count = AUV_ERRORS + ERRORS_PER_LINK * least("links")
+    if constant(point, "estimate_current") == "on":
+        count += sum(errors for name, errors in SEA_ERRORS.items() if least(name) > 0)
+    return count
+
+
+def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """Each point's NEES against the chi-square band of a consistent filter.
+
+    The bands are for one instant, of one run and of the mean of all runs; an average over time
+    scatters less. Of more than 24 points, 24 are drawn, from the lowest mean to the highest.
+    """
+    require_study(result, "streamer")
+    field = numeric_output(result, "nees")
+    ax = canvas.axes_or_new(ax)
+    ax.set_xlabel("NEES per degree of freedom (–)")
+    points = typical_points(result, field, BOX_LIMIT)
+    if not points:
+        return canvas.say_empty(ax)
+    chosen = [result.isel(point) for point in points]
+    rows = np.arange(len(points))
+    freedom = np.array([degrees_of_freedom(here) for here in chosen])
+    counts = np.array([here["nees_count"].item() for here in chosen])
+    tail = (1 - result.attrs["confidence"]) / 2
+    for total, colour, label in [(freedom, "#dfeedd", "expected of one run"),
+                                 (freedom * counts, "#8fcdb4", "expected of the mean")]:
+        low, high = (special.chdtri(total, beyond) / total for beyond in (1 - tail, tail))
+        ax.barh(rows, high - low, left=low, height=1, color=colour, linewidth=0, label=label)
+    spans = np.array([here["nees_quantile"].sel(quantile=[0.05, 0.95]).values.ravel()
+                      for here in chosen])
+    canvas.spans(ax.hlines, rows, *spans.T, color=canvas.GREY, linewidth=1, label="5–95% of runs")
+    mean, low, high = np.array([[each.item() for each in field.estimate(here)]
+                                for here in chosen]).T
+    canvas.spans(ax.hlines, rows, low, high, color=canvas.BLACK, linewidth=2.5)
+    ax.plot(mean, rows, "o", color=canvas.BLACK, markersize=4.5, label="mean and its interval")
+    ax.use_sticky_edges = False
+    canvas.label_point_rows(ax, result, points)
+    if max(spans.max(), mean.max()) > 5:
+        canvas.use_log(ax.xaxis)
+    canvas.legend(ax)
+    return ax
