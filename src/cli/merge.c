@@ -98,26 +98,15 @@ static bool merge(struct merger *merger)
     return merged;
 }
 
-/* The others are compared with this Shoal's reading of the first, which must be the stored one. */
-static bool check_model(const struct result *result, const struct plan *plan, struct pool *pool,
-                        struct error *error)
-{
-    const struct result_facts *facts = result_facts(result);
-    const char *identity = identity_of(plan, plan->shard, pool);
-    if (strcmp(identity, facts->identity) == 0)
-        return true;
-    error_set(error, EXIT_BAD_INPUT, "%s is from another model than this Shoal's: ", facts->path);
-    identity_explain(identity, facts->identity, error);
-    return false;
-}
-
 bool command_merge(struct options *options, struct error *error)
 {
     struct result *first = result_open(options->operands[0], error);
     struct merger merger = {options, first ? result_plan(first, error) : NULL, .error = error};
     if (merger.first)
         merger.paths = pool_allocate(&options->pool, merger.first->shard.count, sizeof(char *));
-    bool merged = merger.first && check_model(first, merger.first, &options->pool, error) &&
+    bool merged = merger.first &&
+                  identity_check_model(merger.first, result_facts(first)->identity,
+                                       options->operands[0], &options->pool, error) &&
                   check_shards(&merger) && merge(&merger);
     result_close(first);
     return merged;

@@ -117,73 +117,79 @@ static const char *first_difference(const struct plan *plan, const struct rows *
     return NULL;
 }
 
-/* Sets replay->reproduced, and returns why it is "no". */
-static const char *compare(struct result *result, struct replay *replay, struct pool *pool)
+static void tell_of_another_model(const struct result *result, const struct plan *plan,
+                                  struct pool *pool)
 {
-    const struct plan *plan = replay->plan;
-    struct error reason = {0};
-    struct rows stored = rows_create(plan);
-    bool read =
-        plan->settings->store == STORE_RUNS &&
-        result_read_rows(result, (struct block){replay->point, replay->run, 1}, &stored, &reason);
-    bool has_run = read && stored.status[0] != RUN_NOT_RUN && stored.status[0] != RUN_NOT_NEEDED;
-    const char *difference = has_run           ? first_difference(plan, replay->row, &stored, pool)
-                             : *reason.message ? pool_print(pool, "%s", reason.message)
-                                               : NULL;
-    rows_free(&stored);
-    replay->reproduced = difference ? "no" : has_run ? "yes" : "unchecked";
-
-    const char *identity = identity_of(plan, plan->shard, pool);
-    if (strcmp(identity, result_facts(result)->identity) != 0) {
-        error_set(&reason, EXIT_DONE, "the result is from another model than this Shoal's: ");
-        identity_explain(identity, result_facts(result)->identity, &reason);
+    struct error reason;
+    if (!identity_check_model(plan, result_facts(result)->identity, result_facts(result)->path,
+                              pool, &reason))
         notice("%s", reason.message);
-    }
-    return difference;
 }
 
-static bool replay_run(struct result *result, const struct plan *plan, uint64_t point,
-                       struct options *options, struct error *error)
+/* `stored` is NULL where the result does not hold the run. */
+static bool replay_run(struct replay replay, const struct rows *stored, struct options *options,
+                       struct error *error)
 {
+    const struct plan *plan = replay.plan;
     struct rows row = rows_create(plan);
     struct trace trace = trace_create(plan->study);
     struct evaluator evaluator = evaluator_create(plan, options->isa, row.capacity);
-    struct replay replay = {plan, point, options->run, &row, &trace};
     evaluator.trace = &trace;
-    bool done = evaluate(&evaluator, &(struct block){point, options->run, 1}, 1, 1, &row) ||
+    bool done = evaluate(&evaluator, &(struct block){replay.point, replay.run, 1}, 1, 1, &row) ||
                 fail(error, "out of memory");
     trace_finish(&trace);
-    const char *difference = done ? compare(result, &replay, &options->pool) : NULL;
+
+    const char *difference = stored ? first_difference(plan, &row, stored, &options->pool) : NULL;
+    replay.row = &row;
+    replay.trace = &trace;
+    replay.reproduced = difference ? "no" : stored ? "yes" : "unchecked";
     done = done && replay_write(options->output, &replay, &options->provenance, error);
     if (done && difference)
         done = fail(error, "wrote %s, but the replay does not reproduce the stored outputs: %s",
                     options->output, difference);
     else if (done)
         notice("wrote %s (status %s); %s", options->output, status_names[row.status[0]],
-               strcmp(replay.reproduced, "yes") == 0
-                   ? "it reproduces the stored outputs"
-                   : "the result stores no outputs of this run to check it by");
+               stored ? "it reproduces the stored outputs"
+                      : "the result stores no outputs of this run to check it by");
     evaluator_free(&evaluator);
     trace_free(&trace);
     rows_free(&row);
     return done;
 }
 
+static bool replay_stored(struct result *result, struct replay replay, struct options *options,
+                          struct error *error)
+{
+    tell_of_another_model(result, replay.plan, &options->pool);
+    struct rows stored = rows_create(replay.plan);
+    stored.status[0] = RUN_NOT_RUN;
+    bool done =
+        replay.plan->settings->store == STORE_SUMMARY ||
+        result_read_rows(result, (struct block){replay.point, replay.run, 1}, &stored, error);
+    done = done &&
+           replay_run(replay, status_was_run(stored.status[0]) ? &stored : NULL, options, error);
+    rows_free(&stored);
+    return done;
+}
+
+static bool check_output(const struct options *options, struct error *error)
+{
+    if (file_same(options->output, options->operands[0]))
+        return refuse(error, "%s is the result itself; choose another output with -o",
+                      options->output);
+    return file_check_writable(options->output, error) &&
+           (options->given & OPTION_FORCE || !file_exists(options->output) ||
+            refuse(error, "%s already exists; choose another with -o, or replace it with --force",
+                   options->output));
+}
+
 bool command_replay(struct options *options, struct error *error)
 {
-    uint64_t point;
     struct result *result = result_open(options->operands[0], error);
-    const struct plan *plan = result ? result_plan(result, error) : NULL;
-    bool done =
-        plan && plan_validate(plan, error) && find_point(plan, options, &point, error) &&
-        file_check_writable(options->output, error) &&
-        (!file_same(options->output, options->operands[0]) ||
-         refuse(error, "%s is the result itself; choose another output with -o",
-                options->output)) &&
-        (options->given & OPTION_FORCE || !file_exists(options->output) ||
-         refuse(error, "%s already exists; choose another with -o, or replace it with --force",
-                options->output)) &&
-        replay_run(result, plan, point, options, error);
+    struct replay replay = {result ? result_plan(result, error) : NULL, .run = options->run};
+    bool done = replay.plan && plan_validate(replay.plan, error) &&
+                find_point(replay.plan, options, &replay.point, error) &&
+                check_output(options, error) && replay_stored(result, replay, options, error);
     result_close(result);
     return done;
 }

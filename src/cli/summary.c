@@ -20,14 +20,9 @@ static bool plan_of_journal(struct journal *journal, struct plan *plan, struct e
                       journal->path);
     if (!plan_create(plan, shard, error))
         return locate(error, "%s: in its stored experiment, ", journal->path);
-    const char *identity = identity_of(plan, shard, &plan->pool);
-    if (strcmp(identity, stored) != 0) {
-        error_set(error, EXIT_BAD_INPUT,
-                  "%s is from another model than this Shoal's: ", journal->path);
-        identity_explain(identity, stored, error);
+    if (!identity_check_model(plan, stored, journal->path, &plan->pool, error))
         return false;
-    }
-    journal_attach(journal, plan, identity);
+    journal_attach(journal, plan, stored);
     return true;
 }
 

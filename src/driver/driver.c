@@ -3,20 +3,17 @@
 
 #include "src/base/clock.h"
 #include "src/base/stop.h"
+#include "src/driver/messages.h"
 #include "src/driver/progress.h"
 #include "src/mpi/cluster.h"
 
 #include <math.h>
 
-/* Long enough to keep lanes full and rank 0 idle, short enough to lose little in a kill. */
-#define BUNDLE_SECONDS 0.5
 #define BUNDLE_BYTES 2e6
 #define BUNDLE_GROWTH 8
 
 /* How long a stop waits for runs that cannot be interrupted, as a plugin's cannot. */
 #define STOP_PATIENCE_SECONDS 5.0
-
-enum tag { TAG_BUNDLE, TAG_REPLY, TAG_CANCEL, TAG_DISMISS };
 
 struct coordinator {
     struct schedule *schedule;

@@ -51,16 +51,20 @@ static char *value_text(const struct parameter *field, const struct value *value
     return copy;
 }
 
+bool identity_is_default(const struct parameter *field, const struct value *value,
+                         struct pool *pool)
+{
+    struct value initial;
+    struct error ignored;
+    return value_parse(field, field->initial, pool, &initial, &ignored) &&
+           strcmp(value_text(field, &initial, pool), value_text(field, value, pool)) == 0;
+}
+
 static void print_parameter(const struct plan *plan, int index, struct buffer *text)
 {
     const struct experiment *experiment = &plan->experiment;
     const struct parameter *field = &plan->study->parameters[index];
     struct pool pool = {0};
-    struct value initial;
-    struct error ignored;
-    const char *usual = value_parse(field, field->initial, &pool, &initial, &ignored)
-                            ? value_text(field, &initial, &pool)
-                            : "";
 
     const char **values = pool_allocate(&pool, experiment->case_count, sizeof(char *));
     bool alike = true;
@@ -68,7 +72,7 @@ static void print_parameter(const struct plan *plan, int index, struct buffer *t
         values[i] = value_text(field, experiment_value(experiment, i, index), &pool);
         alike &= strcmp(values[i], values[0]) == 0;
     }
-    if (alike && strcmp(values[0], usual) != 0)
+    if (alike && !identity_is_default(field, experiment_value(experiment, 0, index), &pool))
         buffer_print(text, "%s = %s\n", field->name, values[0]);
     for (int i = 0; !alike && i < experiment->case_count; i++)
         buffer_print(text, "%s of case %d = %s\n", field->name, i + 1, values[i]);
@@ -152,4 +156,15 @@ void identity_explain(const char *here, const char *there, struct error *error)
         }
     }
     pool_free(&pool);
+}
+
+bool identity_check_model(const struct plan *plan, const char *stored, const char *path,
+                          struct pool *pool, struct error *error)
+{
+    const char *identity = identity_of(plan, plan->shard, pool);
+    if (strcmp(identity, stored) == 0)
+        return true;
+    error_set(error, EXIT_BAD_INPUT, "%s is from another model than this Shoal's: ", path);
+    identity_explain(identity, stored, error);
+    return false;
 }

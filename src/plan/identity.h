@@ -9,5 +9,12 @@
 
 char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool);
 
+bool identity_is_default(const struct parameter *field, const struct value *value,
+                         struct pool *pool);
+
 /* Appends what differs to an error, as in "seed is 2 here and 1 there". */
 void identity_explain(const char *here, const char *there, struct error *error);
+
+/* Refuses a file whose stored experiment, read by this Shoal, no longer has its stored identity. */
+bool identity_check_model(const struct plan *plan, const char *stored, const char *path,
+                          struct pool *pool, struct error *error);

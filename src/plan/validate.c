@@ -1,6 +1,7 @@
 /* Finds, before any work starts, the points and distributions that the study would refuse. */
 #include "kernels/random/stream.h"
-#include "src/plan/plan.h"
+#include "src/base/text.h"
+#include "src/plan/identity.h"
 
 #include <stdlib.h>
 
@@ -62,8 +63,44 @@ static bool validate_point(const struct plan *plan, uint64_t point, bool thoroug
     return locate_point(plan, point, error);
 }
 
+static bool may_be(const struct value *value, int word)
+{
+    for (int i = 0; i < value->count; i++)
+        if (value->numbers[i] == word)
+            return true;
+    return false;
+}
+
+/* A parameter that is given, but that no point would use, is a mistake that nothing else shows. */
+static bool check_is_used(const struct plan *plan, int index, struct error *error)
+{
+    const struct parameter *field = &plan->study->parameters[index];
+    int chooser = study_parameter_index(plan->study, field->used_with[0]);
+    int word = words_find(plan->study->parameters[chooser].words, field->used_with[1]);
+    struct pool pool = {0};
+    int line = 0;
+    bool used = false;
+    for (int i = 0; i < plan->experiment.case_count && !used; i++) {
+        const struct value *value = experiment_value(&plan->experiment, i, index);
+        if (identity_is_default(field, value, &pool))
+            continue;
+        line = value->line;
+        used = may_be(experiment_value(&plan->experiment, i, chooser), word);
+    }
+    pool_free(&pool);
+    if (used || line == 0)
+        return true;
+    error_set(error, EXIT_BAD_INPUT,
+              "%s has no effect without %s = %s; add that, or drop this line", field->name,
+              field->used_with[0], field->used_with[1]);
+    return input_locate(&plan->input, line, error);
+}
+
 bool plan_validate(const struct plan *plan, struct error *error)
 {
+    for (int i = 0; i < plan->study->parameter_count; i++)
+        if (plan->study->parameters[i].used_with[0] && !check_is_used(plan, i, error))
+            return false;
     if (!plan->study->check)
         return true;
     void *parameters = allocate(1, plan->study->parameters_size);

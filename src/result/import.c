@@ -1,6 +1,7 @@
 /* Puts a finished result's runs back into a journal, to extend it or to merge it with others. */
 #include "src/base/stop.h"
 #include "src/result/stored.h"
+#include "src/statistics/catalogue.h"
 
 struct importer {
     struct result *result;
@@ -44,8 +45,7 @@ static bool import_gap(struct importer *importer, struct block gap, const struct
         if (!result_read_rows(importer->result, block, rows, importer->error))
             return false;
         uint64_t present = 0;
-        while (present < block.count && rows->status[present] != RUN_NOT_RUN &&
-               rows->status[present] != RUN_NOT_NEEDED)
+        while (present < block.count && status_was_run(rows->status[present]))
             present++;
         if (present > 0)
             record_rows(&importer->records, importer->journal->campaign, importer->journal->plan,

@@ -86,14 +86,19 @@ static bool too_low_a_difference(double difference, const double *data)
     double loss_share =
         (sqrt(fmax(linear * linear - 8 * pairs * constant, 0)) - linear) / (4 * pairs);
     double variance = pairs * (2 * loss_share + difference * (1 - difference));
-    return gains - losses - pairs * difference > data[3] * sqrt(fmax(variance, 0));
+    return gains - losses - pairs * difference - data[4] > data[3] * sqrt(fmax(variance, 0));
 }
 
+/* With a handful of changed pairs the plain test covers as little as 84% at a nominal 95%. There it
+ * gets Yates's continuity correction of half a pair. */
 struct interval tango(double gains, double losses, double pairs, double confidence)
 {
+    enum { FEW_CHANGES = 10 };
     double reach = normal_reach(confidence);
+    double correction = gains + losses > 0 && gains + losses < FEW_CHANGES ? 0.5 : 0;
     double difference = (gains - losses) / pairs;
-    return (struct interval){
-        bisect(-1, difference, too_low_a_difference, (double[]){gains, losses, pairs, reach}),
-        -bisect(-1, -difference, too_low_a_difference, (double[]){losses, gains, pairs, reach})};
+    const double upwards[] = {gains, losses, pairs, reach, correction};
+    const double downwards[] = {losses, gains, pairs, reach, correction};
+    return (struct interval){bisect(-1, difference, too_low_a_difference, upwards),
+                             -bisect(-1, -difference, too_low_a_difference, downwards)};
 }

@@ -75,6 +75,8 @@ struct parameter {
     const char *const *words;
     const struct table_format *format;
     bool fixed; /* one value for the whole experiment: not swept, sampled or set by a case */
+    /* A word parameter and one of its words, without which this one has no effect. */
+    const char *used_with[2];
 };
 
 /* Starts a table row for the member of that name: {PARAMETER(struct own, speed), FIELD_REAL, ...}

@@ -1,7 +1,9 @@
 """Runs the real program on real files, as the end-to-end tests need it."""
 
 import os
+import struct
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -81,3 +83,40 @@ def assert_one_answer(path):
     for isa in isas()[:-1]:
         assert_same(expected, run(path, output, "--threads", 2, env={"SHOAL_ISA": isa}))
     return expected
+
+
+def build_plugin(source, library, *flags):
+    subprocess.run(["cc", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-I", ROOT / "include",
+                    *flags, source, "-o", library, "-lm"], check=True)
+    return library
+
+
+def start(*words, ranks=None, env=None):
+    """Start the program without waiting for it."""
+    return subprocess.Popen(command(*words, ranks=ranks), env=environment(env), text=True,
+                            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                            stderr=subprocess.PIPE)
+
+
+def wait_for(condition, seconds=60, pause=0.005):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(pause)
+
+
+def journal_of(output):
+    return Path(f"{output}.journal")
+
+
+def records(journal):
+    """The start, end and run count of each whole record, by the documented format."""
+    data = journal.read_bytes() if journal.exists() else b""
+    found, start = [], 0
+    while start + 48 <= len(data):
+        count, size = struct.unpack_from("<QQ", data, start + 24)
+        if start + 48 + size > len(data):
+            break
+        found.append((start, start + 48 + size, count))
+        start = found[-1][1]
+    return found

@@ -1,0 +1,190 @@
+/* Over 1000 seeds, on problems with exact answers, 95% intervals cover the truth at least 93% of
+ * the time and are not needlessly wide. SHOAL_SHOW_COVERAGE=1 prints the figures. */
+#include "src/base/cpu.h"
+#include "src/runs/evaluate.h"
+#include "src/statistics/estimate.h"
+#include "src/statistics/intervals.h"
+#include "tests/unit/engine/support.h"
+
+#include <stdio.h>
+
+enum { SEEDS = 1000 };
+enum quantity { MEAN, DIFFERENCE, FIRST_INDEX, TOTAL_INDEX, NOISE_SHARE };
+
+struct problem {
+    const char *name, *text;
+    int output;
+    enum quantity quantity;
+    double truth;
+    double widest; /* mean half-width, over 1.96 times the estimates' own error */
+};
+
+struct trial {
+    struct plan plan;
+    struct rows rows, baseline;
+    struct evaluator evaluator;
+    struct tally tally;
+};
+
+/* Runs the last point to its end or its precision, as the schedule does. */
+static void run_seed(struct trial *trial)
+{
+    const struct plan *plan = &trial->plan;
+    bool stops = plan->settings->precision_output >= 0;
+    bool paired = plan->settings->baseline >= 0;
+    tally_clear(&trial->tally);
+    for (uint64_t done = 0; done < plan->settings->runs;) {
+        uint64_t limit = stops ? precision_checkpoint(plan, done + 1) : plan->settings->runs;
+        struct block block = {plan->point_count - 1, done,
+                              (uint64_t)fmin((double)(limit - done), (double)trial->rows.capacity)};
+        evaluate(&trial->evaluator, &block, 1, plan->design_count, &trial->rows);
+        if (paired)
+            evaluate(&trial->evaluator, &(struct block){0, done, block.count}, 1, 1,
+                     &trial->baseline);
+        tally_add(&trial->tally, done, block.count, &trial->rows, paired ? &trial->baseline : NULL);
+        done += block.count;
+        if (stops && done == limit && precision_reached(&trial->tally))
+            break;
+    }
+}
+
+static struct location pick(const struct estimate *estimate, enum quantity quantity)
+{
+    const struct sobol_indices *indices =
+        quantity == FIRST_INDEX ? &estimate->first : &estimate->total;
+    if (quantity == FIRST_INDEX || quantity == TOTAL_INDEX)
+        return (struct location){0, indices->value[0], 0, indices->low[0], indices->high[0]};
+    return quantity == MEAN         ? estimate->value
+           : quantity == DIFFERENCE ? estimate->difference
+                                    : estimate->noise;
+}
+
+static void check_coverage(const struct problem *problem, const char *sampler)
+{
+    struct trial trial;
+    struct error error;
+    enum isa isa;
+    CU_ASSERT_FATAL(isa_choose(&isa, &error) &&
+                    toy_plan(&trial.plan, &error, "sampler = %s\n%s", sampler, problem->text));
+    trial.rows = rows_create(&trial.plan);
+    trial.baseline = rows_create(&trial.plan);
+    trial.evaluator = evaluator_create(&trial.plan, isa, trial.rows.capacity);
+    trial.tally = tally_create(&trial.plan, isa, trial.plan.settings->precision_output >= 0);
+    trial.tally.only_output = problem->output;
+
+    double covered = 0;
+    double width = 0;
+    double squares = 0;
+    for (int seed = 1; seed <= SEEDS; seed++) {
+        struct estimate estimate;
+        trial.plan.experiment.settings.seed = seed;
+        run_seed(&trial);
+        estimate_measure(&trial.tally, problem->output, problem->output, &estimate);
+        struct location found = pick(&estimate, problem->quantity);
+        covered += found.low <= problem->truth && problem->truth <= found.high;
+        width += (found.high - found.low) / 2 / SEEDS;
+        squares += (found.mean - problem->truth) * (found.mean - problem->truth) / SEEDS;
+    }
+    double excess = width / (1.96 * sqrt(squares));
+    bool sound = covered >= 0.93 * SEEDS && excess <= problem->widest;
+    if (!sound || getenv("SHOAL_SHOW_COVERAGE"))
+        printf("%-34s %-7s covers %.1f%%, %.2f times the least width\n", problem->name, sampler,
+               100 * covered / SEEDS, excess);
+    CU_ASSERT(sound);
+
+    tally_free(&trial.tally);
+    evaluator_free(&trial.evaluator);
+    rows_free(&trial.rows);
+    rows_free(&trial.baseline);
+    plan_free(&trial.plan);
+}
+
+static void check_all(const struct problem *problems, int count, bool with_lhs)
+{
+    for (int i = 0; i < count; i++)
+        for (int sampler = 0; sampler_names[sampler]; sampler++)
+            if (with_lhs || sampler != SAMPLER_LHS)
+                check_coverage(&problems[i], sampler_names[sampler]);
+}
+
+#define NOISY_PROPORTION "[parameters]\nx = normal(0, 0.6)\nnoise = 0.8\n"
+
+TEST(means_and_proportions)
+{
+    /* Exact intervals for proportions are conservative by nature, the more so the fewer the events.
+     */
+    const struct problem problems[] = {
+        {"mean", "runs = 256\n[parameters]\ny = triangular(0, 0, 3)", TOY_SUM, MEAN, 1.5, 1.2},
+        {"mean with noise", "runs = 250\n[parameters]\nnoise = 0.3", TOY_SUM, MEAN, 0.5, 1.2},
+        {"proportion", "runs = 500\n" NOISY_PROPORTION, TOY_HIT, MEAN, 0.6914624612740131, 1.3},
+        {"proportion without noise", "runs = 512\n[parameters]\nchance = 0.317", TOY_HIT, MEAN,
+         0.317, 1.6},
+        {"proportion near 0", "runs = 500\n[parameters]\nx = normal(3, 0.6)\nnoise = 0.8", TOY_HIT,
+         MEAN, 0.006209665325776132, 1.4},
+        {"proportion near 1", "runs = 500\n[parameters]\nx = normal(-2, 0.6)\nnoise = 0.8", TOY_HIT,
+         MEAN, 0.9937903346742238, 1.4},
+    };
+    check_all(problems, COUNT_OF(problems), true);
+}
+
+TEST(paired_differences)
+{
+    const struct problem problems[] = {
+        {"difference",
+         "runs = 256\nbaseline = a\n[case a]\nnoise = 1\n[case b]\nnoise = 1.1\nx = uniform(0, 2)",
+         TOY_SUM, DIFFERENCE, 0.5, 1.2},
+        {"difference of proportions",
+         "runs = 500\nbaseline = a\n" NOISY_PROPORTION "[case a]\nchance = 0\n[case b]", TOY_HIT,
+         DIFFERENCE, 0.1914624612740131, 1.3},
+        {"small difference of proportions",
+         "runs = 500\nbaseline = a\n" NOISY_PROPORTION
+         "[case a]\nchance = 0\n[case b]\nchance = 0.02",
+         TOY_HIT, DIFFERENCE, 0.007978313716902, 1.4},
+    };
+    check_all(problems, COUNT_OF(problems), true);
+}
+
+TEST(the_precision_stop)
+{
+    const struct problem problems[] = {
+        {"stopped mean", "runs = 1e5\nprecision = sum 0.1\n[parameters]\nnoise = 1", TOY_SUM, MEAN,
+         0.5, 1.2},
+        {"stopped proportion", "runs = 1e5\nprecision = hit 0.04\n" NOISY_PROPORTION, TOY_HIT, MEAN,
+         0.6914624612740131, 1.3},
+        {"stopped proportion near 0",
+         "runs = 1e5\nprecision = hit 0.01\n[parameters]\nx = normal(3, 0.6)\nnoise = 0.8", TOY_HIT,
+         MEAN, 0.006209665325776132, 1.4},
+        {"stopped mean of streaks",
+         "runs = 1e5\nprecision = rare 0.05\n[parameters]\nx = normal(2.5, 0.6)\nnoise = 0.8",
+         TOY_RARE, MEAN, 0.022750131948179195, 1.3},
+    };
+    check_all(problems, COUNT_OF(problems), false);
+}
+
+TEST(sobol_indices)
+{
+    /* x, y and the noise have variances 1/12, 3/12 and 3/12. */
+    const char *text =
+        "runs = 256\nsensitivity = on\n[parameters]\ny = normal(1e9, 0.5)\nnoise = 0.5";
+    const struct problem problems[] = {
+        {"first-order index", text, TOY_SUM, FIRST_INDEX, 1.0 / 7, 1.2},
+        {"total index", text, TOY_SUM, TOTAL_INDEX, 1.0 / 7, 1.2},
+        {"noise's share", text, TOY_SUM, NOISE_SHARE, 3.0 / 7, 1.2},
+    };
+    check_all(problems, COUNT_OF(problems), true);
+}
+
+TEST(exact_intervals_hold_at_any_count)
+{
+    ASSERT_NEAR(clopper_pearson(0, 100, 0.95).high, 1 - pow(0.025, 0.01), 1e-13);
+    ASSERT_NEAR(clopper_pearson(1e9, 1e9, 0.95).low, pow(0.025, 1e-9), 1e-13);
+    for (int power = 7; power <= 12; power++) {
+        double trials = pow(10, power);
+        double width = 1.959964 * sqrt(0.21 / trials);
+        ASSERT_NEAR(clopper_pearson(0.3 * trials, trials, 0.95).low, 0.3 - width, 0.01 * width);
+    }
+    /* Without losses in the data or under the hypothesis, Tango's upper limit is Wilson's. */
+    double reach = normal_reach(0.95);
+    ASSERT_NEAR(tango(0, 0, 50, 0.95).high, reach * reach / (50 + reach * reach), 1e-12);
+    ASSERT_NEAR(tango(0, 0, 50, 0.95).low, -reach * reach / (50 + reach * reach), 1e-12);
+}

@@ -1,0 +1,17 @@
+/* A small study with every kind of field, and plans made from text. */
+#pragma once
+
+#include "src/plan/plan.h"
+#include "tests/unit/unit.h"
+
+/* sum = x + y + noise N(0, 1);  hit = x < chance;  rare = the same, typed as a real number. */
+enum { TOY_SUM, TOY_HIT, TOY_RARE };
+extern const struct study toy_study;
+
+const struct parameter *toy_parameter(const char *name);
+
+/* The plan of "[experiment] study = toy" followed by this text, or false with the error. */
+bool toy_plan(struct plan *plan, struct error *error, const char *format, ...) PRINTF_LIKE(3);
+
+void assert_contains(const char *text, const char *part, const char *file, int line);
+#define ASSERT_CONTAINS(text, part) assert_contains(text, part, __FILE__, __LINE__)
