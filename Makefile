@@ -2,7 +2,7 @@
 
 VERSION := 1.0.0
 BUILD   ?= build
-CFLAGS  ?= -O2 -g
+CFLAGS  ?= -O2 -g1
 python   = $(shell PYTHON='$(PYTHON)' scripts/find-python)
 
 .DEFAULT_GOAL := all

@@ -52,7 +52,7 @@ fuzz: ## fuzz the parsers with libFuzzer, FUZZ_SECONDS each
 	@set -e; for name in $(FUZZERS); do \
 	    mkdir -p $(BUILD)/fuzz/corpus/$$name; \
 	    $(BUILD)/fuzz/fuzz-$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 \
-	        -print_final_stats=1 -artifact_prefix=$(BUILD)/fuzz/ -dict=tests/fuzz/words.dict \
+	        -close_fd_mask=2 -print_final_stats=1 -artifact_prefix=$(BUILD)/fuzz/ -dict=tests/fuzz/words.dict \
 	        $(BUILD)/fuzz/corpus/$$name tests/fuzz/cases/$$name; \
 	done
 

@@ -6,7 +6,8 @@ MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell $(MPICC) --showme:compile 2>/dev
 MPI_LIBS   ?= $(shell $(MPICC) --showme:link 2>/dev/null)
 
 # These come after CFLAGS: one answer on every CPU depends on the floating-point ones.
-WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wno-missing-field-initializers
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wno-missing-field-initializers \
+            $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 REQUIRED := -std=gnu11 -D_GNU_SOURCE -I. -Iinclude -DSHOAL_VERSION='"$(VERSION)"' \
             -fno-fast-math -ffp-contract=off -fno-math-errno -fopenmp $(WARNINGS) $(MPI_CFLAGS)
 LIBS     := -lnetcdf -linih -ludunits2 -lcsv -lproj -lnlopt -lgsl -lgslcblas -lsleef -lz \

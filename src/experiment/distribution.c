@@ -11,8 +11,7 @@ const char *const family_names[FAMILY_COUNT + 1] = {
 static const char *const usages[FAMILY_COUNT] = {
     [UNIFORM] = "uniform(lo, hi), with lo below hi",
     [LOGUNIFORM] = "loguniform(lo, hi), with lo above 0 and below hi",
-    [NORMAL] = "normal(mean, sd), with sd above 0, or normal(mean, sd, lo, hi), with lo below hi "
-               "and within 30 sd of the mean",
+    [NORMAL] = "normal(mean, sd) or normal(mean, sd, lo, hi), with sd above 0 and lo below hi",
     [LOGNORMAL] = "lognormal(mu, sigma), with sigma above 0",
     [TRIANGULAR] = "triangular(lo, mode, hi), in that order and with lo below hi",
     [INTEGER] = "integer(lo, hi), with whole numbers and lo not above hi",
@@ -28,7 +27,7 @@ static bool is_valid(enum family family, int count, const double *a)
         return count == 2 && 0 < a[0] && a[0] < a[1];
     case NORMAL:
         if (count == 4)
-            return a[1] > 0 && a[2] < a[3] && a[2] < a[0] + 30 * a[1] && a[3] > a[0] - 30 * a[1];
+            return a[1] > 0 && a[2] < a[3];
         return count == 2 && a[1] > 0;
     case LOGNORMAL:
         return count == 2 && a[1] > 0;
@@ -44,8 +43,12 @@ static bool is_valid(enum family family, int count, const double *a)
 
 bool distribution_check(const struct distribution *distribution, struct error *error)
 {
-    return is_valid(distribution->family, distribution->count, distribution->arguments) ||
-           refuse(error, "write %s", usages[distribution->family]);
+    const double *a = distribution->arguments;
+    if (!is_valid(distribution->family, distribution->count, a))
+        return refuse(error, "write %s", usages[distribution->family]);
+    bool is_truncated = distribution->family == NORMAL && distribution->count == 4;
+    return !is_truncated || (a[2] < a[0] + 30 * a[1] && a[3] > a[0] - 30 * a[1]) ||
+           refuse(error, "lo and hi leave nothing within 30 sd of the mean");
 }
 
 /* Rounding must not carry a draw past an end that the distribution itself has. */

@@ -71,8 +71,9 @@ static bool may_be(const struct value *value, int word)
     return false;
 }
 
-/* A parameter that is given, but that no point would use, is a mistake that nothing else shows. */
-static bool check_is_used(const struct plan *plan, int index, struct error *error)
+/* A parameter that is given, but that no point would use, may be a mistake that nothing else shows.
+ */
+static void tell_if_unused(const struct plan *plan, int index)
 {
     const struct parameter *field = &plan->study->parameters[index];
     int chooser = study_parameter_index(plan->study, field->used_with[0]);
@@ -89,18 +90,19 @@ static bool check_is_used(const struct plan *plan, int index, struct error *erro
     }
     pool_free(&pool);
     if (used || line == 0)
-        return true;
-    error_set(error, EXIT_BAD_INPUT,
-              "%s has no effect without %s = %s; add that, or drop this line", field->name,
-              field->used_with[0], field->used_with[1]);
-    return input_locate(&plan->input, line, error);
+        return;
+    struct error remark;
+    error_set(&remark, EXIT_DONE, "%s is ignored without %s = %s", field->name, field->used_with[0],
+              field->used_with[1]);
+    input_locate(&plan->input, line, &remark);
+    notice("%s", remark.message);
 }
 
 bool plan_validate(const struct plan *plan, struct error *error)
 {
     for (int i = 0; i < plan->study->parameter_count; i++)
-        if (plan->study->parameters[i].used_with[0] && !check_is_used(plan, i, error))
-            return false;
+        if (plan->study->parameters[i].used_with[0])
+            tell_if_unused(plan, i);
     if (!plan->study->check)
         return true;
     void *parameters = allocate(1, plan->study->parameters_size);

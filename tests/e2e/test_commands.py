@@ -209,3 +209,9 @@ def test_every_shipped_experiment_runs_and_opens_with_its_question(tmp_path):
         assert re.match(r"(#.*\n)*#.*\?", path.read_text()), path
         data = run(path, tmp_path / "r.nc", "--runs", 1)
         assert data.status_count.sel(status_kind="ok").sum() == data.status_count.sum(), path
+
+
+def test_a_parameter_without_effect_is_pointed_out(tmp_path):
+    path = experiment(tmp_path, "connectivity", 1, "vehicles = 9")
+    assert f"{path}:6: vehicles is ignored without layout = random" in shoal("check", path).stderr
+    assert not shoal("check", path, "--set", "layout=sweep(tiers, random)").stderr

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
+from manual import run_commands
 from support import (ROOT, assert_same, build_plugin, experiment, journal_of, records, run,
                      wait_for)
 
@@ -103,7 +104,8 @@ def test_an_array_with_an_interrupted_shard_and_its_merge(folder):
     assert "resuming" in next(folder.glob("slurm-*_1.out")).read_text()
 
 
-def test_the_headline_campaigns_and_their_reports(folder):
-    call("jobs/headline.sh", "--quick", "--slurm", "mes résultats")
+def test_the_commands_of_the_clusters_page(tmp_path):
+    run_commands(ROOT / "docs/clusters.md", tmp_path)
     wait_for_queue()
-    assert len(list(folder.glob("mes résultats/*.html"))) == 3
+    assert {"mix.nc", "errors.nc", "joined.nc"} <= {path.name for path in tmp_path.iterdir()}
+    assert len(list(tmp_path.glob("results/*.html"))) == 3

@@ -5,6 +5,8 @@
 
 #define OWN(member) PARAMETER(struct connectivity, member)
 
+#define ACOUSTIC .used_with = {"channel", "acoustic"}
+
 enum { INTERVAL_LIMIT = 10000 };
 
 static const struct parameter parameters[] = {
@@ -13,12 +15,13 @@ static const struct parameter parameters[] = {
      .words = WORDS("tiers", "random", "file")},
     {OWN(fleet_file), FIELD_TABLE, NULL, "none",
      .help = "CSV of zone centres for layout = file: x and y, or latitude and longitude",
-     .format = &connectivity_fleet_format},
+     .format = &connectivity_fleet_format, .used_with = {"layout", "file"}},
     {OWN(tiers), FIELD_INTEGER, "1", "3", 2, TIER_LIMIT, "number of tiers; tier t has t zones"},
     {OWN(inner_radius), FIELD_REAL, "m", "700", 0, 1e5, "radius at which the first tier begins"},
     {OWN(tier_width), FIELD_REAL, "m", "350", 1, 1e4, "width of a tier"},
     {OWN(sector), FIELD_REAL, "degree", "90", 1, 360, "angle that the tiers span"},
-    {OWN(vehicles), FIELD_INTEGER, "1", "6", 2, VEHICLE_LIMIT, "size of a random fleet"},
+    {OWN(vehicles), FIELD_INTEGER, "1", "6", 2, VEHICLE_LIMIT, "size of a random fleet",
+     .used_with = {"layout", "random"}},
     {OWN(layout_jitter), FIELD_REAL, "m", "0", 0, 1e4,
      "standard deviation of each zone's centre, on each axis"},
     {OWN(origin_latitude), FIELD_REAL, "degree", "41", -80, 84,
@@ -50,14 +53,17 @@ static const struct parameter parameters[] = {
     {OWN(position_noise), FIELD_REAL, "m", "0", 0, 1e4,
      "standard deviation of a reported position, on each axis"},
     {OWN(bit_rate), FIELD_REAL, "bit/s", "1000", 1, 1e6, "modem's rate"},
-    {OWN(frequency), FIELD_REAL, "kHz", "25", 0.4, 1000, "modem's frequency (acoustic)"},
+    {OWN(frequency), FIELD_REAL, "kHz", "25", 0.4, 1000, "modem's frequency (acoustic)", ACOUSTIC},
     {OWN(source_level), FIELD_REAL, "dB", "133", 60, 230,
-     "level re 1 uPa at 1 m, less the receiver's losses (acoustic)"},
-    {OWN(spreading), FIELD_REAL, "1", "1.5", 1, 2, "1 is cylindrical and 2 spherical (acoustic)"},
-    {OWN(wind_speed), FIELD_REAL, "m/s", "10", 0, 50, "wind, for the ambient noise (acoustic)"},
-    {OWN(shipping), FIELD_REAL, "1", "0.5", 0, 1, "shipping, from none to heavy (acoustic)"},
+     "level re 1 uPa at 1 m, less the receiver's losses (acoustic)", ACOUSTIC},
+    {OWN(spreading), FIELD_REAL, "1", "1.5", 1, 2, "1 is cylindrical and 2 spherical (acoustic)",
+     ACOUSTIC},
+    {OWN(wind_speed), FIELD_REAL, "m/s", "10", 0, 50, "wind, for the ambient noise (acoustic)",
+     ACOUSTIC},
+    {OWN(shipping), FIELD_REAL, "1", "0.5", 0, 1, "shipping, from none to heavy (acoustic)",
+     ACOUSTIC},
     {OWN(fading), FIELD_REAL, "dB", "3", 0, 30,
-     "standard deviation of a link's level at a waypoint time (acoustic)"},
+     "standard deviation of a link's level at a waypoint time (acoustic)", ACOUSTIC},
     {OWN(gateway), FIELD_WORD, NULL, "paper", .help = "how the gateway places itself",
      .words = WORDS("paper", "none", "buoy", "centroid", "lookahead")},
     {OWN(polling), FIELD_SWITCH, NULL, "on",

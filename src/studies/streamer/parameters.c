@@ -64,7 +64,7 @@ const struct parameter streamer_parameter_table[] = {
      "distance between a lawnmower's legs, and so the diameter of its turns"},
     {OWN(track_file), FIELD_TABLE, NULL, "none",
      .help = "CSV of time, north, east and depth, followed when path = file",
-     .format = &track_format},
+     .format = &track_format, .used_with = {"path", "file"}},
 
     {PLAN(sparkers), FIELD_INTEGER, "1", "1", 0, SPARKER_LIMIT, "sparkers in use"},
     {PLAN(sparker_mode), FIELD_WORD, NULL, "escort",
