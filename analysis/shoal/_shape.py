@@ -142,10 +142,12 @@ def headlines(result: xr.Dataset) -> list[Output]:
 
 
 def typical_points(result: xr.Dataset, output: Output, limit: int) -> list[Point]:
-    """Every point that has values, or `limit` of them from the lowest mean to the highest."""
+    """Every point that has values, or if they pass `limit`, some from the lowest mean to the
+    highest."""
     dimensions = varying(result)
     means = output.estimate(result)[0].values.reshape(count_points(result, dimensions), -1)
     known = np.flatnonzero(np.isfinite(means).any(axis=1))
     ranked = known[np.argsort(np.nan_to_num(means[known]).sum(axis=1), kind="stable")]
-    chosen = sorted(ranked[spread(len(ranked), limit)])
+    count = limit if len(ranked) <= limit else max(5, limit // 2)
+    chosen = sorted(ranked[spread(len(ranked), count)])
     return [point_at(result, dimensions, position) for position in chosen]

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._files import InputError, check_output, write_whole
 from .arrival import Arrival, find_arrival, is_dead, level
-from .pulse import Lobe, Pulse, learn, main_lobe
+from .pulse import DETECTION_SIGMAS, Lobe, Pulse, learn, main_lobe
 from .segy import Array, Geometry, open_recording, read_geometry, shot_times
 
 HEADER = "time,sparker,hydrophone,range,range_sigma,trace,flag\n"
@@ -35,25 +35,27 @@ def read_trace(file: Any, index: int) -> Array:
 
 def learn_pulse(file: Any, geometry: Geometry) -> Pulse | None:
     """Stack traces from all over the file by their main lobes, then again by matching."""
-    live = np.random.default_rng(0).permutation(geometry.index[~geometry.dead])
-    found = []
-    for index in live:
+    sample: list[tuple[Array, Array]] = []
+    clear: list[tuple[Array, Lobe]] = []
+    for index in np.random.default_rng(0).permutation(geometry.place[~geometry.dead]):
         raw = read_trace(file, index)
-        trace = raw if is_dead(raw) else level(raw, geometry.interval)
-        lobe = None if trace is raw else main_lobe(trace)
+        if is_dead(raw):
+            continue
+        trace = level(raw, geometry.interval)
+        lobe = main_lobe(trace)
         if lobe:
-            found.append((raw, trace, lobe))
-        if len(found) == STACKED_TRACES:
+            clear.append((trace, lobe))
+        if lobe or len(sample) < STACKED_TRACES:
+            sample.append((raw, trace))
+        if len(clear) == STACKED_TRACES:
             break
-    if not found:
+    if not clear:
         return None
-    rough = learn([trace for _, trace, _ in found], [lobe for _, _, lobe in found])
-    arrivals = [(trace, find_arrival(raw, trace, rough)) for raw, trace, _ in found]
-    good = [(trace, Lobe(arrival.start + rough.peak, arrival.amplitude, rough.width))
-            for trace, arrival in arrivals if not arrival.flag]
-    if 2 * len(good) < len(found):
-        return None
-    return learn([trace for trace, _ in good], [lobe for _, lobe in good])
+    rough = learn(clear)
+    arrivals = [(trace, find_arrival(raw, trace, rough)) for raw, trace in sample]
+    matched = [(trace, Lobe(arrival.start + rough.peak, arrival.amplitude, rough.width))
+               for trace, arrival in arrivals if not arrival.flag]
+    return learn(matched) if matched else rough
 
 
 def pick_trace(raw: Array, interval: float, pulse: Pulse | None) -> Arrival:
@@ -91,23 +93,24 @@ def pick_ranges(file: Any, settings: Settings) -> tuple[list[str], str]:
     pulse = learn_pulse(file, geometry)
     arrivals = [Arrival("dead") if dead
                 else pick_trace(read_trace(file, index), geometry.interval, pulse)
-                for index, dead in zip(geometry.index, geometry.dead)]
+                for index, dead in zip(geometry.place, geometry.dead)]
     reference, picked = reference_of(pulse, settings.pick)
-    starts, amplitudes, sigmas = np.array([arrival[1:] for arrival in arrivals]).T
+    starts, amplitudes, sigmas = np.array([arrival[1:4] for arrival in arrivals]).T
     ranges = settings.sound_speed * (
         geometry.delay + (starts + reference) * geometry.interval - settings.latency)
     sigmas *= settings.sound_speed * geometry.interval
 
     flags = np.array([arrival.flag for arrival in arrivals], dtype=object)
     flags[TOLERANCE_SIGMAS * sigmas > settings.tolerance] = "noisy"
+    flags[[arrival.clearness < DETECTION_SIGMAS for arrival in arrivals]] = "weak"
     flags[ranges < 0] = "before_shot"
     flag_inverted(flags, amplitudes, geometry.hydrophone)
     sparkers = np.array(settings.sparker)[geometry.shot % len(settings.sparker)]
     rows = [f"{round(settings.start_time + times[at], 6)},{sparkers[at]},{geometry.hydrophone[at]},"
             + ("," if flags[at] else f"{ranges[at]:.4f},{sigmas[at]:.4f}")
-            + f",{geometry.index[at] + 1},{flags[at]}\n"
+            + f",{geometry.place[at] + 1},{flags[at]}\n"
             for at in np.lexsort([geometry.hydrophone, times])]
-    causes = Counter(filter(None, flags))
+    causes: Counter[str] = Counter(flag for flag in flags if flag)
     flagged = "".join(f", {count} {flag}" for flag, count in causes.most_common())
     return rows, (f"{len(rows) - causes.total()} ranges from {len(rows)} traces{flagged}; "
                   f"{picked}; {settings.sound_speed:g} m/s; {timing}")

@@ -20,6 +20,7 @@ class Arrival(NamedTuple):
     start: float = math.nan         # of the pulse's pattern
     amplitude: float = math.nan     # of its main lobe, signed
     sigma: float = math.nan         # of `start`, from the noise
+    clearness: float = math.nan     # the amplitude over the noise
 
 
 def is_dead(trace: Array) -> bool:
@@ -76,5 +77,7 @@ def find_arrival(raw: Array, trace: Array, pulse: Pulse) -> Arrival:
         return Arrival("clipped")
     if energies[lag, 0] - amplitude ** 2 > allowance + MISFIT_SHARE * amplitude ** 2:
         return Arrival("misshapen")
-    return Arrival("", first + int(phase) / PHASES, amplitude * pulse.bank[0, int(pulse.peak)],
-                   max(noise, matched_noise) / abs(amplitude) / pulse.sharpness)
+    height = amplitude * float(pulse.bank[0, int(pulse.peak)])
+    return Arrival("", first + int(phase) / PHASES, height,
+                   max(noise, matched_noise) / abs(amplitude) / pulse.sharpness,
+                   abs(height) / noise if noise else math.inf)

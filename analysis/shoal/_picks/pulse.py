@@ -18,6 +18,9 @@ DETECTION_SIGMAS = 6.0
 FAINTEST_SHARE = 0.05       # of a trace's strongest arrival: anything weaker is not an arrival
 LOBE_GROWTH = 1.15          # the main lobe is the first that the next does not outgrow by this
 REACH = 9                   # lobe widths that are stacked on each side of the main lobe
+FOOT_HEIGHT = 0.6           # of the first lobe, up to which its onset is fitted
+ONSET_POWERS = (1, 1.5, 2, 3)
+GENTLE_EVIDENCE = 9         # in chi-square, by which a higher power must fit better than the first
 ZERO_PHASE_LIKENESS = 0.97  # of a pulse and its mirror image
 RICKER_LIKENESS = 0.99
 
@@ -48,7 +51,7 @@ def main_lobe(trace: Array) -> Lobe | None:
     """The first arrival's main lobe, if it stands clear of the noise."""
     size = np.abs(trace)
     floor = max(DETECTION_SIGMAS * noise_level(trace), 2 * FAINTEST_SHARE * size.max())
-    lobes = []
+    lobes: list[Lobe] = []
     for sign in (1, -1):
         half = np.maximum(sign * trace, 0)
         peaks = signal.find_peaks(half, height=floor, prominence=0.8 * floor)[0][:8]
@@ -65,30 +68,40 @@ def main_lobe(trace: Array) -> Lobe | None:
 def spline(times: Array, values: Array) -> Callable[[Array], Array]:
     """A smooth curve through the values, which is 0 beyond them."""
     curve = interpolate.CubicSpline(times, values, extrapolate=False)
-    return lambda at: np.nan_to_num(curve(at))
+    return lambda at: np.asarray(np.nan_to_num(curve(at)))
 
 
-def stack(traces: Sequence[Array], lobes: Sequence[Lobe], times: Array) -> Array:
-    rows = []
-    for trace, lobe in zip(traces, lobes):
-        first = max(0, int(lobe.time + times[0]) - 2)
-        near = trace[first:int(lobe.time + times[-1]) + 4]
-        rows.append(spline(first + np.arange(len(near)), near)(lobe.time + times) / lobe.height)
-    return np.asarray(np.median(rows, axis=0))
+def excerpt(trace: Array, lobe: Lobe, reach: float) -> Array:
+    """The times and values of the samples about a lobe, which is put at time 0 and height 1."""
+    places = np.arange(max(0, int(lobe.time - reach) - 2),
+                       min(len(trace), int(lobe.time + reach) + 4))
+    return np.array([places - lobe.time, trace[places] / lobe.height])
 
 
-def find_onset(times: Array, shape: Array, width: float) -> float:
-    """Fit a power of the time since the onset to the foot of the stack's first lobe."""
+def find_onset(times: Array, shape: Array, width: float, samples: Array) -> float:
+    """Fit a power of the time since the onset to the foot of the first lobe.
+
+    Interpolation smears a sharp onset, so the traces' own `samples` are fitted, if enough of them
+    fall at different times; otherwise the stack is.
+    """
     floor = max(FAINTEST_SHARE * 2, 5 * float(shape[times < times[0] / 2].std()))
-    lobes = signal.find_peaks(np.abs(shape), height=floor, prominence=floor / 2)[0]
+    lobes = signal.find_peaks(np.abs(shape), height=floor, prominence=floor / 2,
+                              width=0.9 / (times[1] - times[0]))[0]  # narrower is a spline's ripple
     top = lobes[0] if len(lobes) and times[lobes[0]] < 0 else np.abs(times).argmin()
     rising = shape[:top + 1] / shape[top]
-    half = times[np.flatnonzero(rising < 0.5).max(initial=0)]
-    foot = (times > half - 2 * width) & (times <= half)
-    starts = np.linspace(half - 1.5 * width, half, 200, endpoint=False)
+    end = times[np.flatnonzero(rising < FOOT_HEIGHT).max(initial=0)]
+    last = samples[1][(samples[0] > end - 1) & (samples[0] <= end)] / shape[top]
+    if len(last) and np.quantile(last, 0.9) < FOOT_HEIGHT / 4:  # a jump between two samples
+        return float(times[np.flatnonzero(rising < 0.5).max(initial=0)])
+    on_edge = samples[0][(samples[0] > end - 0.3 * width) & (samples[0] <= end)]
+    if len(np.unique((on_edge * 20 / width).round())) >= 4:
+        times, shape = samples
+    foot = (times > end - 2 * width) & (times <= end)
+    starts = np.linspace(end - 1.5 * width, end, 200, endpoint=False)
     since = np.maximum(times[foot] - starts[:, None], 0)
-    models = since ** np.array([1, 1.5, 2, 3])[:, None, None]
-    fits = (models @ shape[foot]) ** 2 / np.maximum((models ** 2).sum(axis=2), 1e-300)
+    fits = np.array([(model @ shape[foot]) ** 2 / np.maximum((model ** 2).sum(axis=1), 1e-300)
+                     for model in (since ** power for power in ONSET_POWERS)])
+    fits[1:] -= GENTLE_EVIDENCE * (shape[foot] @ shape[foot] - fits.max()) / foot.sum()
     return float(starts[fits.max(axis=0).argmax()])
 
 
@@ -117,12 +130,13 @@ def find_centre(times: Array, shape: Array, onset: float, width: float) -> float
     return None
 
 
-def learn(traces: Sequence[Array], lobes: Sequence[Lobe]) -> Pulse:
+def learn(traces: Sequence[tuple[Array, Lobe]]) -> Pulse:
     """The pulse that these traces share, given where its main lobe is in each."""
-    width = float(np.median([lobe.width for lobe in lobes]))
+    width = float(np.median([lobe.width for _, lobe in traces]))
     times = np.linspace(-REACH * width, REACH * width, 2 * REACH * 32 + 1)
-    shape = stack(traces, lobes, times)
-    onset = find_onset(times, shape, width)
+    excerpts = [excerpt(trace, lobe, times[-1]) for trace, lobe in traces]
+    shape = np.median([spline(*each)(times) for each in excerpts], axis=0)
+    onset = find_onset(times, shape, width, np.hstack(excerpts))
 
     # The silence before the onset is a part of the pattern: an echo has none.
     peak = np.ceil(1.5 * width + 2 - onset)

@@ -27,7 +27,7 @@ DEFAULT_SHOT_INTERVAL = 1.0     # s
 class Geometry(NamedTuple):
     """The hydrophones' traces. Every array has a place for each."""
 
-    index: Array        # in the file
+    place: Array        # in the file, from 0
     shot: Array         # from 0; a gap is a shot that was not recorded
     hydrophone: Array
     dead: Array
@@ -131,7 +131,7 @@ def clock_seconds(file: Any, index: Array) -> Array:
 def shot_times(file: Any, geometry: Geometry, interval: float | None) -> tuple[Array, str]:
     """When each trace's shot was fired, in s from the first; and where that comes from."""
     _, first, of_trace = np.unique(geometry.shot, return_index=True, return_inverse=True)
-    clock = clock_seconds(file, geometry.index[first])
+    clock = clock_seconds(file, geometry.place[first])
     if interval or not np.ptp(clock):
         step = interval or DEFAULT_SHOT_INTERVAL
         return geometry.shot * step, (f"shots {step:g} s apart" if interval else

@@ -55,7 +55,7 @@ def overview(result: xr.Dataset) -> list[Markup]:
                              "of the campaign. Join the shards with ", tag("code", "shoal merge"),
                              " for the whole answer."))
     elif totals["not_run"]:
-        parts.append(warning(f"The campaign is unfinished, by {counted(totals['not_run'], 'run')}."))
+        parts.append(warning(f"Unfinished: it lacks {counted(totals['not_run'], 'run')}."))
     if "precision_reached" in result and "shard_count" not in facts:
         reached = int((result["precision_reached"].values == 1).sum())
         parts.append((note if reached == points else warning)(
@@ -82,7 +82,7 @@ def reproduction(dataset: xr.Dataset) -> list[Markup]:
 
 
 def values_table(replay: xr.Dataset, heading: str, names: list[str]) -> list[Markup]:
-    rows = [[name, value_text(replay[name]), replay[name].attrs.get("long_name", "")]
+    rows = [[name, value_text(replay, name), replay[name].attrs.get("long_name", "")]
             for name in names if replay[name].ndim == 0]
     return [tag("h2", heading), table(["name", "value", "meaning"], rows, 3)] if rows else []
 
@@ -90,9 +90,9 @@ def values_table(replay: xr.Dataset, heading: str, names: list[str]) -> list[Mar
 def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
     facts = replay.attrs
     where = f" at {facts['point']}" if "point" in facts else ""
-    status = value_text(replay["status"])
+    status = value_text(replay, "status")
     first = [name for name in listed(replay, "headline_outputs") if replay[name].ndim == 0]
-    values = ", ".join(f"{name} = {value_text(replay[name])}" for name in first)
+    values = ", ".join(f"{name} = {value_text(replay, name)}" for name in first)
     parts = [tag("p", tag("strong", f"Run {facts.get('run')}"), where,
                  f": {values}." if values and status == "ok" else ".", class_="question"),
              note(REPRODUCED[facts["reproduced"]]) if facts.get("reproduced") in REPRODUCED
@@ -107,6 +107,8 @@ def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
 def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gallery]:
     """The page, and its figures. `path` is how its commands name the result."""
     title = str(dataset.attrs["title"])
+    if title not in str(dataset.attrs["experiment"]):  # the study's line of help stands in
+        title = title[:1].upper() + title[1:]
     if dataset.attrs.get("content") == "replay":
         gallery = Gallery(replay_figures(dataset), form)
         parts = replay_parts(dataset, gallery)

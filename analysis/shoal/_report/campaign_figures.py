@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 
 from .. import plot
 from .._runs import good_runs, has_runs
-from .._shape import (Output, all_outputs, count_points, headlines, is_numeric, listed,
-                      output_named, point_text, points_along, spread, typical_points, varying)
+from .._shape import (Output, all_outputs, count_points, is_numeric, listed, output_named,
+                      point_text, points_along, spread, typical_points, varying)
 from ..plot._canvas import LINE_LIMIT, ROW_LIMIT
-from ..plot._samples import BOX_LIMIT, CURVE_LIMIT, HISTOGRAM_LIMIT
+from ..plot._samples import BOX_LIMIT, HISTOGRAM_LIMIT
 from ..plot._statistics import colour_dimension, curve_dimension
 from .estimates import interval_name
 from .gallery import Exhibit, Panel
 
-PANEL_LIMIT = 6
+PANEL_LIMIT = 8
 THINNED_CURVES = 5
 PARAMETER_LIMIT = 16
 SPARKER_LIMIT = 4
@@ -30,11 +30,12 @@ def faceted(name: str, heading: str, caption: str, result: xr.Dataset, within: S
     """An exhibit with a panel for each combination of the dimensions that are not `within` one."""
     across = [dimension for dimension in varying(result) if dimension not in within]
     total = count_points(result, across)
-    if total > PANEL_LIMIT:
-        caption += f" The panels are {PANEL_LIMIT} of {total:,} combinations of {', '.join(across)}."
+    shown = total if total <= PANEL_LIMIT else PANEL_LIMIT // 2
+    if shown < total:
+        caption += f" The panels are {shown} of the {total:,} along {', '.join(across)}."
     return Exhibit(name, heading, caption, [
         Panel(point_text(result, point), partial(draw, result.isel(point), *arguments, **options))
-        for point in points_along(result, across, PANEL_LIMIT)])
+        for point in points_along(result, across, shown)])
 
 
 def whole(name: str, heading: str, caption: str, result: xr.Dataset, limit: int,
@@ -42,7 +43,7 @@ def whole(name: str, heading: str, caption: str, result: xr.Dataset, limit: int,
     """An exhibit of one panel, by a function that draws at most `limit` points."""
     total = count_points(result, varying(result))
     if total > limit:
-        caption += f" At most {limit} of the {total:,} points, from the lowest mean to the highest."
+        caption += f" These are some of the {total:,} points, from the lowest mean to the highest."
     return Exhibit(name, heading, caption, [Panel("", partial(draw, result, *arguments))])
 
 
@@ -82,8 +83,10 @@ def estimates(result: xr.Dataset, output: Output, x: str | None) -> Exhibits:
 
 
 def sentence(text: str) -> str:
-    first = text.split(" ")[0]
-    return (text if "_" in first else text[:1].upper() + text[1:]) + "."
+    """A line of help as a sentence. A name or a formula at its start keeps its case."""
+    is_prose = all(word.rstrip(",;:").replace("'", "").isalpha() or word == "1"
+                   for word in text.split()[:2])
+    return (text[:1].upper() + text[1:] if is_prose else text) + "."
 
 
 def heat_maps(result: xr.Dataset, output: Output, x: str | None) -> Exhibits:
@@ -107,17 +110,16 @@ def word_shares(result: xr.Dataset, output: Output, x: str | None) -> Exhibits:
                   [x] if x else rows, plot.shares, output.name, x=x)
 
 
-def along_series(result: xr.Dataset, output: Output) -> Exhibits:
-    caption = f"{sentence(output.help)} Bands are {interval_name(result)}s."
-    heading = f"{output.name} by {output.series}"
-    coloured = colour_dimension(result, varying(result))
+def compared(name: str, heading: str, caption: str, result: xr.Dataset,
+             draw: Callable[..., Axes], argument: str) -> Exhibit:
+    """An exhibit of series: panels that compare a few cases or words, or else one panel."""
+    words = [dimension for dimension in varying(result) if not is_numeric(result, dimension)]
+    coloured = colour_dimension(result, words)
     points = count_points(result, varying(result))
+    caption += f" Bands are {interval_name(result)}s."
     if coloured and LINE_LIMIT < points <= PANEL_LIMIT * result.sizes[coloured]:
-        yield faceted(f"{output.name}-series", heading, caption, result, [coloured], plot.series,
-                      output.name)
-    else:
-        yield whole(f"{output.name}-series", heading, caption, result, LINE_LIMIT, plot.series,
-                    output.name)
+        return faceted(name, heading, caption, result, [coloured], draw, argument)
+    return whole(name, heading, caption, result, LINE_LIMIT, draw, argument)
 
 
 def drawn_parameters(result: xr.Dataset) -> list[str]:
@@ -144,12 +146,12 @@ def of_runs(result: xr.Dataset, output: Output) -> Exhibits:
     if len(parameters) > PARAMETER_LIMIT:
         caption += f" These are the first {PARAMETER_LIMIT} of {len(parameters)} parameters."
     exhibit = whole(f"{output.name}-against", f"{output.name} against what was sampled", caption,
-                    result, CURVE_LIMIT, plot.against_parameter, output.name)
+                    result, LINE_LIMIT, plot.against_parameter, output.name)
     yield exhibit._replace(panels=[Panel("", partial(exhibit.panels[0].draw, parameter))
                                    for parameter in parameters[:PARAMETER_LIMIT]])
     yield whole(f"{output.name}-convergence", f"Convergence of {output.name}",
                 f"The mean of the runs so far. The band is the final {interval_name(result)}.",
-                result, CURVE_LIMIT, plot.convergence, output.name)
+                result, LINE_LIMIT, plot.convergence, output.name)
 
 
 def of_output(result: xr.Dataset, output: Output, x: str | None, mapped: bool = True) -> Exhibits:
@@ -159,7 +161,8 @@ def of_output(result: xr.Dataset, output: Output, x: str | None, mapped: bool = 
     if output.is_word:
         yield from word_shares(result, output, x)
     elif output.series:
-        yield from along_series(result, output)
+        yield compared(f"{output.name}-series", f"{output.name} by {output.series}",
+                       sentence(output.help), result, plot.series, output.name)
     else:
         if f"{output.name}_sobol_total" in result:
             yield faceted(f"{output.name}-sobol", f"What drives {output.name}",
@@ -183,15 +186,15 @@ def varies(result: xr.Dataset, *names: str) -> bool:
 
 def avoidance(result: xr.Dataset, x: str | None) -> Exhibits:
     conditions = ["wall_angle", "sensor_noise"]
-    x = next((name for name in conditions if name in varying(result)), x)
+    x = conditions[0] if conditions[0] in varying(result) else x
     yield from of_output(result, output_named(result, "avoided"), x)
     if varies(result, *conditions) and conditions[0] not in varying(result):
         yield faceted("avoided-binned", "avoided over wall_angle and sensor_noise",
-                      "Each cell is the share of the runs that fell in it.", result, [],
+                      "Each cell gives the success of the runs that fell in it.", result, [],
                       plot.heat_map, "avoided", *conditions)
     yield from of_output(result, output_named(result, "outcome"), x)
     for name in conditions:
-        if name != x and varies(result, name):
+        if name not in varying(result) and varies(result, name):
             yield faceted(f"outcome-by-{name}", f"Shares of outcome by {name}",
                           "How the runs ended.", result, [name], plot.shares, "outcome", x=name)
 
@@ -223,8 +226,10 @@ def connectivity(result: xr.Dataset, x: str | None) -> Exhibits:
     yield from of_output(result, output_named(result, "fleet_propagation_gain"), x)
     yield from spreads(result, output_named(result, "connectivity_gain"))
     yield from estimates(result, output_named(result, "fleet_propagation"), x)
-    for name in ("connectivity_series", "propagation_series"):
-        yield from along_series(result, output_named(result, name))
+    for measure in ("connectivity", "propagation"):
+        yield compared(f"{measure}-course", f"The gain in {measure} over time",
+                       "The dotted line is the mission's mean without a gateway.", result,
+                       plot.connectivity_course, measure)
 
 
 def transit(result: xr.Dataset, x: str | None) -> Exhibits:

@@ -9,7 +9,7 @@ from .._shape import (Array, Output, Point, all_outputs, headlines, level_text, 
                       point_dimensions, point_text, unit_of, varying, with_unit)
 from .markup import Markup, join, note, table, tag
 
-LISTED_LIMIT = 6        # estimates in an answer; of more, it gives the two extremes
+LISTED_LIMIT = 8        # estimates in an answer; of more, it gives the two extremes
 CELL_LIMIT = 60_000     # in all the tables
 ROW_LIMIT = 500
 
@@ -68,30 +68,46 @@ class Estimates:
         value, interval = estimate_text(self.output, self.numbers[position], self.paired)
         place = self.place(position)
         kind = place.pop(f"{self.output.name}_kind", None)
-        where = [point_text(self.result, {name: index for name, index in place.items()
-                                          if self.result.sizes[name] > 1})]
-        if kind is not None:
-            where.append(str(self.result[f"{self.output.name}_kind"].values[kind]))
-        label = ", ".join(filter(None, where))
+        word = "" if kind is None else str(self.result[f"{self.output.name}_kind"].values[kind])
+        where = point_text(self.result, {name: index for name, index in place.items()
+                                         if self.result.sizes[name] > 1})
         amount = tag("strong", f"{value} {unit_text(self.output, self.paired)}".rstrip())
         bounds = "no interval" if interval == "–" else f"{interval_name(self.result)} {interval}"
+        bounds += self.support(place)
         if lead:
-            return tag("li", f"{lead} ", amount, f" ({bounds}), at {label}")
+            return tag("li", f"{word}: {lead} " if word else f"{lead}: ", amount, f" ({bounds})",
+                       where and f", at {where}", self.ties(position))
+        label = ", ".join(filter(None, [where, word]))
         return tag("li", f"{label}: " if label else "", amount, f" ({bounds})")
+
+    def support(self, place: Point) -> str:
+        """How many runs an estimate rests on, where some good runs have no value."""
+        ending = "diff_count" if self.paired else "count"
+        count = self.result[f"{self.output.name}_{ending}"].isel(place).item()
+        statuses = self.result["status_count"].isel(place, missing_dims="ignore")
+        good = statuses.sel(status_kind="ok").item()
+        return f"; {count:,} of {good:,} runs have a value" if count < good else ""
+
+    def ties(self, position: int) -> str:
+        kinds = self.result.sizes[self.dimensions[-1]] if self.output.is_word else 1
+        more = np.count_nonzero(self.numbers[position % kinds::kinds, 0]
+                                == self.numbers[position, 0]) - 1
+        return f", and at {more:,} more" if more else ""
 
     def sentences(self) -> list[Markup]:
         values = self.numbers[:, 0]
         known = np.flatnonzero(values > 0 if self.output.is_word else np.isfinite(values))
-        if len(known) <= LISTED_LIMIT + 2 * self.output.is_word:
+        if len(known) <= LISTED_LIMIT:
             return [self.sentence(position) for position in known]
         if self.output.is_word:
             kinds = self.result.sizes[self.dimensions[-1]]
             by_kind = np.nan_to_num(values).reshape(-1, kinds)
             return [self.sentence(by_kind[:, kind].argmax() * kinds + kind, "up to")
                     for kind in np.flatnonzero(by_kind.any(axis=0))]
-        same = values[known].min() == values[known].max()
-        return [self.sentence(known[values[known].argmin()], "all alike:" if same else "lowest:"),
-                *([] if same else [self.sentence(known[values[known].argmax()], "highest:")])]
+        lowest, highest = known[values[known].argmin()], known[values[known].argmax()]
+        if lowest == highest:
+            return [self.sentence(lowest, "all alike")]
+        return [self.sentence(lowest, "lowest"), self.sentence(highest, "highest")]
 
 
 def leading_factor(result: xr.Dataset, output: Output) -> list[Markup]:
@@ -132,8 +148,12 @@ def spread_cells(result: xr.Dataset, output: Output, positions: Array) -> list[l
     quantiles = result[f"{output.name}_quantile"].compute().sel(quantile=[0.05, 0.5, 0.95])
     levels = quantiles.transpose(..., "quantile").values.reshape(-1, 3)[positions]
     stds = result[f"{output.name}_std"].values.ravel()[positions]
-    return [[rounded(number, std / 10 if std > 1e-9 * abs(row[1]) else 0) for number in (std, *row)]
-            for std, row in zip(stds.tolist(), levels.tolist())]
+    cells = []
+    for std, (low, median, high) in zip(stds.tolist(), levels.tolist()):
+        scale = min(std, median - low or std) if std > 1e-9 * abs(median) else 0
+        cells.append([rounded(std, std / 10 * bool(scale)),
+                      *(rounded(number, scale / 10) for number in (low, median, high))])
+    return cells
 
 
 def output_table(result: xr.Dataset, output: Output, limit: int) -> Markup:

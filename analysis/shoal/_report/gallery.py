@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -37,8 +38,13 @@ class Exhibit(NamedTuple):
 
 
 def share_limits(panels: list[Axes]) -> None:
-    """Give the panels one range on each axis that they label and scale alike."""
-    if any(ax.get_aspect() != "auto" or len(ax.figure.axes) > 1 for ax in panels):
+    """Give the panels one range of colours, or on each axis that they label and scale alike."""
+    meshes = [mesh for ax in panels for mesh in ax.collections if mesh.colorbar]
+    if len({type(mesh.norm) for mesh in meshes}) == 1:
+        values = np.concatenate([mesh.get_array().compressed() for mesh in meshes])
+        for mesh in meshes if values.min() < values.max() else []:
+            canvas.recolour(mesh, values.min(), values.max())
+    if meshes or any(ax.get_aspect() != "auto" for ax in panels):
         return
     for axes in ([ax.xaxis for ax in panels], [ax.yaxis for ax in panels]):
         if len({(axis.get_label_text(), axis.get_scale()) for axis in axes}) > 1 or any(

@@ -8,7 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .. import plot
-from .._shape import listed
+from .._shape import listed, words_of
+from ..plot._canvas import use_log
 from .campaign_figures import sentence
 from .gallery import Exhibit, Panel
 
@@ -35,25 +36,43 @@ def over_time(replay: xr.Dataset, *groups: str) -> Iterator[Exhibit]:
                          partial(plot.signals, replay, *names))
 
 
+def approach(replay: xr.Dataset, ax: Axes) -> Axes:
+    phase = replay["phase"]
+    manoeuvring = np.flatnonzero(phase.values != words_of(phase).index("cruise"))
+    until = manoeuvring[0] + 1 if manoeuvring.size else None
+    return plot.signals(replay.isel(time=slice(until)), "filtered_voltage", ax=ax)
+
+
+def tail_error(replay: xr.Dataset, ax: Axes) -> Axes:
+    variance = sum(replay[f"hydrophone_sigma_{axis}"].values[:, -1] ** 2
+                   for axis in ("north", "east", "depth"))
+    both = replay[["tail_error"]].assign(tail_sigma=("time", np.sqrt(variance), {"units": "m"}))
+    plot.signals(both.assign_attrs(signals="tail_error tail_sigma"), *map(str, both), ax=ax)
+    if (both["tail_error"].values > 0).any():
+        use_log(ax.yaxis)
+    return ax
+
+
 def avoidance(replay: xr.Dataset) -> Iterator[Exhibit]:
-    yield single("encounter", "The vehicle and the obstacle", "Seen from above, to scale.",
-                 partial(plot.encounter, replay))
-    yield from over_time(replay, "filtered_voltage", "voltage", "flow", "clearance estimated_gap",
+    yield single("encounter", "The vehicle and the obstacle", "Seen from above, to scale. A dot "
+                 "marks the nose.", partial(plot.encounter, replay))
+    if "filtered_voltage" in replay:
+        yield single("approach", "The sensors on the approach",
+                     "The filtered readings until the first trigger. The manoeuvre's own flow is "
+                     "far stronger.", partial(approach, replay))
+    yield from over_time(replay, "voltage", "flow", "clearance estimated_gap",
                          "bearing estimated_bearing", "surge sway", "phase")
 
 
 def streamer(replay: xr.Dataset) -> Iterator[Exhibit]:
     yield Exhibit("streamer", "The true and the estimated streamer",
-                  "Seen from above, to scale. The ellipses are the filter's own uncertainty.",
+                  "Seen from above, and stretched sideways. The ellipses are the filter's own "
+                  "uncertainty.",
                   at_times(replay, plot.streamer, [0.05, 1]))
     yield single("tow-track", "The whole run", "Seen from above, to scale.",
                  partial(plot.tow_track, replay))
-    variance = sum(replay[f"hydrophone_sigma_{axis}"].values[:, -1] ** 2
-                   for axis in ("north", "east", "depth"))
-    expected = replay.assign(tail_sigma=("time", np.sqrt(variance), {
-        "units": "m", "long_name": "what the filter expects it to be"}))
-    yield from over_time(expected.assign_attrs(signals="tail_error tail_sigma"),
-                         "tail_error tail_sigma")
+    yield single("tail-error", "The tail's error", "The distance from the last hydrophone to its "
+                 "estimate, and what the filter expects it to be.", partial(tail_error, replay))
     yield from over_time(replay, "range", "auv_depth auv_estimate_depth",
                          "current_north current_estimate_north",
                          "current_east current_estimate_east")
@@ -62,7 +81,7 @@ def streamer(replay: xr.Dataset) -> Iterator[Exhibit]:
 def connectivity(replay: xr.Dataset) -> Iterator[Exhibit]:
     yield Exhibit("fleet", "The fleet, its links and the gateway",
                   "Seen from above, to scale. Grey lines are the patrols.",
-                  at_times(replay, plot.fleet, [0.1, 1]))
+                  at_times(replay, plot.fleet, [0.25, 1]))
     yield from over_time(replay, "connectivity_now propagation_now fleet_propagation_now",
                          "gateway_mode", "weight", "charge")
 

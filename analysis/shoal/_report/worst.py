@@ -79,14 +79,15 @@ def top_runs(result: xr.Dataset, keys: Callable[[xr.Dataset], list[Array]]) -> l
     return [int(leader[-1]) for leader in sorted(leaders)[:LISTED_RUNS]]
 
 
-def value_text(variable: xr.DataArray) -> str:
+def value_text(run: xr.Dataset, name: str) -> str:
     """One value of a run, with its unit."""
+    variable = run[name]
     if variable.dtype.kind in "OU":
         return str(variable.item())
     number = float(variable.item())
     if np.isnan(number):
-        return "none"
-    words = words_of(variable)
+        return "missing"
+    words = ["no", "yes"] if name in listed(run, "yes_no_outputs") else words_of(variable)
     return words[int(number)] if words else f"{rounded(number)} {unit_of(variable)}".rstrip()
 
 
@@ -112,7 +113,7 @@ def run_entries(result: xr.Dataset, path: str, positions: list[int], shown: list
         point = point_at(result, [*point_dimensions(result), "run"], position)
         here = result[["status", *shown, *listed(result, "sampled_parameters")]].isel(point)
         where = point_text(result, {name: point[name] for name in varying(result)})
-        values, drawn = (", ".join(f"{name} = {value_text(here[name])}" for name in names)
+        values, drawn = (", ".join(f"{name} = {value_text(here, name)}" for name in names)
                          for names in (shown, listed(result, "sampled_parameters")))
         entries += [tag("p", tag("strong", f"Run {point['run']}"), f" at {where}" if where else "",
                         f": {values}. ", tag("span", drawn and f"Drew {drawn}.", class_="note")),

@@ -15,16 +15,17 @@ from matplotlib.figure import Figure
 from .._shape import Array, Output, Point, is_numeric, level_text, point_text, unit_of, with_unit
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, YELLOW = COLOURS = (
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442")
+# Olive stands in for their yellow, which is too faint for a line.
+BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, OLIVE = COLOURS = (
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999933")
 GREY = "#6b6b6b"
 MARKERS = "os^Dv<>P"
 LINE_LIMIT = len(COLOURS)
 WIDTH, HEIGHT = 5.2, 3.3        # inches, before rows and legends add to it
 ROW_LIMIT = 40                  # labelled rows
 VECTOR_LIMIT = 400              # points of a shape that is not turned into pixels
-LEGEND_CHARACTERS = 58          # in a line across the figure
-OWN_FIGURE = "shoal"
+LEGEND_CHARACTERS = 62          # in a line across the figure
+OWN_FIGURE, CELL_TEXT = "shoal", "cell"     # how Matplotlib's objects are marked
 
 
 def blank_axes(figure: Figure) -> Axes:
@@ -83,16 +84,32 @@ def tick_text(value: float) -> str:
 def label_levels(axis: Any, levels: Sequence[object], limit: int) -> None:
     """Label the places 0, 1, ... with levels, leaving some out if there are many."""
     places = range(0, len(levels), math.ceil(len(levels) / limit))
-    width = max(8, 56 // len(places)) if axis.axis_name == "x" else 24
+    width = max(8, 56 // len(places)) if axis.axis_name == "x" else 28
     axis.set_ticks(places, [literal(level_text(levels[place]), width) for place in places])
 
 
-def use_log(axis: Any) -> None:
-    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
-    low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+def use_log(axis: Any, floor: float = 0) -> None:
+    """Make an axis logarithmic, reaching no lower than `floor`."""
+    name = axis.axis_name
+    axis.axes.set(**{f"{name}scale": "log"})
+    low, high = sorted(getattr(axis.axes, f"get_{name}lim")())
+    if low < floor:
+        low = floor
+        axis.axes.set(**{f"{name}lim": (low, high)})
+    steps = (1, 2, 5) if high < 40 * low else (1, 3) if high < 1000 * low else (1,)
+    axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=7))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: short(value)))
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def short(value: float) -> str:
+    """Three digits or so, in at most six characters where that can be done."""
+    if 1e3 <= abs(value) < 1e5:
+        return f"{value:.0f}"
+    if value == 0 or 1e-3 <= abs(value) < 1e3:
+        return f"{value:.3g}" if abs(value) >= 0.1 else f"{value:.2g}"
+    digits, exponent = f"{value:.1e}".split("e")
+    return f"{digits.removesuffix('.0')}e{int(exponent)}"
 
 
 def suits_log(values: Array, ratio: float = 15) -> bool:
@@ -133,11 +150,14 @@ def legend(ax: Axes, names: Sequence[str] = ()) -> None:
     handles, labels = ax.get_legend_handles_labels()
     if not handles:
         return
-    longest = max(len(line) for label in labels for line in label.split("\n"))
-    rows = math.ceil(len(labels) / max(1, LEGEND_CHARACTERS // (longest + 6)))
+    widths = [6 + max(map(len, label.split("\n"))) for label in labels]
+    columns = max((count for count in range(2, len(labels) + 1) if LEGEND_CHARACTERS >= sum(
+        column.max() for column in np.array_split(widths, count))), default=1)
+    rows = math.ceil(len(labels) / columns)
+    columns = math.ceil(len(labels) / rows)
     title = literal(", ".join(names), LEGEND_CHARACTERS) if list(names) != ["case"] else ""
     ax.legend(handles, labels, title=title or None, loc="lower right", bbox_to_anchor=(1, 1.02),
-              ncols=math.ceil(len(labels) / rows), frameon=False, fontsize=9, title_fontsize=9,
+              ncols=columns, frameon=False, fontsize=9, title_fontsize=9,
               borderaxespad=0, borderpad=0, columnspacing=1.2, handlelength=1.6,
               handletextpad=0.5, labelspacing=0.3)
     lines = rows * max(label.count("\n") + 1 for label in labels) + bool(title)
@@ -162,6 +182,16 @@ def label_point_rows(ax: Axes, result: xr.Dataset, points: Sequence[Point],
                      marks: int = 1) -> None:
     labels = [point_text(result, point, named=False) for point in points]
     label_rows(ax, labels, ", ".join(points[0]), marks)
+
+
+def recolour(mesh: Any, low: float, high: float) -> None:
+    """Set a heat map's range of colours, and keep the numbers in its cells readable."""
+    mesh.set_clim(low, high)
+    for text in mesh.axes.texts:
+        if text.get_gid() == CELL_TEXT:
+            column, row = map(round, text.get_position())
+            value = mesh.get_array().reshape(np.array(mesh.get_coordinates().shape[:2]) - 1)
+            text.set_color("black" if mesh.norm(value[row, column]) > 0.55 else "white")
 
 
 def say_empty(ax: Axes) -> Axes:

@@ -2,14 +2,14 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib import cm, colors, patches
+from matplotlib import cm, colors
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .._files import InputError
 from .._shape import Array, listed, numbers_of, spread, unit_of, with_unit, words_of
 from . import _canvas as canvas
-from ._streamer import require_study
+from ._studies import require_study
 
 DENSE_POINTS = 4000         # in a figure, beyond which its lines become pixels
 HULL_OUTLINES = 7
@@ -56,7 +56,8 @@ def draw_signal(ax: Axes, variable: xr.DataArray, colour: str, dashes: str) -> N
         sparse = np.isfinite(values).mean() < 0.5
         place = np.unravel_index(column, variable.shape[1:]) if own else ()
         label = ", ".join(str(index + 1) for index in place) if own else str(variable.name)
-        ax.plot(times, values, color=shade, linewidth=0.9 if own else 1.4, markersize=4,
+        ax.plot(times, values, color=shade, linewidth=0.9 if own else 1.4,
+                markersize=4 if own else 8,
                 linestyle="none" if sparse else dashes, rasterized=table.size > DENSE_POINTS,
                 marker="." if sparse or len(times) == 1 else "", label=canvas.entry(label),
                 drawstyle="steps-post" if words_of(variable) else "default")
@@ -85,23 +86,28 @@ def signals(replay: xr.Dataset, *names: str, ax: Axes | None = None) -> Axes:
         canvas.label_levels(ax.yaxis, words, 16)
     unit = unit_of(variables[0]) or ("" if words else "–")
     ax.set(xlabel="time (s)", ylabel=canvas.literal(with_unit(", ".join(names), unit), 38))
+    ax.yaxis.set_inverted(names[0].endswith("depth"))
     if len(names) > 1:
         canvas.legend(ax)
     return ax
 
 
 def encounter(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """Avoidance: the vehicle's track and hull, the obstacle and the triggers, from above."""
+    """Avoidance: the vehicle's track and hull, the obstacle and the triggers, from above.
+
+    A dot marks the nose of each outline.
+    """
     ax = begin(replay, "avoidance", "hull_x", ax)
     x, y, heading = replay["x"].values, replay["y"].values, np.radians(replay["heading"].values)
     hull = replay["hull_x"].values + 1j * replay["hull_y"].values
     ax.plot(replay["obstacle_x"], replay["obstacle_y"], color=canvas.BLACK, linewidth=2.5,
             label="obstacle")
     ax.plot(x, y, color=canvas.BLUE, label="track of the centre")
+    plot = ax.plot
 
     def outline(index: int, **style: object) -> None:
         shape = x[index] + 1j * y[index] + hull * np.exp(1j * heading[index])
-        ax.plot(shape.real, shape.imag, **style)
+        plot(shape.real, shape.imag, marker=".", markevery=[hull.real.argmax()], **style)
 
     for index in spread(len(x), HULL_OUTLINES)[:-1]:
         outline(index, color=canvas.GREY, linewidth=0.7, alpha=0.6,
@@ -122,26 +128,29 @@ def tow_points(now: xr.Dataset, signal: str) -> Array:
 def streamer(replay: xr.Dataset, *, time: float | None = None, ax: Axes | None = None) -> Axes:
     """Streamer: the true and estimated tow from above, with the filter's 95% ellipses.
 
-    `time` is in seconds, and by default the end of the run.
+    The true tow's chord runs along x, and the y axis is stretched to show the errors. `time` is in
+    seconds, and by default the end of the run.
     """
     ax = begin(replay, "streamer", "hydrophone_north", ax)
     now = instant(replay, time)
-    east, north = tow_points(now, "estimate_east"), tow_points(now, "estimate_north")
-    sigmas = np.array([tow_points(now, "sigma_east"), tow_points(now, "sigma_north")]).T
-    for number, correlation in enumerate(tow_points(now, "correlation")):
-        covariance = np.outer(sigmas[number], sigmas[number]) * [[1, correlation], [correlation, 1]]
-        if np.isfinite([*covariance.ravel(), east[number], north[number]]).all():
-            variances, axes = np.linalg.eigh(covariance)
-            width, height = 2 * ELLIPSE_SIGMAS * np.sqrt(variances.clip(0))
-            ax.add_patch(patches.Ellipse(
-                (east[number], north[number]), width, height, color=canvas.RED, alpha=0.2,
-                angle=np.degrees(np.arctan2(axes[1, 0], axes[0, 0])), linewidth=0,
-                label="" if number else "95% ellipse"))
-    ax.plot(tow_points(now, "east"), tow_points(now, "north"), "o-", color=canvas.BLUE,
-            markersize=3, linewidth=1, label="true")
-    ax.plot(east, north, "x--", color=canvas.RED, markersize=4, linewidth=1, label="estimated")
-    ax.plot(now["auv_east"], now["auv_north"], "^", color=canvas.BLACK, markersize=6, label="AUV")
-    return finish_plan(ax, "east (m)", "north (m)")
+    true, estimated = (tow_points(now, f"{kind}east") + 1j * tow_points(now, f"{kind}north")
+                       for kind in ("", "estimate_"))
+    turn = np.exp(-1j * np.angle(true[0] - true[-1]))
+    true, estimated = (true - true[0]) * turn, (estimated - true[0]) * turn
+    angles = np.linspace(0, 2 * np.pi, 49)
+    for number, correlation in enumerate(tow_points(now, "correlation").clip(-1, 1)):
+        east = tow_points(now, "sigma_east")[number] * np.cos(angles)
+        north = tow_points(now, "sigma_north")[number] * np.cos(angles - np.arccos(correlation))
+        ellipse = estimated[number] + ELLIPSE_SIGMAS * (east + 1j * north) * turn
+        ax.fill(ellipse.real, ellipse.imag, color=canvas.RED, alpha=0.2, linewidth=0,
+                label="" if number else "95% ellipse")
+    ax.plot(true.real, true.imag, "o-", color=canvas.BLUE, markersize=4, linewidth=1, label="true")
+    ax.plot(estimated.real, estimated.imag, "x--", color=canvas.RED, markersize=5, linewidth=1,
+            label="estimated")
+    ax.plot(0, 0, ">", color=canvas.BLACK, markersize=7, label="AUV")
+    ax.set(xlabel="ahead of the AUV, along the tow (m)", ylabel="to port (m)")
+    canvas.legend(ax)
+    return ax
 
 
 def tow_track(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -161,10 +170,10 @@ def tow_track(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     return finish_plan(ax, "east (m)", "north (m)")
 
 
-def number_places(ax: Axes, places: Array, first: int) -> None:
-    """Number the places; those that coincide share a label."""
+def number_places(ax: Axes, places: Array) -> None:
+    """Number the places from 1; those that coincide share a label."""
     labels: dict[tuple[float, float], list[str]] = {}
-    for number, (x, y) in enumerate(places if len(places) <= NAMED_LIMIT else [], first):
+    for number, (x, y) in enumerate(places.tolist() if len(places) <= NAMED_LIMIT else [], 1):
         if np.isfinite(x + y):
             labels.setdefault((x, y), []).append(str(number))
     for place, numbers in labels.items():
@@ -199,7 +208,7 @@ def fleet(replay: xr.Dataset, *, time: float | None = None, ax: Axes | None = No
     ax.plot(*places[~silent].T, "o", color=canvas.BLUE, label="vehicle")
     if silent.any():
         ax.plot(*places[silent].T, "X", color=canvas.BLACK, label="silent vehicle")
-    number_places(ax, places, 1)
+    number_places(ax, places)
     return finish_plan(ax, "x (m)", "y (m)")
 
 
@@ -231,5 +240,5 @@ def route(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         ax.plot(replay["x"], replay["y"], color=canvas.BLUE, label="track")
     places = np.array([replay["waypoint_x"].values, replay["waypoint_y"].values]).T
     ax.plot(*places.T, "o", color=canvas.RED, markersize=5, label="waypoint")
-    number_places(ax, places, 1)
+    number_places(ax, places)
     return finish_plan(ax, "x (m)", "y (m)")

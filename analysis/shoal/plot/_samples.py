@@ -1,5 +1,6 @@
 """Figures of the stored runs. They show the data; intervals come from the engine alone."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,6 @@ from ._statistics import numeric_output
 
 HISTOGRAM_LIMIT = 4     # points whose histograms can be told apart
 BOX_LIMIT = 24
-CURVE_LIMIT = 6
 DOT_LIMIT = 2000
 BIN_LIMIT = 20
 
@@ -28,13 +28,13 @@ def require_sampled(result: xr.Dataset, parameter: str) -> None:
 
 def bin_edges(values: Array, count: int, log: bool = False) -> Array:
     """Edges of even bins over the values. Whole numbers sit in the middle of theirs."""
-    low, high = values.min(), values.max()
+    low, high = float(values.min()), float(values.max())
     if low == high:
-        return np.array([-0.5, 0.5]) * (0.02 * abs(low) or 1) + low
+        return np.array([low + side * (0.02 * abs(low) or 1) for side in (-0.5, 0.5)])
     if log:
         return np.geomspace(low, high, count + 1)
     if high - low < 1e9 and (values == values.round()).all():
-        step = np.ceil((high - low + 1) / count)
+        step = math.ceil((high - low + 1) / count)
         return np.arange(low - 0.5, high + step, step)
     return np.linspace(low, high, count + 1)
 
@@ -65,7 +65,7 @@ def draw_boxes(ax: Axes, result: xr.Dataset, output: Output, points: Sequence[Po
     for low, high, width, colour in [(0.01, 0.99, 0.8, canvas.GREY), (0.05, 0.95, 4, canvas.SKY),
                                      (0.25, 0.75, 9, canvas.BLUE)]:
         canvas.spans(ax.hlines, rows, level[low], level[high], linewidth=width, color=colour,
-                  label=f"{100 * low:g}–{100 * high:g}%")
+                     label=f"{100 * low:g}–{100 * high:g}%")
     ax.plot(level[0.5], rows, "o", color="white", markeredgecolor=canvas.BLACK, markersize=5,
             label="median")
     canvas.label_point_rows(ax, result, points)
@@ -78,7 +78,7 @@ def distribution(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> 
     """How an output varies from run to run.
 
     Up to four points are drawn as histograms; more, or a summary, as the engine's quantiles. Of
-    more than 24 points, 24 are drawn, from the lowest mean to the highest.
+    more than 24 points, 12 are drawn, from the lowest mean to the highest.
     """
     field = numeric_output(result, output)
     if field.is_share:
@@ -111,25 +111,26 @@ def label_parameter(axis: Any, variable: xr.DataArray) -> None:
     axis.set_label_text(canvas.axis_label(variable))
     if words_of(variable):
         canvas.label_levels(axis, words_of(variable), 8)
+        axis.axes.set(**{f"{axis.axis_name}lim": (-0.5, len(words_of(variable)) - 0.5)})
 
 
 def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
                       ax: Axes | None = None) -> Axes:
     """An output against a sampled parameter: runs as dots, and their means in bins as a line.
 
-    Of more than six points, six are drawn, from the lowest mean to the highest.
+    Of more than eight points, five are drawn, from the lowest mean to the highest.
     """
     field = numeric_output(result, output)
     require_runs(result)
     require_sampled(result, parameter)
     ax = canvas.axes_or_new(ax)
-    points = typical_points(result, field, CURVE_LIMIT)
+    points = typical_points(result, field, canvas.LINE_LIMIT)
     shown = [np.empty((2, 0))]
     for point, style in zip(points, canvas.styles(result, points)):
         x, y = good_runs(result.isel(point), [parameter, output])
         shown.append(np.array([x, y])[:, :DOT_LIMIT // len(points)])
         if not field.is_share:
-            ax.plot(*shown[-1], ".", color=style["color"], alpha=0.25, markersize=4,
+            ax.plot(*shown[-1], ".", color=style["color"], alpha=0.35, markersize=4.5,
                     markeredgewidth=0, rasterized=True, zorder=1)
         ax.plot(*binned_means(x, y), markersize=4, **style,
                 linestyle="none" if words_of(result[parameter]) else "-")
@@ -147,12 +148,12 @@ def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
 def convergence(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> Axes:
     """The mean of the first n runs against n, ending in the engine's estimate and interval.
 
-    Of more than six points, six are drawn, from the lowest mean to the highest.
+    Of more than eight points, five are drawn, from the lowest mean to the highest.
     """
     field = numeric_output(result, output)
     require_runs(result)
     ax = canvas.axes_or_new(ax)
-    points = typical_points(result, field, CURVE_LIMIT)
+    points = typical_points(result, field, canvas.LINE_LIMIT)
     for point, style in zip(points, canvas.styles(result, points)):
         here = result.isel(point)
         values, = good_runs(here, [output])

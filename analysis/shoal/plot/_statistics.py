@@ -48,7 +48,8 @@ def draw_curve(ax: Axes, x: Array, estimate: Sequence[Array], style: dict[str, A
     ax.fill_between(x, low, high, color=style["color"], alpha=0.2, linewidth=0, rasterized=dense)
     known = np.pad(np.isfinite(value), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    canvas.spans(ax.vlines, x[alone], low[alone], high[alone], color=style["color"], rasterized=dense)
+    canvas.spans(ax.vlines, x[alone], low[alone], high[alone], color=style["color"],
+                 rasterized=dense)
     marked = alone | (np.arange(len(x)) % (1 if len(x) <= MARKED_LEVELS else len(x) // 8) == 0)
     ax.plot(x, value, linewidth=1.5, markersize=4, markevery=marked, rasterized=dense, **style)
 
@@ -82,7 +83,7 @@ def draw_dots(ax: Axes, result: xr.Dataset, estimate: Sequence[xr.DataArray],
         value, low, high = (pick(each.isel(line).squeeze(), others, rows) for each in estimate)
         places = np.arange(len(rows)) + 0.7 * (number - (len(lines) - 1) / 2) / len(lines)
         dense = len(rows) > canvas.VECTOR_LIMIT
-        canvas.spans(ax.hlines, places, low, high, color=style["color"], linewidth=1.5, rasterized=dense)
+        canvas.spans(ax.hlines, places, low, high, color=style["color"], rasterized=dense)
         ax.plot(value, places, linestyle="none", markersize=4.5, rasterized=dense, **style)
     for row in range(1, len(rows) if len(rows) <= canvas.ROW_LIMIT else 0, 2):
         ax.axhspan(row - 0.5, row + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
@@ -116,6 +117,13 @@ def draw_estimates(ax: Axes, result: xr.Dataset, output: Output, x: str | None,
     return ax.xaxis if x is None else ax.yaxis
 
 
+def scale_means(axis: Any, result: xr.Dataset, output: Output) -> None:
+    values = output.estimate(result)[0].values.ravel()
+    if not output.is_share and canvas.suits_log(values, 30):
+        canvas.use_log(axis, floor=np.nanmin(values) / 3)  # an interval may reach below 0
+    canvas.label_output(axis, output, canvas.mean_form(output))
+
+
 def means(result: xr.Dataset, output: str, *, x: str | None = None,
           ax: Axes | None = None) -> Axes:
     """Each point's mean and interval: curves with bands over the sweep `x`, or else rows.
@@ -125,9 +133,7 @@ def means(result: xr.Dataset, output: str, *, x: str | None = None,
     field = numeric_output(result, output)
     ax = canvas.axes_or_new(ax)
     axis = draw_estimates(ax, result, field, x, paired=False)
-    if not field.is_share and canvas.suits_log(field.estimate(result)[0].values.ravel(), 30):
-        canvas.use_log(axis)
-    canvas.label_output(axis, field, canvas.mean_form(field))
+    scale_means(axis, result, field)
     return ax
 
 
@@ -153,7 +159,7 @@ def differences(result: xr.Dataset, output: str, *, x: str | None = None,
 def series(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> Axes:
     """An output's mean and interval along its own dimension, such as `hydrophone` or `epoch`.
 
-    Of more than eight points, eight are drawn, from the lowest mean to the highest.
+    Of more than eight points, five are drawn, from the lowest mean to the highest.
     """
     field = output_named(result, output)
     if not field.series or f"{output}_kind" in result.dims:
@@ -161,9 +167,7 @@ def series(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> Axes:
     ax = canvas.axes_or_new(ax)
     points = typical_points(result, field, canvas.LINE_LIMIT)
     draw_curves(ax, result, field.estimate(result), field.series, points)
-    if not field.is_share and canvas.suits_log(field.estimate(result)[0].values.ravel(), 30):
-        canvas.use_log(ax.yaxis)
-    canvas.label_output(ax.yaxis, field, canvas.mean_form(field))
+    scale_means(ax.yaxis, result, field)
     return ax if points else canvas.say_empty(ax)
 
 

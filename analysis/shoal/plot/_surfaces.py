@@ -59,24 +59,12 @@ def sampled_cells(ax: Axes, result: xr.Dataset, output: Output, x: str,
     return edges[1], edges[0], sums / np.where(counts > 0, counts, np.nan)
 
 
-def write_cells(ax: Axes, mesh: Any, x_edges: Array, y_edges: Array, values: Array,
-                output: Output) -> None:
+def write_cells(ax: Axes, values: Array, output: Output) -> None:
     for (row, column), value in np.ndenumerate(values):
         if np.isfinite(value):
-            ax.text(x_edges[column:column + 2].mean(), y_edges[row:row + 2].mean(),
-                    f"{100 * value:.3g}" if output.is_share else short(value),
-                    ha="center", va="center", fontsize=8,
-                    color="black" if mesh.norm(value) > 0.55 else "white")
-
-
-def short(value: float) -> str:
-    """Three digits or so, in at most six characters where that can be done."""
-    if 1e3 <= abs(value) < 1e5:
-        return f"{value:.0f}"
-    if value == 0 or 0.01 <= abs(value) < 1e3:
-        return f"{value:.3g}" if abs(value) >= 0.1 else f"{value:.2g}"
-    digits, exponent = f"{value:.1e}".split("e")
-    return f"{digits}e{int(exponent)}"
+            text = ">99.9" if 0.999 < value < 1 else f"{100 * value:.1f}"
+            ax.text(column, row, text if output.is_share else canvas.short(value), ha="center",
+                    va="center", fontsize=8, gid=canvas.CELL_TEXT)
 
 
 def draw_map(ax: Axes, result: xr.Dataset, output: Output, x: str, y: str, to_scale: bool) -> None:
@@ -90,15 +78,15 @@ def draw_map(ax: Axes, result: xr.Dataset, output: Output, x: str, y: str, to_sc
     log = not output.is_share and canvas.suits_log(values.ravel(), 30)
     mesh = ax.pcolormesh(x_edges, y_edges, values, cmap="viridis",
                          norm=colors.LogNorm() if log else None,
-                         rasterized=values.size > WRITTEN_CELL_LIMIT ** 2)
+                         rasterized=True)
     if output.is_share and np.nanmin(values) == np.nanmax(values):
         mesh.set_clim(0, 1)
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.ax.tick_params(labelsize=9)
     canvas.label_output(bar.ax.yaxis, output, canvas.mean_form(output))
-    bar.formatter = bar.ax.yaxis.get_major_formatter()
     if swept and not to_scale and max(values.shape) <= WRITTEN_CELL_LIMIT:
-        write_cells(ax, mesh, x_edges, y_edges, values, output)
+        write_cells(ax, values, output)
+        canvas.recolour(mesh, *mesh.get_clim())
 
 
 def heat_map(result: xr.Dataset, output: str, x: str, y: str, *, ax: Axes | None = None) -> Axes:

@@ -1,4 +1,4 @@
-"""The streamer study's own figures of a campaign."""
+"""Figures of a campaign that belong to one study."""
 
 import numpy as np
 import xarray as xr
@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from .._files import InputError
-from .._shape import constant, numbers_of, typical_points
+from .._shape import constant, numbers_of, output_named, typical_points
 from . import _canvas as canvas
 from ._samples import BOX_LIMIT
-from ._statistics import numeric_output
+from ._statistics import draw_curves, numeric_output
 from ._surfaces import draw_map
 
 # The filter's errors, as kernels/streamer/tow.h counts them.
@@ -59,7 +59,7 @@ def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """Each point's NEES against the chi-square band of a consistent filter.
 
     The bands are for one instant, of one run and of the mean of all runs; an average over time
-    scatters less. Of more than 24 points, 24 are drawn, from the lowest mean to the highest.
+    scatters less. Of more than 24 points, 12 are drawn, from the lowest mean to the highest.
     """
     require_study(result, "streamer")
     field = numeric_output(result, "nees")
@@ -90,3 +90,24 @@ def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         canvas.use_log(ax.xaxis)
     canvas.legend(ax)
     return ax
+
+
+def connectivity_course(result: xr.Dataset, measure: str = "connectivity", *,
+                        ax: Axes | None = None) -> Axes:
+    """`connectivity` or `propagation` over the mission, above its mean without a gateway.
+
+    The distance between a curve and the dotted line of its colour is the gain. Of more than eight
+    points, five are drawn, from the lowest mean to the highest.
+    """
+    require_study(result, "connectivity")
+    field = output_named(result, f"{measure}_series")
+    ax = canvas.axes_or_new(ax)
+    points = typical_points(result, field, canvas.LINE_LIMIT)
+    bases = [result[f"{measure}_base_mean"].isel(point).item() for point in points]
+    for base, style in zip(bases, canvas.styles(result, points)):
+        ax.axhline(base, linestyle=":", linewidth=1.3,
+                   color=style["color"] if len(set(bases)) > 1 else canvas.GREY)
+    ax.plot([], [], ":", color=canvas.GREY, label="no gateway")
+    draw_curves(ax, result, field.estimate(result), "epoch", points)
+    ax.set(xlabel="epoch (waypoint times from the start)", ylabel=f"mean {measure} (–)")
+    return ax if points else canvas.say_empty(ax)
