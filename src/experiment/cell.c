@@ -51,6 +51,7 @@ bool cell_names_column(const char *header, const struct column_format *column,
 
 bool cell_number(char *cell, int line, struct number_style *style, double *number)
 {
+    style->last_like_thousands = false;
     char *mark = strpbrk(cell, ".,");
     const char *digits = cell + strcspn(cell, "0123456789.,");
     char written = mark ? *mark : 0;
@@ -70,6 +71,7 @@ bool cell_number(char *cell, int line, struct number_style *style, double *numbe
     bool like_thousands = mark > digits && mark - digits <= 3 && *digits != '0' &&
                           strlen(mark + 1) == 3 && strspn(mark + 1, "0123456789") == 3;
     style->decimal[kind] |= !like_thousands;
+    style->last_like_thousands = like_thousands;
     if (!style->first_line[kind])
         style->first_line[kind] = line;
     return true;
@@ -89,10 +91,10 @@ bool cell_check_style(const struct number_style *style, char delimiter, struct e
                       "%d: the comma in a number could mark decimals or part thousands; "
                       "use a decimal point, and no mark between thousands",
                       comma);
-    if (point && !style->decimal[MARK_POINT] && delimiter == ';' && style->unmarked)
+    if (point && !style->decimal[MARK_POINT] && delimiter == ';')
         return refuse(error,
                       "%d: the point in a number could mark decimals or part thousands; "
-                      "save the file without marks between thousands",
+                      "use decimal commas with semicolons, and no mark between thousands",
                       point);
     return true;
 }

@@ -16,6 +16,7 @@ struct number_style {
     int first_line[2]; /* where the mark was first seen */
     bool decimal[2];   /* seen where it could not be parting thousands */
     bool unmarked;     /* a number of three digits had no mark */
+    bool last_like_thousands;
 };
 
 bool cell_number(char *cell, int line, struct number_style *style, double *number);

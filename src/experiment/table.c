@@ -250,8 +250,12 @@ static bool read_row(struct scan *scan)
             return refuse(scan->error, "the row ends before its %s", format->names[0]);
         if (format->flags & COLUMN_BLANKS && is_blank(cells[k]))
             continue;
-        if (!read_cell(scan, k, cells[k], &row[1 + k]) || !check_cell(scan, k, row[1 + k]))
-            return locate(scan->error, "%s: ", format->names[0]);
+        if (read_cell(scan, k, cells[k], &row[1 + k]) && check_cell(scan, k, row[1 + k]))
+            continue;
+        if (scan->style.last_like_thousands)
+            error_append(scan->error, ", or if '%s' has a mark between thousands, drop that",
+                         cells[k]);
+        return locate(scan->error, "%s: ", format->names[0]);
     }
     return true;
 }

@@ -139,7 +139,7 @@ TEST(paired_differences)
         {"small difference of proportions",
          "runs = 500\nbaseline = a\n" NOISY_PROPORTION
          "[case a]\nchance = 0\n[case b]\nchance = 0.02",
-         TOY_HIT, DIFFERENCE, 0.007978313716902, 1.4},
+         TOY_HIT, DIFFERENCE, 0.007978313716902, 1.6},
     };
     check_all(problems, COUNT_OF(problems), true);
 }

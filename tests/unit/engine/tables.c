@@ -62,6 +62,7 @@ TEST(bad_tables_name_the_row_and_the_cause)
         {"time;depth\n0;1,5\n1;2.5\n", "use one decimal mark"},
         {"time,depth\n0,\"1,234\"\n", "decimals or part thousands"},
         {"time;depth\n0;999\n1;1.000\n", "decimals or part thousands"},
+        {"time;depth\n999;1\n1.000;2\n", "'1.000' has a mark between thousands"},
         {"time,depth (kg)\n0,1\n", "wrong kind of unit"},
         {"time,depth,Depth\n0,1,2\n", "columns 2 and 3 both give depth"},
         {"time,depth,sensor id\n0,1,2.5\n", "sensor_id: 2.5 is not a whole number"},
