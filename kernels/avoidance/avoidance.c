@@ -62,6 +62,8 @@ bool avoidance_run(const struct avoidance_job *job, enum isa isa)
 
     bool done = true;
     for (int first = 0, end = 0; done && first < job->count; first = end) {
+        if (first > 0 && avoidance_cancelled(job))
+            break;
         while (end < job->count && compare_shapes(&queue[first], &queue[end]) == 0)
             end++;
         done = LANE_VARIANT(avoidance_simulate, isa)(job, queue + first, end - first);

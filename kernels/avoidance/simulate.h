@@ -10,6 +10,11 @@ struct ticket {
     int run;           /* index into the job */
 };
 
+static inline bool avoidance_cancelled(const struct avoidance_job *job)
+{
+    return job->cancelled && job->cancelled(job->context);
+}
+
 /* False means out of memory. */
 LANE_DECLARE(bool, avoidance_simulate,
              (const struct avoidance_job *job, const struct ticket *queue, int count));

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { STEPS_BETWEEN_POLLS = 4096 };
+enum { STEPS_BETWEEN_POLLS = 1024 };
 
 struct simulation {
     const struct avoidance_job *job;
@@ -145,8 +145,7 @@ static void run_queue(struct simulation *simulation, enum integrator integrator,
             world_step(&simulation->world, &thrust, integrator);
             referee->min_clearance =
                 lane_min(referee->min_clearance, simulation->world.body.proximity.clearance);
-            if (++steps_taken % STEPS_BETWEEN_POLLS == 0 && job->cancelled &&
-                job->cancelled(job->context))
+            if (++steps_taken % STEPS_BETWEEN_POLLS == 0 && avoidance_cancelled(job))
                 return;
         }
         referee->samples += 1;

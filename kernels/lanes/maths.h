@@ -1,6 +1,6 @@
 /* Elementary functions over lanes, from SLEEF's deterministic family: the same bits at every
  * width and on every CPU. Errors are at most 1 unit in the last place, or 3.5 where a name says
- * u35. */
+ * u35. The logarithm alone is written out here. */
 #pragma once
 
 #include "kernels/lanes/lane.h"
