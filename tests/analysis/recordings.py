@@ -1,11 +1,10 @@
 """Generates SEG-Y recordings with known ranges."""
 
 import numpy as np
-import segyio
 from segyio import TraceField
 
 SOUND_SPEED = 1500
-SAMPLE_TYPES = {1: np.float32, 2: np.int32, 3: np.int16, 5: np.float32, 8: np.int8}
+SAMPLE_TYPES = {1: np.uint32, 2: np.int32, 3: np.int16, 5: np.float32, 8: np.int8}
 
 
 def ringing(cycles):
@@ -35,21 +34,37 @@ def traces_of(ranges, pulse=ringing, frequency=1000, microseconds=50, delay=0.0,
     return clean + random.normal(0, noise, clean.shape)
 
 
+def ibm_floats(values):
+    """A sign, a power of 16 that is biased by 64, and a fraction of 24 bits."""
+    power = np.floor(np.log2(np.maximum(np.abs(values), 1e-70)) / 4).astype(int) + 1
+    fraction = (np.abs(values) / 16.0 ** power * 2 ** 24).astype(int)
+    return (values < 0) * 2 ** 31 + (power + 64) * 2 ** 24 + fraction
+
+
 def write_segy(path, traces, microseconds=50, form=5, endian="big", headers=lambda shot, at: {}):
-    """`headers` gives further fields for a shot and a hydrophone, both from 0."""
+    """Written byte by byte, so that the reader is not checked against its own library.
+
+    `headers` gives further fields for a shot and a hydrophone, both from 0.
+    """
+    def header(size, fields):
+        data = bytearray(size)
+        for byte, value in fields.items():
+            width = 4 if byte in (TraceField.FieldRecord, TraceField.TraceNumber) else 2
+            data[byte - 1:byte - 1 + width] = value.to_bytes(width, endian, signed=True)
+        return data
+
     shots, hydrophones, samples = traces.shape
-    spec = segyio.spec()
-    spec.format, spec.endian, spec.tracecount = form, endian, shots * hydrophones
-    spec.samples = np.arange(samples) * microseconds / 1000
-    kind = SAMPLE_TYPES[form]
-    if kind is not np.float32:
+    kind = np.dtype(SAMPLE_TYPES[form]).newbyteorder(endian)
+    if form == 1:
+        traces = ibm_floats(traces)
+    elif form != 5:
         traces = (traces * (0.9 * np.iinfo(kind).max / np.abs(traces).max())).round()
-    with segyio.create(str(path), spec) as file:
-        file.bin.update(hdt=microseconds)
-        for index, (shot, at) in enumerate(np.ndindex(shots, hydrophones)):
-            file.header[index] = {
-                TraceField.FieldRecord: 101 + shot, TraceField.TraceNumber: at + 1,
-                TraceField.TRACE_SAMPLE_INTERVAL: microseconds,
-                TraceField.TRACE_SAMPLE_COUNT: samples, **headers(shot, at)}
-            file.trace[index] = traces[shot, at].astype(kind)
+    parts = [header(3600, {3217: microseconds, 3221: samples, 3225: form})]
+    for shot, at in np.ndindex(shots, hydrophones):
+        parts.append(header(240, {
+            TraceField.FieldRecord: 101 + shot, TraceField.TraceNumber: at + 1,
+            TraceField.TRACE_SAMPLE_INTERVAL: microseconds,
+            TraceField.TRACE_SAMPLE_COUNT: samples, **headers(shot, at)}))
+        parts.append(traces[shot, at].astype(kind).tobytes())
+    path.write_bytes(b"".join(parts))
     return path

@@ -1,7 +1,6 @@
 """Opens a SEG-Y recording, and works out from its headers what each trace is."""
 
 import datetime
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +16,8 @@ from .._files import InputError, check_readable
 Array = npt.NDArray[Any]
 
 FORMAT_OFFSET, HEADERS_SIZE = 3224, 3600
-READABLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
-OTHER_FORMATS = {4, 7, 15}      # fixed point with gain, and three-byte integers
+READABLE_FORMATS = {1, 2, 3, 5, 8}  # IBM float, 4- and 2-byte integer, IEEE float, 1-byte integer
+OTHER_FORMATS = {4, 6, 7, 9, 10, 11, 12, 15, 16}
 DEAD_CODES = [2, 3]             # trace identification: dead, dummy
 AUXILIARY_CODES = [4, 5, 6, 7, 8, 9, 10]    # time break, timing, near-field signature and the like
 DEFAULT_SHOT_INTERVAL = 1.0     # s
@@ -47,7 +46,7 @@ def byte_order(path: Path) -> str:
             return order
         if number in OTHER_FORMATS:
             raise InputError(f"{path}: SEG-Y sample format {number} cannot be read; convert the "
-                             "file to IEEE floats")
+                             "file to 4-byte IEEE floats")
     raise InputError(f"{path}: not a SEG-Y file: its binary header names no sample format")
 
 
@@ -55,10 +54,8 @@ def byte_order(path: Path) -> str:
 def open_recording(path: Path) -> Iterator[Any]:
     order = byte_order(path)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", UserWarning)  # segyio warns, then guesses the format
-            file = segyio.open(str(path), ignore_geometry=True, endian=order)
-    except (OSError, RuntimeError, IndexError, ValueError, UserWarning) as error:
+        file = segyio.open(str(path), ignore_geometry=True, endian=order)
+    except (OSError, RuntimeError, IndexError, ValueError) as error:
         raise InputError(f"{path}: truncated, empty, or with traces of several lengths "
                          f"(segyio: {error})") from None
     with file:
@@ -66,7 +63,10 @@ def open_recording(path: Path) -> Iterator[Any]:
 
 
 def header(file: Any, field: int, index: Array) -> Array:
-    return np.asarray(file.attributes(field)[:], dtype=np.int64)[index]
+    """segyio's quicker `attributes` garbles the two-byte fields of a little-endian file."""
+    values = (file.attributes(field)[:] if file.endian == "big"
+              else [each[field] for each in file.header])
+    return np.asarray(values, dtype=np.int64)[index]
 
 
 def sample_interval(file: Any, index: Array) -> float:

@@ -217,7 +217,9 @@ def streamer(result: xr.Dataset, x: str | None) -> Exhibits:
                 "above them means that the filter trusts itself too much.", result, BOX_LIMIT,
                 plot.nees)
     if bound.has_values(result):
-        yield from estimates(result, bound, x)
+        yield whole("error-bound", "The tail's error against its bound",
+                    "No estimator's root mean square error can be under the Cramer-Rao bound, "
+                    "except by the chance of too few runs.", result, BOX_LIMIT, plot.error_bound)
     if np.any(result["diverged_mean"].values > 0):
         yield from estimates(result, output_named(result, "diverged"), x)
 

@@ -7,11 +7,11 @@ with xarray: `means(result.sel(case="wide"), "avoided")`.
 from ._replays import depth_profile, encounter, fleet, route, signals, streamer, tow_track
 from ._samples import against_parameter, convergence, distribution
 from ._statistics import differences, means, series, sobol
-from ._studies import connectivity_course, nees, sparker_map
+from ._studies import connectivity_course, error_bound, nees, sparker_map
 from ._surfaces import heat_map, shares
 
 __all__ = [
     "against_parameter", "connectivity_course", "convergence", "depth_profile", "differences",
-    "distribution", "encounter", "fleet", "heat_map", "means", "nees", "route", "series", "shares",
-    "signals", "sobol", "sparker_map", "streamer", "tow_track",
+    "distribution", "encounter", "error_bound", "fleet", "heat_map", "means", "nees", "route",
+    "series", "shares", "signals", "sobol", "sparker_map", "streamer", "tow_track",
 ]

@@ -92,6 +92,29 @@ def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def error_bound(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """The tail's error, what the filter expects it to be, and its Cramer-Rao bound.
+
+    The bound is on the mean square, so each is a root mean square over the runs. Of more than 24
+    points, 12 are drawn, from the lowest bound to the highest.
+    """
+    require_study(result, "streamer")
+    points = typical_points(result, numeric_output(result, "tail_bound"), BOX_LIMIT)
+    if not points:
+        raise InputError("no run has a tail_bound; set bound = on in the experiment")
+    ax = canvas.axes_or_new(ax)
+    for slot, name in enumerate(["tail_rmse", "tail_sigma", "tail_bound"]):
+        mean, std, count = (np.array([result[f"{name}_{ending}"].isel(point).item()
+                                      for point in points]) for ending in ("mean", "std", "count"))
+        root = np.sqrt(mean ** 2 + np.nan_to_num(std) ** 2 * (1 - 1 / count.clip(1)))
+        ax.barh(np.arange(len(points)) + 0.27 * (slot - 1), root, height=0.25, label=name,
+                color=[canvas.BLUE, canvas.SKY, canvas.ORANGE][slot])
+    ax.set_xlabel("root mean square over the runs (m)")
+    canvas.label_point_rows(ax, result, points, 4)
+    canvas.legend(ax)
+    return ax
+
+
 def connectivity_course(result: xr.Dataset, measure: str = "connectivity", *,
                         ax: Axes | None = None) -> Axes:
     """`connectivity` or `propagation` over the mission, above its mean without a gateway.
