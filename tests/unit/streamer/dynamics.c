@@ -227,13 +227,7 @@ TEST(the_recursion_agrees_with_a_mass_matrix_solve)
     static struct equations plain;
     const int counts[] = {1, 2, 8, LINK_LIMIT};
     for (int c = 0; c < 4; c++) {
-        struct scenario scenario = folaga_scenario();
-        scenario.tow.links = counts[c];
-        scenario.tow.link_length = 0.7;
-        scenario.tow.link_weight = 2;
-        scenario.tow.tow_offset = 1.3;
-        scenario.tow.auv_inertia[2] = 14;
-        scenario.tow.auv_added_mass[2] = 22;
+        struct scenario scenario = lopsided_scenario(counts[c]);
         struct group group = group_of(&scenario);
         struct tow_model model = tow_model_of(&group, 1, 1);
         struct tow_state state = shaken_state(&group, 0.4);

@@ -93,13 +93,7 @@ TEST(every_term_is_right_far_from_a_steady_tow)
 {
     const int counts[] = {1, 3, 9};
     for (int i = 0; i < 3; i++) {
-        struct scenario scenario = folaga_scenario();
-        scenario.tow.links = counts[i];
-        scenario.tow.link_length = 0.7;
-        scenario.tow.link_weight = 2;
-        scenario.tow.tow_offset = 1.3;
-        scenario.tow.auv_inertia[2] = 14;
-        scenario.tow.auv_added_mass[2] = 22;
+        struct scenario scenario = lopsided_scenario(counts[i]);
         scenario.sea.link_disturbance = 1;
         struct group group = group_of(&scenario);
         ASSERT_NEAR(worst_column(&scenario, 40, shaken_state(&group, 0.3)), 0, 5e-6);

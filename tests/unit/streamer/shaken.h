@@ -4,6 +4,20 @@
 #include "kernels/streamer/truth.h"
 #include "tests/unit/streamer/folaga.h"
 
+/* Without the default tow's symmetries and unit lengths, which could hide a wrong term. */
+static inline struct scenario lopsided_scenario(int links)
+{
+    struct scenario scenario = folaga_scenario();
+    scenario.tow.links = links;
+    scenario.tow.link_length = 0.7;
+    scenario.tow.link_weight = 2;
+    scenario.tow.link_added_mass = 0.8;
+    scenario.tow.tow_offset = 1.3;
+    scenario.tow.auv_inertia[2] = 14;
+    scenario.tow.auv_added_mass[2] = 22;
+    return scenario;
+}
+
 /* The scenario's first state with every error drawn at this sigma, differently in each lane. */
 static inline struct tow_state shaken_state(const struct group *group, double sigma)
 {
