@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # usage: jobs/array.sh EXPERIMENT.ini SHARDS [-o OUT.nc] [option of shoal run]... [-- option of sbatch...]
 # Submits a Slurm array with one task a shard, and a merge that waits for them all. The shards stay
-# in OUT.nc.shards/. After a failure, the same command does only what is left.
+# in OUT.nc.shards/. After a failure, the same command does only what is left. --force replaces
+# OUT.nc but keeps the shards: delete their folder if the experiment has changed.
 # SBATCH_ACCOUNT and SBATCH_PARTITION apply to both jobs; the options after -- size each task.
 set -euo pipefail
 jobs=$(dirname "$(realpath "$0")")
@@ -28,7 +29,7 @@ while (($#)) && [[ $1 != -- ]]; do
         -o | --output) output=${option[1]} && continue ;;
         --plugin) for_check+=("${option[@]}") && for_merge+=("${option[@]}") ;;
         --runs | --seed | --set) for_check+=("${option[@]}") ;;
-        --force) for_merge+=(--force) ;;
+        --force) for_merge+=(--force) && continue ;;
     esac
     for_run+=("${option[@]}")
 done

@@ -12,9 +12,14 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
+job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+job_fact() {
+    scontrol show job "$job" | sed -n "s/^ *$1=//p"
+}
+
 # Slurm runs a copy of this script, and remembers where the original is.
-original=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=\(.*\.sbatch\).*/\1/p' | head -n 1)
-jobs=${SHOAL_JOBS:-$(dirname "$original")}
+original=$(job_fact Command)
+jobs=${SHOAL_JOBS:-$(dirname "${original%%.sbatch*}")}
 # shellcheck source=jobs/common.sh
 source "$jobs/common.sh"
 (($# >= 1)) || usage
@@ -45,8 +50,14 @@ done
 
 # 75 means stopped and resumable; 138 is a warning that came before shoal could catch it. A job that
 # was cancelled stops in the same way, and must stay cancelled.
-if ((status == 75 || status == 138)) && [[ $(squeue -h -j "$SLURM_JOB_ID" -o %T) == *RUNNING* ]]; then
-    echo "requeueing job $SLURM_JOB_ID to go on"
-    scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+((status == 75 || status == 138)) || exit "$status"
+[[ $(squeue -h -j "$job" -o %T) == RUNNING ]] || exit "$status"
+
+mapfile -t stops < <(grep -aso 'stopped with [0-9]* of' "$(job_fact StdErr)" | tail -n 3)
+if ((${#stops[@]} == 3)) && [[ ${stops[0]} == "${stops[2]}" ]]; then
+    echo "no run has finished in the last two attempts; submit again with a longer --time" >&2
+    exit 1
 fi
+echo "requeueing job $SLURM_JOB_ID to go on"
+scontrol requeue "$job"
 exit "$status"

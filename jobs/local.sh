@@ -15,5 +15,6 @@ export OMPI_MCA_pml=${OMPI_MCA_pml:-ob1} OMPI_MCA_btl=${OMPI_MCA_btl:-self,vader
 export OMPI_MCA_btl_vader_single_copy_mechanism=none # containers forbid the others
 
 # Unbound, the ranks share the cores out among their threads themselves.
+unset OMP_PROC_BIND OMP_PLACES
 cores=$(env -u OMP_NUM_THREADS nproc)
 exec mpirun --oversubscribe --bind-to none -n "${RANKS:-$cores}" "$shoal" run "$@"

@@ -28,7 +28,7 @@ test-extra: ## run the slow tests: kills, installation, the manual's commands, b
 	$(pytest) -n 2 -m extra
 
 # MPI and OpenMP keep memory to the end, so leaks are looked for in the CUnit suites alone.
-SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -Wno-format-truncation
 test-sanitized: deps ## run the tests under AddressSanitizer and UBSan
 	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test-programs
 	$(BUILD)/sanitized/unit-tests
@@ -46,9 +46,11 @@ fuzzers: $(addprefix $(BUILD)/fuzz-,$(FUZZERS))
 $(BUILD)/fuzz-%: $(BUILD)/generic/tests/fuzz/%.o $(LIBRARY)
 	@$(call link,-fsanitize=fuzzer)
 
+# The kernels parse nothing, and would take minutes to instrument.
 fuzz: ## fuzz the parsers with libFuzzer, FUZZ_SECONDS each
 	@scripts/deps build fuzz
-	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' fuzzers
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
+	    KERNEL_FLAGS=-fno-sanitize=all fuzzers
 	@set -e; for name in $(FUZZERS); do \
 	    mkdir -p $(BUILD)/fuzz/corpus/$$name; \
 	    $(BUILD)/fuzz/fuzz-$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 \

@@ -35,7 +35,8 @@ endef
 $(foreach isa,generic $(WIDE_ISAS),$(eval $(call compile_rule,$(isa))))
 
 # gcc 12 fuses neighbouring a b + c and a b - c into one instruction despite -ffp-contract=off.
-$(foreach isa,generic $(WIDE_ISAS),$(BUILD)/$(isa)/kernels/%.o): REQUIRED += -fno-tree-slp-vectorize
+$(foreach isa,generic $(WIDE_ISAS),$(BUILD)/$(isa)/kernels/%.o): \
+    REQUIRED += -fno-tree-slp-vectorize $(KERNEL_FLAGS)
 
 # What runs before the CPU has been checked must not need FMA.
 $(call objects,src/cli/main.c src/base/cpu.c src/base/error.c): FLAGS_generic :=

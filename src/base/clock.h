@@ -3,6 +3,11 @@
 
 #include <stdbool.h>
 
+/* A date and time, in seconds since 1970. */
+struct instant {
+    double whole, fraction;
+};
+
 /* Seconds on a clock that never jumps. */
 double clock_seconds(void);
 

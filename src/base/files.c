@@ -62,6 +62,8 @@ static const char *folder_to_open(struct pool *pool, const char *path)
 
 bool file_check_writable(const char *path, struct error *error)
 {
+    if (strchr(path, '\\'))
+        return refuse(error, "%s: cannot write there: NetCDF takes a backslash for a slash", path);
     struct stat facts;
     if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))
         return refuse(error, "%s: cannot write there: it is %s; name a file", path,

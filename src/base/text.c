@@ -86,7 +86,8 @@ bool text_whole_number(const char *text, uint64_t *number)
     }
     double value;
     const char *rest = text_number(text, &value);
-    if (!rest || *rest || value < 0 || value > 0x1p53 || value != floor(value))
+    if (!rest || *rest || value < 0 || value > 0x1p53 || value != floor(value) ||
+        (strchr(text, '.') && !strpbrk(text, "eE"))) /* 10.000 may mean ten thousand */
         return false;
     *number = (uint64_t)value;
     return true;

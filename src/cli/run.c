@@ -136,10 +136,7 @@ bool command_run(struct options *options, struct error *error)
         notice("%s is already finished; `shoal summary` shows it, and more runs would extend it",
                job.campaign.output);
     if (!done && error->status == EXIT_STOPPED)
-        error_set(error, EXIT_STOPPED,
-                  "shoal: stopped with %" PRIu64 " of %" PRIu64 " runs in the journal; "
-                  "to resume, run the same command again",
-                  job.schedule.done, job.schedule.total);
+        driver_describe_stop(&job.schedule, error);
     schedule_free(&job.schedule);
     campaign_close(&job.campaign);
     plan_free(&job.plan);

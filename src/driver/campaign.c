@@ -7,6 +7,7 @@
 #include "src/result/write.h"
 
 #include <inttypes.h>
+#include <unistd.h>
 
 #define WAYS_OUT ". Choose another output with -o, or discard it with --force"
 
@@ -139,6 +140,8 @@ bool campaign_open(struct campaign *campaign, struct error *error)
     const char *path = campaign_journal_path(&campaign->pool, campaign->output);
     campaign->has_journal = file_check_writable(campaign->output, error) &&
                             journal_open(&campaign->journal, path, true, error);
+    if (campaign->has_journal) /* a kill may have left it, and it takes room */
+        unlink(file_temporary(&campaign->pool, campaign->output));
     struct result *result = NULL;
     bool opened = campaign->has_journal && find_result(campaign, &result, error) &&
                   take_up(campaign, result, error);

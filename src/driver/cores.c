@@ -88,6 +88,11 @@ int cores_choose_threads(int wanted, bool advise)
     cpu_set_t own = own_cores();
     cpu_set_t *masks = cluster_gather_node(&own, sizeof own, &ranks, &place);
     int threads = deal_cores(masks, ranks, place, &usable);
+    if (advise && cluster_rank() == 0 && threads < CPU_COUNT(&own) &&
+        omp_get_proc_bind() != omp_proc_bind_false)
+        notice(
+            "OpenMP binds the threads of several ranks to the same cores; bind the ranks apart, or "
+            "unset OMP_PROC_BIND and OMP_PLACES");
     free(masks);
 
     /* Slurm does not always bind a task to the cores that it was given. */

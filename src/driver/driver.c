@@ -7,7 +7,9 @@
 #include "src/driver/progress.h"
 #include "src/mpi/cluster.h"
 
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 
 #define BUNDLE_BYTES 2e6
 #define BUNDLE_GROWTH 8
@@ -154,13 +156,21 @@ static void take_reply(struct coordinator *coordinator, struct message *message)
     supply(coordinator, message->rank, true);
 }
 
+void driver_describe_stop(const struct schedule *schedule, struct error *error)
+{
+    error_set(error, EXIT_STOPPED,
+              "shoal: stopped with %" PRIu64 " of %" PRIu64 " runs in the journal; "
+              "to resume, run the same command again",
+              schedule->done, schedule->total);
+}
+
 static void give_up_waiting(struct coordinator *coordinator)
 {
     struct error *error = coordinator->error;
-    journal_sync(coordinator->journal, error);
-    notice("%s", error->status == EXIT_FAILED ? error->message
-                                              : "stopped without waiting for the runs under way; "
-                                                "run the same command again to go on");
+    if (journal_sync(coordinator->journal, error) && error->status == EXIT_STOPPED)
+        driver_describe_stop(coordinator->schedule, error);
+    notice("leaving without waiting for the runs under way");
+    fprintf(stderr, "%s\n", error->message);
     cluster_abort(error->status);
 }
 
@@ -191,7 +201,9 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
         nap = from_own || from_other ? 0 : next_nap(nap);
 
         double now = clock_seconds();
-        if (stop_requested() || now > pace->deadline)
+        coordinator.journal_broken =
+            coordinator.journal_broken || !journal_sync_if_due(journal, error);
+        if (stop_requested() || now > pace->deadline || coordinator.journal_broken)
             stop(&coordinator);
         if (coordinator.stopped_at && now - coordinator.stopped_at > STOP_PATIENCE_SECONDS &&
             nap > 0)

@@ -18,6 +18,9 @@ struct pace {
 bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct crew *crew,
                        const struct pace *pace, struct error *error);
 
+/* The message of a stop. jobs/batch.sbatch reads it to see whether a job is getting anywhere. */
+void driver_describe_stop(const struct schedule *schedule, struct error *error);
+
 /* On rank 0, last of all: lets the other ranks go, to exit with this status. */
 void driver_dismiss(enum exit_status status);
 

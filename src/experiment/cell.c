@@ -17,7 +17,8 @@ static const char *after_name(const char *header, const char *name)
     return header;
 }
 
-static bool take_unit(const char *rest, const char *own, char unit[HEADER_LENGTH_LIMIT])
+static bool take_unit(const char *header, const char *rest, const char *own,
+                      char unit[HEADER_LENGTH_LIMIT])
 {
     const char *start = rest + strspn(rest, " _/,");
     size_t length = strlen(start);
@@ -29,6 +30,8 @@ static bool take_unit(const char *rest, const char *own, char unit[HEADER_LENGTH
     const char *written = text_trim(inside);
     bool says_nothing = text_same(written, "UTC") || strcmp(written, "-") == 0;
     snprintf(unit, HEADER_LENGTH_LIMIT, "%s", says_nothing ? "" : written);
+    if (strcmp(unit, "M") == 0 && strpbrk(header, "abcdefghijklmnopqrstuvwxyz") == NULL)
+        *unit = 'm'; /* in a header of capitals it is no nautical mile */
 
     /* Without brackets, "range_error" is another column rather than a range in a wrong unit. */
     struct conversion conversion;
@@ -43,7 +46,7 @@ bool cell_names_column(const char *header, const struct column_format *column,
         return false;
     for (const char *const *name = column->names; *name; name++) {
         const char *rest = after_name(header, *name);
-        if (rest && take_unit(rest, column->unit, unit))
+        if (rest && take_unit(header, rest, column->unit, unit))
             return true;
     }
     return false;
@@ -91,10 +94,11 @@ bool cell_check_style(const struct number_style *style, char delimiter, struct e
                       "%d: the comma in a number could mark decimals or part thousands; "
                       "use a decimal point, and no mark between thousands",
                       comma);
-    if (point && !style->decimal[MARK_POINT] && delimiter == ';')
+    if (point && !style->decimal[MARK_POINT] &&
+        (delimiter == ';' || (delimiter == '\t' && style->unmarked)))
         return refuse(error,
                       "%d: the point in a number could mark decimals or part thousands; "
-                      "use decimal commas with semicolons, and no mark between thousands",
+                      "drop marks between thousands, or save it with commas between cells",
                       point);
     return true;
 }
@@ -135,7 +139,7 @@ static bool take_zone(const char *text, int *seconds)
     return (!*text || text_same(text, "Z") || text_same(text, "UTC")) && hours < 24 && minutes < 60;
 }
 
-bool cell_time(const char *cell, double *whole, double *fraction)
+bool cell_time(const char *cell, struct instant *time)
 {
     struct tm date = {0};
     if (!(take_digits(&cell, 4, &date.tm_year) && take(&cell, "-") &&
@@ -145,12 +149,12 @@ bool cell_time(const char *cell, double *whole, double *fraction)
           take_digits(&cell, 2, &date.tm_min)) ||
         (take(&cell, ":") && !take_digits(&cell, 2, &date.tm_sec)))
         return false;
-    *fraction = 0;
+    time->fraction = 0;
     if (take(&cell, ".,")) {
         char digits[24];
         size_t count = strspn(cell, "0123456789");
         snprintf(digits, sizeof digits, "0.%.*s", (int)(count < 12 ? count : 12), cell);
-        text_number(digits, fraction);
+        text_number(digits, &time->fraction);
         cell += count;
     }
 
@@ -163,6 +167,6 @@ bool cell_time(const char *cell, double *whole, double *fraction)
         date.tm_mday != written.tm_mday || date.tm_hour != written.tm_hour ||
         date.tm_min != written.tm_min)
         return false;
-    *whole = (double)(seconds - zone);
+    time->whole = (double)(seconds - zone);
     return true;
 }

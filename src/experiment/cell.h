@@ -1,6 +1,7 @@
 /* The cells of a CSV file: headers with units, numbers in either style, and ISO times. */
 #pragma once
 
+#include "src/base/clock.h"
 #include "src/experiment/units.h"
 #include "src/studies/study.h"
 
@@ -24,5 +25,5 @@ bool cell_number(char *cell, int line, struct number_style *style, double *numbe
 /* Refuses a file whose marks could be read in two ways. The message starts with a line number. */
 bool cell_check_style(const struct number_style *style, char delimiter, struct error *error);
 
-/* Reads "2026-05-01T12:00:00.5Z" and its like as whole seconds since 1970 and their fraction. */
-bool cell_time(const char *cell, double *whole, double *fraction);
+/* Reads "2026-05-01T12:00:00.5Z" and its like . */
+bool cell_time(const char *cell, struct instant *time);

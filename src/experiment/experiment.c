@@ -131,8 +131,10 @@ static bool fetch_tables(struct builder *builder, int case_count)
 {
     const struct study *study = builder->study;
     for (int i = 0; i < case_count * study->parameter_count; i++) {
-        const struct parameter *field = &study->parameters[i % study->parameter_count];
-        struct value *value = builder->by_case[i];
+        int parameter =
+            i / case_count; /* in the study's order, in which a clock is set before use */
+        const struct parameter *field = &study->parameters[parameter];
+        struct value *value = builder->by_case[i % case_count * study->parameter_count + parameter];
         for (int level = 0; field->type == FIELD_TABLE && level < value->count; level++)
             if (value->paths[level] &&
                 !fetch_table(builder, field, value->paths[level], &value->tables[level]))

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "src/base/buffer.h"
+#include "src/base/clock.h"
 #include "src/studies/study.h"
 
 struct input_table {
@@ -19,6 +20,13 @@ struct input_override {
     struct input_override *next;
 };
 
+/* What the ISO times of tables count from, as the first table to have any set it. */
+struct input_clock {
+    const char *parameter;
+    struct instant origin;
+    bool is_ambiguous; /* that parameter has other tables, which start at other times */
+};
+
 /* Starts as {0}. */
 struct input {
     struct pool pool;
@@ -27,6 +35,7 @@ struct input {
     bool on_disk; /* tables that it lacks may be read from beside `path` */
     struct input_table *tables;
     struct input_override *overrides;
+    struct input_clock clock;
 };
 
 bool input_read(struct input *input, const char *path, struct error *error);

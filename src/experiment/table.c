@@ -4,6 +4,7 @@
 #include "src/base/limits.h"
 #include "src/base/text.h"
 #include "src/experiment/cell.h"
+#include "src/experiment/csv_line.h"
 
 #include <csv.h>
 #include <math.h>
@@ -15,12 +16,14 @@ struct column {
     int position; /* among the file's cells, or -1 */
     struct conversion conversion;
     bool has_numbers, has_times;
-    double first_whole, first_fraction; /* of its first ISO time */
+    struct instant origin; /* that its ISO times count from */
     double previous;
 };
 
 struct scan {
+    const char *parameter;
     const struct table_format *format;
+    struct input_clock *clock;
     bool (*on_row)(struct scan *scan);
     struct error *error;
     bool failed;
@@ -31,7 +34,7 @@ struct scan {
 
     int header_line, header_score, header_width;
     char header_delimiter;
-    bool header_is_comment, starts_as_comment;
+    bool header_is_comment, starts_as_comment, starts_with_label;
     struct column columns[TABLE_COLUMN_LIMIT];
     struct number_style style;
     struct buffer rows; /* doubles: the line, then each column */
@@ -67,20 +70,6 @@ static void on_row_end(int terminator, void *context)
     scan->cell_count = 0;
 }
 
-/* The length of a line without its comment: a # at its start, or between blanks, outside quotes. */
-static size_t uncommented_length(const char *line, size_t length, bool *quoted)
-{
-    size_t indent = strspn(line, " ");
-    for (size_t i = 0; i < length; i++) {
-        *quoted ^= line[i] == '"';
-        if (line[i] == '#' && !*quoted &&
-            (i == indent ||
-             (line[i - 1] == ' ' && !text_is_digit(line[i + 1]) && !strchr(",;\t", line[i + 1]))))
-            return i;
-    }
-    return length;
-}
-
 /* Feeds libcsv line by line, from line `first` to `last`, so that rows know their line. That first
  * line may be a header behind a #, as NumPy writes it. False if a quote stays open. */
 static bool feed(struct scan *scan, const char *text, int first, int last)
@@ -88,7 +77,7 @@ static bool feed(struct scan *scan, const char *text, int first, int last)
     struct csv_parser parser;
     csv_init(&parser, 0);
     csv_set_delim(&parser, scan->delimiter);
-    bool quoted = false;
+    struct csv_line state = {scan->delimiter};
     for (int line = 1; *text && line <= last && !scan->failed; line++) {
         const char *end = strchrnul(text, '\n');
         if (line == first) {
@@ -96,18 +85,22 @@ static bool feed(struct scan *scan, const char *text, int first, int last)
             text += strspn(text, "# ");
         }
         if (line >= first) {
-            size_t length = uncommented_length(text, end - text, &quoted);
+            size_t length = end - text;
             scan->line = line;
+            state.starts_with_label = scan->starts_with_label;
+            if (!csv_line_content(&state, text, &length, scan->error)) {
+                scan->failed = true;
+                break;
+            }
             csv_parse(&parser, text, length, on_cell, on_row_end, scan);
             csv_parse(&parser, "\n", 1, on_cell, on_row_end, scan);
-            quoted = parser.quoted;
         }
         text = *end ? end + 1 : end;
     }
     csv_free(&parser);
     buffer_truncate(&scan->cells, 0);
     scan->cell_count = 0;
-    return !quoted;
+    return !state.quoted;
 }
 
 /* The header is the line that names the most columns; of equals the first that is no comment. */
@@ -147,6 +140,7 @@ static bool refuse_missing(struct scan *scan, const char *name)
 static bool read_header(struct scan *scan)
 {
     scan->header_width = scan->cell_count;
+    scan->starts_with_label = true;
     for (int k = 0; k < scan->format->column_count; k++) {
         const struct column_format *format = &scan->format->columns[k];
         struct column *column = &scan->columns[k];
@@ -160,6 +154,7 @@ static bool read_header(struct scan *scan)
                 return refuse(scan->error, "columns %d and %d both give %s; keep one",
                               column->position + 1, i + 1, format->names[0]);
             column->position = i;
+            scan->starts_with_label &= i > 0;
             if (!units_conversion(unit, format->unit, &column->conversion, scan->error))
                 return locate(scan->error, "column '%s': ", cell);
         }
@@ -169,21 +164,40 @@ static bool read_header(struct scan *scan)
     return true;
 }
 
+/* A table's dates count from its first, unless another parameter's table has set the clock: ranges
+ * must keep their place on the track. */
+static bool find_origin(struct scan *scan, struct instant first, struct instant *origin)
+{
+    struct input_clock *clock = scan->clock;
+    if (!clock->parameter)
+        *clock = (struct input_clock){scan->parameter, first};
+    if (clock->parameter == scan->parameter) {
+        clock->is_ambiguous |=
+            first.whole != clock->origin.whole || first.fraction != clock->origin.fraction;
+        *origin = first;
+        return true;
+    }
+    *origin = clock->origin;
+    return !clock->is_ambiguous ||
+           refuse(scan->error,
+                  "dates here count from the start of %s, but its files start at different "
+                  "times; give this table's times in seconds",
+                  clock->parameter);
+}
+
 static bool read_cell(struct scan *scan, int k, char *cell, double *number)
 {
     const struct column_format *format = &scan->format->columns[k];
     struct column *column = &scan->columns[k];
     bool takes_times = format->unit && strcmp(format->unit, "s") == 0;
-    double whole;
-    double fraction;
-    if (takes_times && cell_time(cell, &whole, &fraction)) {
-        if (!column->has_times) {
-            column->first_whole = whole;
-            column->first_fraction = fraction;
-        }
+    struct instant time;
+    if (takes_times && cell_time(cell, &time)) {
+        if (!column->has_times && !find_origin(scan, time, &column->origin))
+            return false;
         column->has_times = true;
-        *number =
-            rint((whole - column->first_whole + (fraction - column->first_fraction)) * 1e9) / 1e9;
+        double seconds =
+            time.whole - column->origin.whole + (time.fraction - column->origin.fraction);
+        *number = rint(seconds * 1e9) / 1e9;
     } else if (cell_number(cell, scan->line, &scan->style, number)) {
         column->has_numbers = true;
         *number = units_convert(column->conversion, *number);
@@ -267,6 +281,7 @@ static bool scan_text(struct scan *scan, const char *path, const char *text)
         for (const char *delimiter = ",;\t"; *delimiter; delimiter++) {
             scan->delimiter = *delimiter;
             feed(scan, text, line, line);
+            scan->failed = false; /* a title may hold anything */
         }
     }
     if (scan->header_score == 0) {
@@ -290,7 +305,7 @@ static bool scan_text(struct scan *scan, const char *path, const char *text)
 bool table_parse(struct input *input, const struct parameter *field, const char *path,
                  const char *text, struct table **table, struct error *error)
 {
-    struct scan scan = {.format = field->format, .error = error};
+    struct scan scan = {field->name, field->format, &input->clock, .error = error};
     bool parsed = scan_text(&scan, path, text);
     if (parsed) {
         int count = field->format->column_count;

@@ -35,13 +35,17 @@ static bool respell(const char *unit, struct buffer *respelled, struct error *er
         {"\u00b0C", "degC"},      {"kn", "knot"},          {"kts", "knot"},
         {"nmi", "nautical_mile"}, {"NM", "nautical_mile"}, {"%", "percent"},
     };
+    static const char *const doubtful[][2] = {
+        {"nm", "nanometres or nautical miles; write nanometer or nmi"},
+        {"fm", "femtometres or fathoms; write fathom"},
+    };
     while (*unit) {
         size_t length = 1;
         while (is_letter(*unit) && is_letter(unit[length]))
             length++;
-        if (length == 2 && strncmp(unit, "nm", 2) == 0)
-            return refuse(error, "'nm' could be nanometres or nautical miles; write nmi or "
-                                 "nanometer");
+        for (size_t i = 0; i < sizeof doubtful / sizeof *doubtful; i++)
+            if (strlen(doubtful[i][0]) == length && strncmp(unit, doubtful[i][0], length) == 0)
+                return refuse(error, "'%s' could be %s", doubtful[i][0], doubtful[i][1]);
         const char *alias = NULL;
         for (size_t i = 0; i < sizeof aliases / sizeof *aliases; i++)
             if (strlen(aliases[i][0]) == length && strncmp(unit, aliases[i][0], length) == 0)
@@ -125,12 +129,14 @@ bool units_conversion(const char *written, const char *own, struct conversion *c
                refuse(error, "'%s' is the wrong unit; give it in %s", written, own);
     if (strlen(written) > UNIT_LENGTH_LIMIT || !is_plain(written))
         return refuse(error, "expected a unit or nothing after the number, not '%.80s'", written);
+    if (strcmp(written, "M") == 0)
+        return refuse(error, "'M' could be metres or nautical miles; write m or nmi");
     if (!unit_system())
         return fail(error, "cannot load UDUNITS-2's database; set UDUNITS2_XML_PATH");
     if (convert_as_spelled(written, own, conversion, error))
         return true;
 
-    /* Capitals that make no sense as they stand, as in a header "DEPTH (M)". */
+    /* Capitals that make no sense as they stand, as in "KNOT". */
     char lower[UNIT_LENGTH_LIMIT + 1] = "";
     for (size_t i = 0; written[i]; i++)
         lower[i] = (char)tolower((unsigned char)written[i]);

@@ -235,7 +235,13 @@ bool journal_append(struct journal *journal, const char *records, size_t size, s
                         "has the same shoal and the same plugin");
         at += sizeof record + record.size;
     }
-    return clock_seconds() - journal->synced_at < SYNC_SECONDS || journal_sync(journal, error);
+    return journal_sync_if_due(journal, error);
+}
+
+bool journal_sync_if_due(struct journal *journal, struct error *error)
+{
+    return journal->synced_end == journal->end ||
+           clock_seconds() - journal->synced_at < SYNC_SECONDS || journal_sync(journal, error);
 }
 
 bool journal_sync(struct journal *journal, struct error *error)
@@ -243,6 +249,7 @@ bool journal_sync(struct journal *journal, struct error *error)
     if (fdatasync(journal->descriptor) != 0 && errno != EINVAL)
         return fail_to_write(journal, error);
     journal->synced_at = clock_seconds();
+    journal->synced_end = journal->end;
     return true;
 }
 

@@ -30,6 +30,7 @@ struct journal {
     uint32_t *latest; /* [point] as `next` above */
     uint64_t run_end; /* one past the highest run number in it */
     double synced_at;
+    uint64_t synced_end;
 };
 
 /* To write, it creates the file if need be and takes its lock; nothing in it changes yet. */
@@ -42,9 +43,10 @@ size_t journal_attach(struct journal *journal, const struct plan *plan, const ch
 /* Drops a torn tail, or with `afresh` everything, and records the experiment. */
 bool journal_begin(struct journal *journal, const char *identity, bool afresh, struct error *error);
 
-/* Takes whole records. They are on disk within a few seconds, or after journal_sync. */
+/* Takes whole records. They are on disk after journal_sync, which falls due every few seconds. */
 bool journal_append(struct journal *journal, const char *records, size_t size, struct error *error);
 bool journal_sync(struct journal *journal, struct error *error);
+bool journal_sync_if_due(struct journal *journal, struct error *error);
 void journal_remove(struct journal *journal);
 
 /* Replaces `entries` by a point's, in the order of their runs and without overlaps. */

@@ -48,14 +48,19 @@ static int define_designs(struct dataset *dataset, const struct plan *plan)
 }
 
 /* Deflate gains little on random numbers, and is used only where many runs will be missing. */
+static bool is_sparse(const struct plan *plan)
+{
+    return plan->shard.count > 1 || plan->settings->precision_output >= 0;
+}
+
 static struct flow define_along_run(struct dataset *dataset, const struct plan *plan,
                                     const struct run_variable *field, struct shape shape)
 {
     if (field->designs > 1)
         shape = shape_along(shape, define_designs(dataset, plan));
     int variable = layout_field(dataset, field, shape);
-    if (plan->shard.count > 1 || plan->settings->precision_output >= 0)
-        flow_compress(dataset, variable);
+    if (is_sparse(plan))
+        flow_compress(dataset, variable, false);
     return flow_open(dataset, variable);
 }
 
@@ -64,6 +69,8 @@ static void define_runs(struct dataset *dataset, const struct plan *plan, struct
 {
     struct shape shape = shape_along(
         points, dataset_numbered(dataset, "run", plan->settings->runs, 0, "run number"));
+    if (is_sparse(plan))
+        flow_compress(dataset, dataset_find(dataset, "run"), true);
     struct run_variable status = {"status", FIELD_WORD, NULL, "how the run ended", status_names};
     variables->status = define_along_run(dataset, plan, &status, shape);
     variables->runs = layout_run_variables(plan, &dataset->pool);

@@ -107,7 +107,7 @@ void flow_read(struct flow *flow, size_t position, double *values, size_t count)
                count * sizeof(double));
 }
 
-void flow_compress(struct dataset *dataset, int variable)
+void flow_compress(struct dataset *dataset, int variable, bool shuffle)
 {
     struct flow flow = flow_open(dataset, variable);
     if (dataset->status)
@@ -117,7 +117,7 @@ void flow_compress(struct dataset *dataset, int variable)
     if (dataset->defining) {
         slab_at(&flow, 0, CHUNK_VALUES, corner, chunk);
         dataset_check(dataset, nc_def_var_chunking(dataset->id, variable, NC_CHUNKED, chunk));
-        dataset_check(dataset, nc_def_var_deflate(dataset->id, variable, 0, 1, 1));
+        dataset_check(dataset, nc_def_var_deflate(dataset->id, variable, shuffle, 1, 1));
         dataset_check(dataset, nc_set_var_chunk_cache(dataset->id, variable,
                                                       sizeof(double) * 2 * CHUNK_VALUES, 11, 1));
     }

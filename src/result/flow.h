@@ -30,4 +30,4 @@ void flow_write(struct flow *flow, const double *values, size_t count);
 void flow_read(struct flow *flow, size_t position, double *values, size_t count);
 
 /* While defining: stores the variable in deflated chunks that follow the order of writing. */
-void flow_compress(struct dataset *dataset, int variable);
+void flow_compress(struct dataset *dataset, int variable, bool shuffle);

@@ -25,6 +25,8 @@ static double replicate_half_width(const struct moments *groups, struct location
         used += groups[i].count > 0;
         squares += excess * excess;
     }
+    if (isnan(location.std))
+        return NAN;
     if (whole_numbers && location.std > 0)
         squares = fmax(squares, used / 8);
     return student_reach(confidence, used - 1) * sqrt(squares * used / (used - 1)) / location.count;

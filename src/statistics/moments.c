@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* Below this, squares have lost digits to underflow. */
+#define SMALLEST_SQUARES 1e-270
+
 void moments_clear(struct moments *moments)
 {
     moments->count = 0;
@@ -37,6 +40,8 @@ double moments_scatter(const struct moments *moments)
 {
     if (moments->count < 2)
         return 0;
+    if (exact_sum_value(&moments->squares) < SMALLEST_SQUARES && moments->sum.count > 0)
+        return NAN;
     struct exact_sum sum = exact_sum_canonical(&moments->sum);
     struct exact_sum squares = exact_sum_canonical(&moments->squares);
     struct exact_sum scaled = {0}; /* count squares - sum^2 */

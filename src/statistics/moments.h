@@ -16,7 +16,8 @@ void moments_merge(struct moments *moments, const struct moments *other);
 double moments_mean(const struct moments *moments);
 
 /* The sum of the values' distances from `centre`, and of their squares about the mean. Both are
- * found exactly and then rounded, so that a large mean costs no digits. */
+ * found exactly and then rounded, so that a large mean costs no digits. Values
+ * too small to square have no scatter but NaN. */
 double moments_excess(const struct moments *moments, double centre);
 double moments_scatter(const struct moments *moments);
 

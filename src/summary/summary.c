@@ -149,7 +149,8 @@ static bool summary_json(const struct digest *digest, struct error *error)
     json_number(next, "confidence", digest->confidence);
     json_text(next, "baseline", digest->baseline);
     json_key(next, "partial");
-    fputs(digest->status_counts[RUN_NOT_RUN] > 0 ? "true" : "false", stdout);
+    bool is_whole = digest->status_counts[RUN_NOT_RUN] == 0;
+    fputs(is_whole ? "false" : "true", stdout);
     json_key(next, "status");
     for (int i = 0; i < RUN_STATUS_COUNT; i++)
         json_number(i ? ", " : "{", status_names[i], digest->status_counts[i]);
@@ -157,7 +158,8 @@ static bool summary_json(const struct digest *digest, struct error *error)
     json_key("},\n  ", "precision_not_reached");
     putchar('[');
     const char **coordinates = allocate(digest->dimension_count, sizeof(char *));
-    for (uint64_t point = 0, listed = 0; digest->reached && point < digest->point_count; point++) {
+    for (uint64_t point = 0, listed = 0; is_whole && digest->reached && point < digest->point_count;
+         point++) {
         if (digest->reached[point] != 0)
             continue;
         fputs(listed++ ? ", " : "", stdout);

@@ -186,29 +186,28 @@ static void put_row(const struct digest_row *row, void *context)
     put_indices(tables, row);
 }
 
+/* Briefly, it leaves out a table that would not fit a screen or two. */
 static bool print_output(const struct digest *digest, const struct digest_output *output,
                          bool briefly, struct error *error)
 {
-    printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit,
-           output->help);
     uint64_t rows = digest->point_count * output->length;
-    if (output->dimension && rows > SERIES_ROW_LIMIT) {
-        printf("  %d values along %s at each point; `shoal summary --csv` lists them\n",
-               output->length, output->dimension);
-        return true;
-    }
+    bool too_long =
+        briefly ? rows > HEADLINE_ROW_LIMIT : output->dimension && rows > SERIES_ROW_LIMIT;
     struct tables tables = {digest, output};
     put_headers(&tables);
-    bool too_long = briefly && rows > HEADLINE_ROW_LIMIT;
     bool read = too_long || digest_rows(digest, output, put_row, &tables, error);
-    if (too_long || (briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1)) {
-        printf("  a long table; `shoal summary` prints it\n");
-    } else {
+    too_long |= briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1;
+    if (!briefly || !too_long)
+        printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit,
+               output->help);
+    if (!briefly && too_long)
+        printf("  %d values along %s at each point; --csv lists them\n", output->length,
+               output->dimension);
+    if (!too_long)
         grid_print(&tables.values);
-        if (tables.indices.rows > 1) {
-            putchar('\n');
-            grid_print(&tables.indices);
-        }
+    if (!too_long && tables.indices.rows > 1) {
+        putchar('\n');
+        grid_print(&tables.indices);
     }
     grid_free(&tables.values);
     grid_free(&tables.indices);
@@ -278,5 +277,7 @@ bool summary_text(const struct digest *digest, bool headlines_only, struct error
             if (digest->outputs[i].is_headline == (pass == 0) &&
                 !print_output(digest, &digest->outputs[i], headlines_only, error))
                 return false;
+    if (headlines_only)
+        puts("\n`shoal summary` prints every output, and `shoal report` draws them.");
     return true;
 }

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from support import assert_same, run, shoal
+from support import assert_same, campaign, run, shoal
 
 EXPERIMENT = """[experiment]
 study = transit
@@ -64,3 +64,13 @@ def test_the_locale_changes_nothing(clean, tmp_path):
     assert_same(clean, result(tmp_path / "a", SAVINGS["capitals"], env=env))
     words = ["summary", tmp_path / "a/résultat 1.nc", "--csv"]
     assert shoal(*words, env=env).stdout == shoal(*words).stdout
+
+
+def test_dates_in_two_tables_share_a_clock(tmp_path):
+    (tmp_path / "track.csv").write_text(
+        "time,north,east,depth\n2026-05-01T12:00:00Z,0,0,5\n2026-05-01T12:01:00Z,60,0,5\n")
+    (tmp_path / "ranges.csv").write_text(
+        "time,sparker,hydrophone,range\n2026-05-01T14:00:30.5+02:00,1,1,20\n")
+    data = campaign(tmp_path, "streamer", 1,
+                    "range_file = ranges.csv\npath = file\ntrack_file = track.csv")
+    assert data.range_file_table2.sel(range_file_table2_column="time") == 30.5

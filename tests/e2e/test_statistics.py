@@ -142,3 +142,8 @@ def test_precision_stops_each_point_on_its_own_and_names_the_capped(tmp_path, pr
     assert ((data.status == unneeded) == (data.run >= data.value_count)).all()
     text = shoal("summary", tmp_path / "r.nc").stdout
     assert "0 failed" in text and "hit the cap on runs: noise = 3" in text
+
+
+def test_values_too_small_to_square_get_no_interval(tmp_path):
+    data = campaign(tmp_path, "ishigami", 50, "a = 0\nx1 = uniform(1e-170, 2e-170)")
+    assert data.y_mean > 0 and data.y_std.isnull() and data.y_ci_low.isnull()

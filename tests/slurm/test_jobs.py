@@ -85,6 +85,16 @@ def test_slurms_own_warning_requeues_it_too(folder):
     wait_for_queue()
 
 
+def test_a_job_that_gets_nowhere_gives_up(folder):
+    job = submit(experiment(folder, "probe", 4, "delay = 100 s"), *PLUGIN)
+    log = folder / f"slurm-{job}.out"
+    for attempt in 1, 2, 3:
+        wait_for(lambda: log.exists() and log.read_text().count("4 runs over") == attempt)
+        call("scancel", "--signal=USR1", job)
+    wait_for_queue()
+    assert fact(job, "JobState") == "FAILED" and "a longer --time" in log.read_text()
+
+
 def test_a_cancelled_job_stays_cancelled(folder):
     job = submit(experiment(folder, "probe", 10**5, "delay = 20"), *PLUGIN)
     wait_for_work(OUTPUT)

@@ -9,6 +9,7 @@ TEST(mistakes_name_their_line)
         {"", "toy.ini: [experiment] needs 'runs"},
         {"runs = 0", "toy.ini:3: runs = 0: write a whole number"},
         {"runs = 10,000", "toy.ini:3: runs"},
+        {"runs = 10.000", "toy.ini:3: runs"},
         {"runs = 2e9", "toy.ini:3: at most 1e+09 runs a point can be stored"},
         {"runs = 1\nRUNS = 2", "toy.ini:4: runs is already set on line 3"},
         {"runs = 1\nsede = 2",
