@@ -204,10 +204,12 @@ def streamer(result: xr.Dataset, x: str | None) -> Exhibits:
     mapped = [number for number in range(1, SPARKER_LIMIT + 1)
               if varies(result, f"sparker{number}_x", f"sparker{number}_y")]
     for number in mapped:
+        cell = "a point" if f"sparker{number}_x" in varying(result) else "the runs that fell in it"
         for output in [tail, bound] if bound.has_values(result) else [tail]:
             yield faceted(f"{output.name}-sparker{number}",
                           f"{output.name} over sparker {number}'s position",
-                          "Seen from above, with the tow heading up the page.", result,
+                          "Seen from above, with the tow heading up the page. Each cell is the "
+                          f"mean of {cell}.", result,
                           [f"sparker{number}_x", f"sparker{number}_y"], plot.sparker_map,
                           output.name, sparker=number)
     yield from of_output(result, tail, x, mapped=not mapped)

@@ -135,7 +135,7 @@ def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
         ax.plot(*binned_means(x, y), markersize=4, **style,
                 linestyle="none" if words_of(result[parameter]) else "-")
     x, y = np.hstack(shown)
-    if canvas.suits_log(x):
+    if canvas.suits_log(np.unique(x)):
         canvas.use_log(ax.xaxis)
     if canvas.suits_log(y, 30):
         canvas.use_log(ax.yaxis)
