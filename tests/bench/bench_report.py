@@ -14,7 +14,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             result = Path(folder) / "million.nc"
             output([SHOAL, "run", ROOT / "experiments" / experiment, "--runs", str(runs), "-o",
-                    result, "--quiet"], cores=2)
+                    result, "--set", "store=runs", "--quiet"], cores=2)
             command: list[str | Path] = [SHOAL, "report", result]
             name = f"report on a million runs at {label}"
             report(f"{name}: memory", peak_megabytes(command), "MB", at_most=1000)

@@ -143,6 +143,7 @@ def of_runs(result: xr.Dataset, output: Output) -> Exhibits:
     parameters = drawn_parameters(result)
     caption = "Lines join the means in bins of equal count" + (
         "." if output.is_share else "; dots are the first runs.")
+    caption += " With few runs, a line's wiggles are chance."
     if len(parameters) > PARAMETER_LIMIT:
         caption += f" These are the first {PARAMETER_LIMIT} of {len(parameters)} parameters."
     exhibit = whole(f"{output.name}-against", f"{output.name} against what was sampled", caption,

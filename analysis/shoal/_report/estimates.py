@@ -10,7 +10,7 @@ from .._shape import (Array, Output, Point, all_outputs, headlines, level_text, 
 from .markup import Markup, join, note, table, tag
 
 LISTED_LIMIT = 8        # estimates in an answer; of more, it gives the two extremes
-CELL_LIMIT = 60_000     # in all the tables
+CELL_LIMIT = 60_000     # shared by the tables that are not of a headline
 ROW_LIMIT = 500
 
 
@@ -193,7 +193,8 @@ def tables(result: xr.Dataset) -> list[Markup]:
     for output in fields:
         summary = tag("summary", tag("strong", with_unit(output.name, output.unit)),
                       f": {output.help}")
-        body = (output_table(result, output, limit) if output.has_values(result)
+        rows = ROW_LIMIT if output in first else limit
+        body = (output_table(result, output, rows) if output.has_values(result)
                 else note("No run has a value."))
         is_open = output in first and not output.is_word
         parts.append(tag("details", summary, body, open="open" if is_open else ""))
