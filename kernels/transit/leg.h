@@ -3,6 +3,8 @@
 
 #include "kernels/transit/vehicle.h"
 
+#define NEGLIGIBLE_LENGTH 1e-9 /* m: rounding, which must not cost a turn */
+
 enum planner { PLANNER_PAPER, PLANNER_MIN_ENERGY };
 
 enum action {

@@ -2,7 +2,6 @@
 #include "kernels/lanes/maths.h"
 #include "kernels/transit/leg.h"
 
-#define NEGLIGIBLE_LENGTH 1e-9 /* m: rounding, which must not cost a turn */
 #define NEGLIGIBLE_ANGLE 1e-12 /* rad */
 
 enum { SLOPE_BISECTIONS = 48 };

@@ -66,14 +66,31 @@ static struct leg_request leg_to(const struct route *route, int waypoint,
                                 .heading = at->heading};
 }
 
+/* A vehicle that cannot heave turns about once on each vertical leg. If its route begins with such
+ * legs, it sets out so as to end them facing along the next. Otherwise its heading is free. */
+static double starting_heading(const struct vehicle *vehicle, const struct route *route, int first,
+                               struct log_entry at)
+{
+    int reversals = 0;
+    for (int waypoint = first; waypoint < route->count && vehicle->gait != GAIT_HEAVE; waypoint++) {
+        struct leg_request leg = leg_to(route, waypoint, &at);
+        if (lane_sqrt(leg.x * leg.x + leg.y * leg.y) > NEGLIGIBLE_LENGTH)
+            return reversals ? lane_wrap_angle(lane_atan2(leg.y, leg.x) + reversals % 2 * PI) : NAN;
+        reversals += lane_abs(leg.end_depth - leg.start_depth) > NEGLIGIBLE_LENGTH;
+        arrive(route, waypoint, &at);
+    }
+    return NAN;
+}
+
 struct voyage route_fly(const struct vehicle *vehicle, enum planner planner,
                         const struct route *route, const struct logbook *logbook)
 {
     struct voyage voyage = {.time_margin = NAN};
-    struct log_entry at = {.heading = NAN};
+    struct log_entry at = {0};
     int first = route->time[0] == 0;
     if (first)
         arrive(route, 0, &at);
+    at.heading = starting_heading(vehicle, route, first, at);
 
     for (int waypoint = first; waypoint < route->count; waypoint++) {
         struct leg_request request = leg_to(route, waypoint, &at);

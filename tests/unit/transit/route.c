@@ -137,6 +137,32 @@ TEST(heading_and_charge_carry_over)
     CU_ASSERT_EQUAL(voyage.failed_leg, 2);
 }
 
+/* Dives straight down in one step or two, then goes 100 m along a bearing. */
+static struct voyage dive_and_go(enum vehicle_type type, int dives, double bearing)
+{
+    struct vehicle vehicle = vehicle_of_type(type);
+    double time[] = {400, 800, 1200};
+    double x[] = {0, 0, 100 * cos(bearing)};
+    double y[] = {0, 0, 100 * sin(bearing)};
+    double depth[] = {dives == 2 ? 20 : 0, 40, 40};
+    struct route route = {3, time, x, y, depth, .battery = INFINITY};
+    struct flight flight;
+    fly_route(&flight, &vehicle, PLANNER_PAPER, &route);
+    CU_ASSERT_EQUAL(flight.voyage.reason, REASON_NONE);
+    for (int i = 0; i < flight.count; i++)
+        CU_ASSERT(flight.entries[i].leg < 3 || flight.entries[i].action != ACTION_TURN);
+    return flight.voyage;
+}
+
+TEST(after_a_vertical_start_the_heading_is_still_free)
+{
+    for (enum vehicle_type type = VEHICLE_TYPHOON; type <= VEHICLE_SEAGLIDER; type++)
+        for (int dives = 1; dives <= 2; dives++)
+            for (int bearing = 1; bearing <= 6; bearing++)
+                ASSERT_NEAR(dive_and_go(type, dives, bearing).energy,
+                            dive_and_go(type, dives, 0).energy, 1e-6);
+}
+
 /* Judges one move by where it starts and ends, and not by what the planner says of it. */
 static void assert_within_limits(const struct vehicle *vehicle, const struct route *route,
                                  const struct log_entry *from, const struct log_entry *to)
