@@ -25,12 +25,17 @@ static void set_away(struct record *record, bool away, int since)
     record->away = away;
 }
 
+/* A vehicle that spoke while it was thought to be away is on patrol. */
 static void take_relayed_news(struct roster *roster, const struct status *status, int epoch)
 {
     for (int i = 0; i < roster->chart->vehicles; i++) {
+        struct record *record = &roster->records[i];
         int spoke = epoch - status->silences[i];
-        if (status->silences[i] < SILENCE_LIMIT && spoke > roster->records[i].news)
-            roster->records[i].news = spoke;
+        if (status->silences[i] < SILENCE_LIMIT && spoke > record->news) {
+            record->news = spoke;
+            if (spoke >= record->since)
+                set_away(record, false, spoke);
+        }
     }
 }
 

@@ -89,6 +89,38 @@ TEST(the_plan_field_tells_of_refuelling_that_was_not_heard)
     }
 }
 
+TEST(relayed_news_corrects_a_wrong_guess_at_who_is_refuelling)
+{
+    start(STRATEGY_PAPER, true);
+    for (int epoch = 1; epoch <= 9; epoch++) {
+        /* Vehicle 3 has left. Vehicle 2 is out of everyone's hearing until epoch 3. */
+        struct status status = at_centre(1);
+        status.plan = 2;
+        status.silences[1] = epoch < 3 ? epoch : 0;
+        status.silences[2] = epoch;
+        hear(status, epoch);
+        CU_ASSERT_EQUAL(decide(epoch).mode, MODE_OPTIMISING);
+        CU_ASSERT_EQUAL(gateway.roster.records[1].away, epoch < 3);
+        CU_ASSERT_EQUAL(gateway.roster.records[2].away, epoch >= 3);
+    }
+}
+
+TEST(a_relayed_farewell_does_not_bring_a_vehicle_back)
+{
+    start(STRATEGY_PAPER, true);
+    struct status leaver = at_centre(1);
+    struct status witness = at_centre(2);
+    leaver.task = 0;
+    leaver.plan = witness.plan = 2;
+    hear(leaver, 1);
+    for (int epoch = 1; epoch <= 3; epoch++) {
+        witness.silences[0] = epoch - 1;
+        hear(witness, epoch);
+        decide(epoch);
+        CU_ASSERT(gateway.roster.records[0].away);
+    }
+}
+
 TEST(lookahead_learns_a_lap_and_gives_up_on_the_silent)
 {
     start(STRATEGY_LOOKAHEAD, false);
