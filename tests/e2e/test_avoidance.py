@@ -121,6 +121,7 @@ def test_a_replay_shows_noise_faults_and_the_fit(tmp_path):
     ("surge_gain = 8000", "unstable"),
     ("yaw_damping = 400", "unstable"),
     ("step = 0.05\nintegrator = euler\nsample_rate = 20", "use integrator = exponential"),
+    ("yaw_gain = 1700", "keep it under 1600 N m/rad"),
     ("step = 1e-6", "lengthen it"),
     ("sample_rate = 10000", "lower it"),
 ])

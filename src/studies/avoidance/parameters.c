@@ -91,6 +91,14 @@ static bool check_drive(const struct design *design, struct error *error)
                       "yaw_damping = %g N m s/rad is unstable for this hull at sample_rate = %g "
                       "Hz; keep it under %.3g N m s/rad, or sample faster",
                       design->drive.yaw_damping, design->sample_rate, most);
+
+    /* A moment that is held for a period comes half a period late, which undoes some damping. */
+    most = 2 * design->sample_rate * design->drive.yaw_damping;
+    if (design->drive.yaw_gain >= most)
+        return refuse(error,
+                      "yaw_gain = %g N m/rad is unstable with yaw_damping = %g N m s/rad at "
+                      "sample_rate = %g Hz; keep it under %g N m/rad, damp more or sample faster",
+                      design->drive.yaw_gain, design->drive.yaw_damping, design->sample_rate, most);
     return true;
 }
 
