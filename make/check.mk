@@ -28,9 +28,9 @@ test-extra: ## run the slow tests: kills, installation, the manual's commands, b
 	$(pytest) -n 2 -m extra
 
 # MPI and OpenMP keep memory to the end, so leaks are looked for in the CUnit suites alone.
-SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -Wno-format-truncation
+SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized: deps ## run the tests under AddressSanitizer and UBSan
-	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test-programs
+	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE) -Wno-format-truncation' test-programs
 	$(BUILD)/sanitized/unit-tests
 	ASAN_OPTIONS=detect_leaks=0 BUILD=$(BUILD)/sanitized $(python) -m pytest -n 2 \
 	    -m 'not extra and not measures_memory' tests/e2e

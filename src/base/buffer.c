@@ -1,6 +1,7 @@
 /* Checked allocation, buffers, pools and readers. */
 #include "src/base/buffer.h"
 
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,6 +14,16 @@ static void *required(void *memory, double bytes)
         _Exit(EXIT_FAILED);
     }
     return memory;
+}
+
+/* Replies and HDF5's scratch buffers come and go by the megabyte. Left alone, glibc hands each back
+ * to the kernel, and the page faults of the next are a third of a short campaign's time. */
+void allocator_tune(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
 }
 
 void *allocate(size_t count, size_t size)

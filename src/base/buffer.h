@@ -9,6 +9,9 @@
 /* Zeroed memory. Without any left the program ends with a message; the journal keeps its work. */
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 
+/* Call at start-up. Keeps freed memory for reuse. */
+void allocator_tune(void);
+
 /* Starts as {0}. Once anything was appended, a zero byte follows the data, so text is a string. */
 struct buffer {
     char *data;
