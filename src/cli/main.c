@@ -85,7 +85,7 @@ static bool perform(int argc, char **argv, struct options *options, struct error
     const struct command *command = find_command(argv[1], error);
     if (!command)
         return false;
-        if (!command->perform)
+    if (!command->perform)
         return hand_over_to_python(argc, argv, error);
     allocator_tune();
     bool has_isa = isa_choose(&options->isa, error);
