@@ -5,11 +5,13 @@ MPICC      ?= mpicc
 MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell $(MPICC) --showme:compile 2>/dev/null))
 MPI_LIBS   ?= $(shell $(MPICC) --showme:link 2>/dev/null)
 
-# These come after CFLAGS: one answer on every CPU depends on the floating-point ones.
+# These come after CFLAGS: one answer on every CPU depends on the floating-point ones. With its
+# SLP vectoriser on, gcc 12 fuses neighbouring a b + c and a b - c despite -ffp-contract=off.
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wno-missing-field-initializers \
             $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 REQUIRED := -std=gnu11 -D_GNU_SOURCE -I. -Iinclude -DSHOAL_VERSION='"$(VERSION)"' \
-            -fno-fast-math -ffp-contract=off -fno-math-errno -fopenmp $(WARNINGS) $(MPI_CFLAGS)
+            -fno-fast-math -ffp-contract=off -fno-tree-slp-vectorize -fno-math-errno \
+            -fopenmp $(WARNINGS) $(MPI_CFLAGS)
 LIBS     := -lnetcdf -linih -ludunits2 -lcsv -lproj -lnlopt -lgsl -lgslcblas -lsleef -lz \
             $(MPI_LIBS) -ldl -lm
 
@@ -34,9 +36,7 @@ $(BUILD)/$1/%.o: %.c make/compile.mk Makefile
 endef
 $(foreach isa,generic $(WIDE_ISAS),$(eval $(call compile_rule,$(isa))))
 
-# gcc 12 fuses neighbouring a b + c and a b - c into one instruction despite -ffp-contract=off.
-$(foreach isa,generic $(WIDE_ISAS),$(BUILD)/$(isa)/kernels/%.o): \
-    REQUIRED += -fno-tree-slp-vectorize $(KERNEL_FLAGS)
+$(foreach isa,generic $(WIDE_ISAS),$(BUILD)/$(isa)/kernels/%.o): REQUIRED += $(KERNEL_FLAGS)
 
 # What runs before the CPU has been checked must not need FMA.
 $(call objects,src/cli/main.c src/base/cpu.c src/base/error.c): FLAGS_generic :=

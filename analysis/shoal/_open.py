@@ -1,18 +1,14 @@
 """Opens results and replays, and refuses whatever is neither."""
 
-import mmap
 import os
-from collections.abc import Callable
 from pathlib import Path
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
 from ._files import InputError, check_readable
 from ._shape import listed, words_of
 
-Opener = Callable[[str], netCDF4.Dataset]
 
 FORMAT_VERSION = 1
 HDF5_SIGNATURE = b"\x89HDF"
@@ -23,25 +19,14 @@ def damaged(path: Path, cause: object) -> InputError:
     return InputError(f"{path}: damaged, or changed since Shoal wrote it ({cause})")
 
 
-def open_image(path: str) -> netCDF4.Dataset:
-    """Open a file through a map of its bytes, so that HDF5 shares nothing with other handles.
-
-    Otherwise it can crash once a file with text variables is open twice, as in any notebook.
-    """
-    with open(path, "rb") as file:
-        return netCDF4.Dataset(path, memory=mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-
-
-def open_netcdf(path: Path, opener: Opener, leave_out: list[str]) -> xr.Dataset:
+def open_netcdf(path: Path, leave_out: list[str]) -> xr.Dataset:
     if not os.path.exists(path) and os.path.exists(f"{path}.journal"):
         raise InputError(f"{path}: its campaign is unfinished; `shoal run` resumes it, and "
                          "`shoal summary` shows it so far")
     check_readable(path)
     try:
-        manager = xr.backends.CachingFileManager(opener, str(path.absolute()))
-        store = xr.backends.NetCDF4DataStore(manager)  # type: ignore
-        return xr.open_dataset(store, decode_times=False, decode_timedelta=False, cache=False,
-                               drop_variables=leave_out)
+        return xr.open_dataset(path.absolute(), engine="netcdf4", decode_times=False,
+                               decode_timedelta=False, cache=False, drop_variables=leave_out)
     except (OSError, RuntimeError, ValueError, AttributeError):
         with path.open("rb") as file:
             if file.read(len(HDF5_SIGNATURE)) == HDF5_SIGNATURE:
@@ -78,9 +63,9 @@ def check_content(path: Path, dataset: xr.Dataset) -> None:
         raise damaged(path, f"{missing[0]} is missing")
 
 
-def open_coded(path: Path, leave_out: list[str], opener: Opener = netCDF4.Dataset) -> xr.Dataset:
+def open_coded(path: Path, leave_out: list[str]) -> xr.Dataset:
     """Open a result or a replay lazily, its words still as numbers."""
-    dataset = open_netcdf(path, opener, leave_out)
+    dataset = open_netcdf(path, leave_out)
     try:
         check_content(path, dataset)
     except InputError:
@@ -95,7 +80,7 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     Word-valued variables, `status` among them, hold text, and "" where a run has no value.
     Raises InputError for a file that is damaged, not Shoal's, or from a newer Shoal.
     """
-    dataset = open_coded(Path(path), [], open_image)
+    dataset = open_coded(Path(path), [])
     for name, variable in list(dataset.data_vars.items()):
         words = words_of(variable)
         if words:

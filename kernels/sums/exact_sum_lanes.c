@@ -20,9 +20,9 @@ static void drain(struct exact_sum *sum, lane *terms, int count)
     lane magnitudes = {0};
     for (int i = 0; i < count; i++)
         magnitudes = lane_max(magnitudes, lane_abs(terms[i]));
-    for (double largest = largest_of(magnitudes); largest > 0; largest = largest_of(magnitudes)) {
+    while (largest_of(magnitudes) > 0) {
         int exponent;
-        frexp(largest, &exponent);
+        frexp(largest_of(magnitudes), &exponent);
         double pivot = ldexp(4 * EXACT_SUM_CHUNK, exponent);
         lane totals = {0};
         magnitudes = totals;

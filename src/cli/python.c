@@ -11,12 +11,12 @@
 #include <unistd.h>
 
 /* Takes the package's folder as its first argument, in place of the current one on the path. */
-#define LAUNCH                                                                          \
-    "import runpy, sys; sys.path[:] = [p for p in [sys.argv.pop(1)] + sys.path if p]; " \
-    "runpy.run_module('shoal', run_name='__main__', alter_sys=True)"
-#define PROBE                                                                     \
-    "import importlib.util as u, sys; sys.path[:] = [p for p in sys.path if p]; " \
-    "sys.exit(not all(map(u.find_spec, sys.argv[1].split())))"
+static const char launch[] =
+    "import runpy, sys; sys.path[:] = [p for p in [sys.argv.pop(1)] + sys.path if p]; "
+    "runpy.run_module('shoal', run_name='__main__', alter_sys=True)";
+static const char probe[] =
+    "import importlib.util as u, sys; sys.path[:] = [p for p in sys.path if p]; "
+    "sys.exit(not all(map(u.find_spec, sys.argv[1].split())))";
 
 static const struct need {
     const char *modules, *packages;
@@ -47,7 +47,7 @@ static bool has_modules(const char *python, const char *modules)
     pid_t child;
     int status = 1;
     if (posix_spawnp(&child, python, &silence, NULL,
-                     (char *const *)WORDS(python, "-c", PROBE, modules), environ) == 0)
+                     (char *const *)WORDS(python, "-c", probe, modules), environ) == 0)
         waitpid(child, &status, 0);
     posix_spawn_file_actions_destroy(&silence);
     return status == 0;
@@ -67,7 +67,7 @@ bool hand_over_to_python(int argc, char **argv, struct error *error)
 
     if (*candidates) {
         const char **words = pool_allocate(&pool, argc + 4, sizeof(char *));
-        memcpy(words, WORDS(*candidates, "-c", LAUNCH, folder), 4 * sizeof(char *));
+        memcpy(words, WORDS(*candidates, "-c", launch, folder), 4 * sizeof(char *));
         memcpy(words + 4, argv + 1, (argc - 1) * sizeof(char *));
         execvp(words[0], (char *const *)words);
         error_set(error, EXIT_FAILED, "cannot start %s: %s", words[0], strerror(errno));

@@ -187,10 +187,26 @@ void dataset_put_numbers(struct dataset *dataset, int variable, const double *va
     flow_close(&flow);
 }
 
-void dataset_put_words(struct dataset *dataset, int variable, const char *const *words)
+/* Rows of characters, since HDF5 1.10 can crash a process that has a file with NC_STRING variables
+ * open twice, as notebooks do. Each variable has its own width, or xarray could not save it again;
+ * the capital keeps that dimension's name from any field's. */
+void dataset_words(struct dataset *dataset, const char *name, struct shape shape,
+                   const char *const *words, const char *long_name)
 {
-    if (is_writing(dataset))
-        dataset_check(dataset, nc_put_var_string(dataset->id, variable, (const char **)words));
+    size_t count = words_count(words);
+    size_t width = 1;
+    for (size_t i = 0; i < count; i++)
+        width = strlen(words[i]) > width ? strlen(words[i]) : width;
+    shape = shape_along(
+        shape, dataset_dimension(dataset, pool_print(&dataset->pool, "%s_Chars", name), width));
+    int variable = dataset_variable(dataset, name, NC_CHAR, shape, NULL, long_name);
+    dataset_text(dataset, variable, "_Encoding", "utf-8");
+    if (!is_writing(dataset))
+        return;
+    char *rows = pool_allocate(&dataset->pool, count, width);
+    for (size_t i = 0; i < count; i++)
+        memcpy(rows + i * width, words[i], strlen(words[i]));
+    dataset_check(dataset, nc_put_var_text(dataset->id, variable, rows));
 }
 
 int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first,
@@ -217,10 +233,7 @@ int dataset_labelled(struct dataset *dataset, const char *name, const char *cons
 {
     int dimension = dataset_dimension(dataset, name, words_count(words));
     if (!dataset->defining || !dataset_has(dataset, name))
-        dataset_put_words(dataset,
-                          dataset_variable(dataset, name, NC_STRING, (struct shape){1, {dimension}},
-                                           NULL, long_name),
-                          words);
+        dataset_words(dataset, name, (struct shape){1, {dimension}}, words, long_name);
     return dimension;
 }
 
@@ -281,23 +294,23 @@ const char **dataset_get_words(struct dataset *dataset, int variable, const char
 const char **dataset_get_labels(struct dataset *dataset, const char *dimension)
 {
     struct flow flow = flow_open(dataset, dataset_find(dataset, dimension));
-    if (flow.rank != 1 || flow.size > POINT_LIMIT)
+    bool is_text = flow.type == NC_CHAR;
+    if (flow.rank != 1 + is_text || flow.lengths[0] > POINT_LIMIT ||
+        flow.lengths[1] > EXPERIMENT_BYTE_LIMIT || flow.size > TABLE_BYTE_LIMIT)
         dataset_check(dataset, NC_EDIMSIZE);
-    size_t count = dataset->status ? 0 : flow.size;
+    size_t count = dataset->status ? 0 : flow.lengths[0];
+    size_t width = flow.lengths[1];
     const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
-    char **strings = allocate(count, sizeof(char *));
-    if (flow.type == NC_STRING && count > 0)
-        dataset_check(dataset, nc_get_var_string(dataset->id, flow.variable, strings));
+    char *rows = pool_allocate(&dataset->pool, count, width);
+    if (is_text && count > 0)
+        dataset_check(dataset, nc_get_var_text(dataset->id, flow.variable, rows));
     for (size_t i = 0; i < count; i++) {
         double number = 0;
-        if (flow.type != NC_STRING)
+        if (!is_text)
             flow_read(&flow, i, &number, 1);
-        const char *string = strings[i] ? strings[i] : "";
-        labels[i] =
-            pool_print(&dataset->pool, "%s", flow.type == NC_STRING ? string : NUMBER_TEXT(number));
+        labels[i] = is_text ? pool_copy(&dataset->pool, rows + i * width, width)
+                            : pool_print(&dataset->pool, "%s", NUMBER_TEXT(number));
     }
-    nc_free_string(count, strings);
-    free(strings);
     flow_close(&flow);
     return labels;
 }

@@ -52,7 +52,10 @@ void dataset_whole(struct dataset *dataset, int variable, const char *name, uint
 
 /* A variable's values, all at once. */
 void dataset_put_numbers(struct dataset *dataset, int variable, const double *values, size_t count);
-void dataset_put_words(struct dataset *dataset, int variable, const char *const *words);
+
+/* A variable of text with its values, which end with NULL. */
+void dataset_words(struct dataset *dataset, const char *name, struct shape shape,
+                   const char *const *words, const char *long_name);
 
 /* Each defines a dimension with its coordinates, unless it exists, and returns it. */
 int dataset_numbered(struct dataset *dataset, const char *name, size_t length, int first,

@@ -18,11 +18,10 @@ static void read_points(struct digest *digest, struct dataset *dataset)
 {
     struct flow counts = flow_open(dataset, dataset_find(dataset, "status_count"));
     size_t kinds = counts.rank > 0 ? counts.lengths[counts.rank - 1] : 0;
-    if (!dataset_check(dataset,
-                       kinds >= 1 && kinds <= RUN_STATUS_COUNT && counts.size / kinds <= POINT_LIMIT
-                           ? NC_NOERR
-                           : NC_EDIMSIZE))
+    if (kinds < 1 || kinds > RUN_STATUS_COUNT || counts.size / kinds > POINT_LIMIT) {
+        dataset_check(dataset, NC_EDIMSIZE);
         return;
+    }
     struct pool *pool = &dataset->pool;
     int rank = digest->dimension_count = counts.rank - 1;
     digest->point_count = counts.size / kinds;
@@ -36,10 +35,10 @@ static void read_points(struct digest *digest, struct dataset *dataset)
         struct flow coordinate = flow_open(dataset, dataset_find(dataset, digest->dimensions[i]));
         digest->dimension_units[i] =
             units_shown(dataset_get_text(dataset, coordinate.variable, "units"));
-        digest->is_numeric[i] = coordinate.type != NC_STRING;
+        digest->is_numeric[i] = coordinate.type != NC_CHAR;
         digest->labels[i] = dataset_get_labels(dataset, digest->dimensions[i]);
         digest->lengths[i] = (int)counts.lengths[i];
-        dataset_check(dataset, coordinate.size == counts.lengths[i] ? NC_NOERR : NC_EDIMSIZE);
+        dataset_check(dataset, coordinate.lengths[0] == counts.lengths[i] ? NC_NOERR : NC_EDIMSIZE);
     }
 
     digest->failed = pool_allocate(pool, digest->point_count, sizeof(double));

@@ -37,7 +37,8 @@ static size_t slab_at(const struct flow *flow, size_t position, size_t most, siz
         corner[i] = position % flow->lengths[i];
         position /= flow->lengths[i];
         size_t left = flow->lengths[i] - corner[i];
-        extent[i] = !may_grow ? 1 : left < most / size ? left : most / size;
+        size_t fitting = may_grow && size > 0 ? most / size : 1;
+        extent[i] = left < fitting ? left : fitting;
         size *= extent[i];
         may_grow &= extent[i] == flow->lengths[i];
     }

@@ -127,7 +127,7 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
         length = items > length ? items : length;
     }
 
-    const char **words = pool_allocate(&dataset->pool, count, sizeof(char *));
+    const char **words = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
     double *numbers = pool_allocate(&dataset->pool, count * length, sizeof(double));
     for (int i = 0; i < count * length; i++) {
         const struct value *value =
@@ -138,9 +138,7 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
 
     struct shape shape = cases ? *cases : (struct shape){0};
     if (is_text(field)) {
-        dataset_put_words(
-            dataset, dataset_variable(dataset, field->name, NC_STRING, shape, NULL, field->help),
-            words);
+        dataset_words(dataset, field->name, shape, words, field->help);
         return;
     }
     const char *items =

@@ -1,6 +1,8 @@
 /* Intervals from GSL's distribution functions. */
 #include "src/statistics/intervals.h"
 
+#include "kernels/random/stream.h"
+
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_errno.h>
 #include <math.h>
@@ -13,18 +15,19 @@ double normal_reach(double confidence)
 }
 
 /* Points mostly repeat their neighbours' counts, so the slow answers are kept. */
+enum { MEMO_COUNT = 1024 };
 struct memo {
     double a, b, confidence, answer;
 };
 
 static struct memo *memo_for(struct memo *memos, double a, double b)
 {
-    return &memos[(size_t)(a + 37 * b) % 1024];
+    return &memos[hash_mix(lane_to_bits(a + 37.5 * b)) % MEMO_COUNT];
 }
 
 double student_reach(double confidence, double degrees_of_freedom)
 {
-    static _Thread_local struct memo memos[1024];
+    static _Thread_local struct memo memos[MEMO_COUNT];
     if (degrees_of_freedom < 1)
         return NAN;
     struct memo *memo = memo_for(memos, degrees_of_freedom, 0);
@@ -55,7 +58,7 @@ static bool too_low_a_proportion(double proportion, const double *data)
 
 static double lowest_proportion(double successes, double trials, double confidence)
 {
-    static _Thread_local struct memo memos[1024];
+    static _Thread_local struct memo memos[MEMO_COUNT];
     if (successes <= 0)
         return 0;
     struct memo *memo = memo_for(memos, successes, trials);

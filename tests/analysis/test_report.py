@@ -15,7 +15,7 @@ import support
 from pages import ODD_CASES, ODD_TITLE, Page, flaws, report
 from shoal import _runs
 from shoal.__main__ import main
-from shoal._open import open_coded, open_image
+from shoal._open import open_coded
 from shoal._report import gallery, worst
 from shoal._report.campaign_figures import campaign_figures
 from shoal._report.replay_figures import replay_figures
@@ -61,7 +61,7 @@ def test_each_study_gets_its_figures_on_a_page_that_needs_nothing_else(name, pag
 @pytest.mark.parametrize("name", FIGURES)
 def test_axes_are_named_and_no_labels_overlap(name, made):
     choose = replay_figures if name.endswith("replay") else campaign_figures
-    for exhibit in choose(open_coded(made(name), [], open_image)):
+    for exhibit in choose(open_coded(made(name), [])):
         for figure in gallery.draw(exhibit):
             ax = figure.axes[0]
             assert ax.get_xlabel() and ax.get_ylabel(), exhibit.name
@@ -107,7 +107,7 @@ def test_the_worst_run_comes_first(made, page_of, tmp_path):
 
 @pytest.mark.parametrize("slab_runs", [5, 13, 40])
 def test_slabs_of_any_size_rank_alike(slab_runs, made, monkeypatch):
-    result = open_coded(made("streamer"), ["run"], open_image)
+    result = open_coded(made("streamer"), ["run"])
     monkeypatch.setattr(_runs, "SLAB_RUNS", slab_runs)
     expected = np.argsort(-result.tail_rmse.values.ravel())[:worst.LISTED_RUNS]
     assert worst.top_runs(result, worst.RANKINGS["streamer"].keys) == list(expected)

@@ -71,7 +71,9 @@ def test_the_file_has_the_promised_shape_and_provenance(tmp_path, probe):
     assert (data.title, data.ranks, data.slurm_job_id) == ("T", 1, "77")
     assert data.instruction_set == isas()[-1] and "--seed" in data.command_line
     header = subprocess.check_output(["ncdump", "-h", tmp_path / "r.nc"], text=True)
-    assert not re.search(r"string \w*:", header) and "group" not in header
+    assert "\tstring " not in header and "group" not in header
+    data.sel(case=["a"], mode="plain").to_netcdf(tmp_path / "part.nc")
+    assert xr.load_dataset(tmp_path / "part.nc").mode == "plain"
 
 
 def test_overrides_beat_cases_and_are_stored_as_a_whole_experiment(tmp_path):

@@ -61,7 +61,7 @@ static struct location pick(const struct estimate *estimate, enum quantity quant
 
 static void check_coverage(const struct problem *problem, const char *sampler)
 {
-    struct trial trial;
+    struct trial trial = {0};
     struct error error;
     enum isa isa;
     CU_ASSERT_FATAL(isa_choose(&isa, &error) &&
