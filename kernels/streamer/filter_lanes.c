@@ -219,6 +219,7 @@ static lane_mask measure_range(struct filter *filter, const struct range_reading
     struct slope slope;
     position_slope(filter, reading->hydrophone, vec3_scale(offset, 1 / range), &slope);
     struct innovation innovation = weigh(filter, SENSOR_RANGE, &slope, residual);
+    innovation.variance += reading->extra_variance;
 
     lane gate = filter->design.range_gate;
     lane_mask inside = mask_or(lane_equal(gate, 0.0), lane_less(innovation.value * innovation.value,

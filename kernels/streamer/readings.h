@@ -21,6 +21,7 @@ struct range_reading {
     vec3 source;    /* the sparker's position */
     lane range;
     lane_mask heard;
+    lane extra_variance; /* m2, known to be in it on top of the usual noise; sensors leave it 0 */
 };
 
 /* Ranges from one sparker. */

@@ -12,9 +12,9 @@ struct sensors {
     struct {
         stream noise, dropout, outlier;
     } sparker[SPARKER_LIMIT];
-    int next_sparker;            /* within this step */
-    int next_pick;               /* row of the recorded ranges */
-    lane_mask sound[LINK_LIMIT]; /* of the last shot's readings: heard, and no outlier */
+    int next_sparker;                  /* within this step */
+    int next_pick;                     /* row of the recorded ranges */
+    lane outlier_variance[LINK_LIMIT]; /* m2, in each reading of the last shot; 0 if sound */
 };
 
 #define sensors_start LANE_NAME(sensors_start)

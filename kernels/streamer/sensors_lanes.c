@@ -111,7 +111,8 @@ static bool simulate_shot(struct sensors *sensors, const struct truth *truth, st
                      lane_select(wild, blunder[i] * sensors->outlier_sigma, 0.0);
         shot->reading[i] =
             (struct range_reading){i + 1, 0, source, range, mask_and(due, mask_not(lost))};
-        sensors->sound[i] = mask_and(shot->reading[i].heard, mask_not(wild));
+        sensors->outlier_variance[i] =
+            lane_select(wild, sensors->outlier_sigma * sensors->outlier_sigma, 0.0);
     }
     return true;
 }
@@ -135,7 +136,6 @@ static bool recall_shot(struct sensors *sensors, const struct truth *truth, stru
             continue;
         delay = fabs(delay) < slack ? 0 : delay;
         shot->sparker = sparker;
-        sensors->sound[shot->count] = EVERY_LANE;
         shot->reading[shot->count++] = (struct range_reading){
             (int)picks->hydrophone[row], delay, sensors_sparker(truth, sparker, delay),
             lane_of(picks->range[row]), EVERY_LANE};

@@ -108,8 +108,8 @@ static void hear_shot(struct survey *survey)
         if (mask_at(reading->heard, 0))
             survey->snapshot.range[shot->sparker][reading->hydrophone - 1] =
                 LANE_AT(reading->range, 0);
-        /* The bound is told which ranges are outliers, and goes without them. */
-        reading->heard = survey->sensors.sound[i];
+        /* The bound is told which ranges are outliers, and weighs them as such. */
+        reading->extra_variance = survey->sensors.outlier_variance[i];
     }
     if (survey->bound)
         filter_range(bound_on_truth(survey), shot);

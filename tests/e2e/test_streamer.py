@@ -98,6 +98,35 @@ bound = on
     assert rms(tail.loc["matched"]) == pytest.approx(rms(bound.loc["matched"]), rel=0.1)
 
 
+def test_the_bound_weighs_an_outlier_by_its_size(tmp_path):
+    result = campaign(tmp_path, "streamer", 4, SHORT + """bound = on\nrange_outliers = 1
+[case mild]\nrange_noise = 0.03\noutlier_sigma = 0.04
+[case noisy]\nrange_noise = 0.05\nrange_outliers = 0
+[case wild]\noutlier_sigma = 1000
+[case silent]\nsparkers = 0""")
+    bound = result.tail_bound
+    np.testing.assert_allclose(bound.loc["mild"], bound.loc["noisy"], rtol=1e-9)
+    np.testing.assert_allclose(bound.loc["wild"], bound.loc["silent"], rtol=1e-4)
+
+
+def test_due_south_is_no_harder_than_due_north(tmp_path):
+    """There the yaw readings fall on both sides of 180 degrees."""
+    for name, end in ("north", 40), ("south", -40):
+        (tmp_path / f"{name}.csv").write_text(f"time,north,east,depth\n0,0,0,5\n40,{end},0,5\n")
+    result = campaign(tmp_path, "streamer", 32, """links = 3\nduration = 40\npath = file
+current_sigma = 0\ncompass_frequency = 10
+[case north]\ntrack_file = north.csv
+[case south]\ntrack_file = south.csv""")
+    np.testing.assert_allclose([result.nees_mean, result.nis_mean], 1, atol=0.15)
+    assert result.tail_rmse_mean[1] == pytest.approx(result.tail_rmse_mean[0], rel=0.1)
+
+
+def test_a_rate_that_does_not_divide_the_step_is_kept(tmp_path):
+    campaign(tmp_path, "streamer", 1, SHORT + "range_frequency = 0.7")
+    times = replay(tmp_path).range.dropna("time").time
+    np.testing.assert_allclose(times, [1.5, 2.9, 4.3, 5.8, 7.2, 8.6, 10, 11.5])
+
+
 def test_one_answer(tmp_path):
     (tmp_path / "track.csv").write_text(TRACK)
     result = assert_one_answer(experiment(tmp_path, "streamer", 11, """track_file = track.csv

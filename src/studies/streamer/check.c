@@ -3,7 +3,7 @@
 #include "kernels/streamer/plan.h"
 #include "src/studies/streamer/parameters.h"
 
-#define TOP_SPEED 2.5         /* m/s: beyond it the autopilot cannot hold the hull straight */
+#define TOP_SPEED 2.5         /* m/s: by then the hull crabs at 40 degrees against its autopilot */
 #define LEAST_CABLE_SHARE 0.1 /* of the mass of the water that it displaces */
 #define WORK_LIMIT 1e8        /* steps x substeps x links^2: minutes, for one group of runs */
 enum { SUBSTEP_LIMIT = 50 };
