@@ -35,7 +35,7 @@ def runs_or_is_refused(path):
     context = path.read_text() + done.stderr
     assert done.returncode in (0, 2), context
     if done.returncode == 2:
-        assert done.stderr.startswith(str(path)), context
+        assert done.stderr.splitlines()[-1].startswith(str(path)), context
         return False
     data = xr.load_dataset(path.with_suffix(".nc"))
     assert data.status_count.sel(status_kind="not_run").sum() == 0, context
