@@ -25,7 +25,7 @@ test-unit: $(BUILD)/unit-tests ## run the CUnit suites alone; ONLY=word picks so
 test-extra: ## run the slow tests: kills, installation, the manual's commands, browser, R
 	@scripts/deps build test ci
 	@$(MAKE) test-programs
-	$(pytest) -n 2 -m extra
+	$(pytest) -n 2 -m extra $(PYTEST_FLAGS)
 
 # MPI and OpenMP keep memory to the end, so leaks are looked for in the CUnit suites alone.
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all

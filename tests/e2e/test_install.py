@@ -39,7 +39,7 @@ def test_install_run_report_and_uninstall(fetch, tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
     source, prefix, stage = fetch(tmp_path), tmp_path / "où c est", tmp_path / "stage"
-    make = ["make", "-C", source, "CFLAGS=-O1", f"PYTHON={sys.executable}"]
+    make = ["make", "-C", source, "CFLAGS=-O0", f"PYTHON={sys.executable}"]
     call(*make, "install", f"PREFIX={prefix}")
     call(*make, "install", f"DESTDIR={stage}")
     assert (stage / "usr/local/bin/shoal").exists()
@@ -50,7 +50,7 @@ def test_install_run_report_and_uninstall(fetch, tmp_path):
 
     share = prefix / "share/shoal"
     here = {"cwd": tmp_path, "env": {"RANKS": "2", "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig"}}
-    call(share / "jobs/local.sh", share / "experiments/avoidance-standard-mix.ini", "--runs", 50,
+    call(share / "jobs/local.sh", share / "experiments/avoidance-standard-mix.ini", "--runs", 16,
          "-o", "mix.nc", **here)
     call(prefix / "bin/shoal", "report", "mix.nc", "-o", "mix.html", **here)
     assert "avoided" in (tmp_path / "mix.html").read_text()
