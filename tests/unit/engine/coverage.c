@@ -61,11 +61,11 @@ static struct location pick(const struct estimate *estimate, enum quantity quant
 
 static void check_coverage(const struct problem *problem, const char *sampler)
 {
-    struct trial trial = {0};
+    struct trial trial;
     struct error error;
     enum isa isa;
-    CU_ASSERT_FATAL(isa_choose(&isa, &error) &&
-                    toy_plan(&trial.plan, &error, "sampler = %s\n%s", sampler, problem->text));
+    CU_ASSERT_FATAL(isa_choose(&isa, &error));
+    CU_ASSERT_FATAL(toy_plan(&trial.plan, &error, "sampler = %s\n%s", sampler, problem->text));
     trial.rows = rows_create(&trial.plan);
     trial.baseline = rows_create(&trial.plan);
     trial.evaluator = evaluator_create(&trial.plan, isa, trial.rows.capacity);
