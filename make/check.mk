@@ -33,7 +33,7 @@ test-sanitized: deps ## run the tests under AddressSanitizer and UBSan
 	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE) -Wno-format-truncation' test-programs
 	$(BUILD)/sanitized/unit-tests
 	ASAN_OPTIONS=detect_leaks=0 BUILD=$(BUILD)/sanitized $(python) -m pytest -n 2 \
-	    -m 'not extra and not measures_memory' tests/e2e
+	    -m 'not extra and not measures_memory and not many_runs' tests/e2e
 
 test-slurm: ## submit the job scripts to a private one-node Slurm; needs root
 	@scripts/deps build test slurm

@@ -23,7 +23,8 @@ from shoal._report.replay_figures import replay_figures
 FIGURES = {
     "avoidance": {"avoided-means", "avoided-map", "outcome-shares", "avoided-convergence"},
     "streamer": {"tail_rmse-sparker1", "hydrophone_rmse-series", "nees-band", "error-bound"},
-    "connectivity": {"fleet_propagation_gain-distribution", "connectivity-course"},
+    "connectivity": {"fleet_propagation_gain-distribution", "connectivity-course",
+                     "gain_series-series"},
     "transit": {"feasible-means", "energy-differences", "reason-shares", "energy-against"},
     "sobol": {"y-sobol", "y-distribution", "y-against", "y-convergence"},
     "probe": {"value-means", "hit-means", "sign-shares", "series-series", "sometimes-against"},

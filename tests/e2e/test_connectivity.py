@@ -31,6 +31,7 @@ def test_the_close_and_spread_fleets(tmp_path):
     assert (result.message_bits == 234).all()
     assert result.max_silence_mean.sel(case="close", gateway="paper") == 54
     assert result.propagation_series.mean("epoch").values == pytest.approx(result.propagation)
+    assert result.gain_series.mean("epoch").values == pytest.approx(result.fleet_propagation_gain)
 
 
 def test_polling_a_dead_vehicle_erases_the_gain(tmp_path):

@@ -77,7 +77,8 @@ def peak_megabytes(path, runs):
 @pytest.mark.extra
 @pytest.mark.measures_memory
 @pytest.mark.parametrize("study, runs, parameters", [
-    ("avoidance", 4000, "sensor_noise = 0.1"), ("connectivity", 5000, "layout = random"),
+    ("avoidance", 4000, "sensor_noise = 0.1"),
+    ("connectivity", 5000, "layout = random\nintervals = 8"),
     ("ishigami", 10**7, ""), ("streamer", 2000, "duration = 3\nsettle_time = 1"),
     ("transit", 10**6, "time_allowed = uniform(100, 300)")])
 def test_memory_stays_flat_over_a_long_campaign(study, runs, parameters, tmp_path):

@@ -54,7 +54,7 @@ def test_every_statistic(settings, tmp_path, probe):
 
 
 def test_libm_variants_reach_neither_draws_nor_plugins(tmp_path, probe):
-    """glibc's own functions would differ in hundreds of these values."""
+    """glibc's own functions would differ in some of these values."""
     path = experiment(tmp_path, "probe", 300000, "x = lognormal(0, 1)")
     output = tmp_path / "r.nc"
     assert_same(run(path, output, *probe), run(path, output, *probe, env=NO_GLIBC_FMA))

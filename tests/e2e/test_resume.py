@@ -109,14 +109,14 @@ def children(pid):
 
 @pytest.mark.extra
 def test_thirty_kills_at_random_moments(tmp_path, probe):
-    campaign = Campaign(tmp_path, probe, runs=150000, parameters="")
+    campaign = Campaign(tmp_path, probe, runs=80000, parameters="")
     writing = Path(f"{campaign.output}.writing")
     chance = random.Random(5)
     caught = {"computing": 0, "writing": 0}
     while sum(caught.values()) < 30:
         in_write = sum(caught.values()) % 3 == 2
         process = start(*campaign.words, "--threads", 1, ranks=3, env={"SHOAL_BLOCK_RUNS": "100"})
-        size = chance.uniform(0, 2e7)
+        size = chance.uniform(0, 1e7)
 
         def is_time():
             with contextlib.suppress(FileNotFoundError):

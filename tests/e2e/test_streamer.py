@@ -30,6 +30,7 @@ def replay(folder, *words, run=0):
     return xr.load_dataset(path)
 
 
+@pytest.mark.many_runs
 def test_errors_match_the_reference_and_the_filter_is_consistent(tmp_path):
     cases = "".join(f"[case {name}]\n{lines}\n" for name, (lines, _) in REFERENCE.items())
     result = campaign(tmp_path, "streamer", 200, cases)

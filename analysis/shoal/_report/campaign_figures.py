@@ -231,8 +231,9 @@ def connectivity(result: xr.Dataset, x: str | None) -> Exhibits:
     yield from of_output(result, output_named(result, "fleet_propagation_gain"), x)
     yield from spreads(result, output_named(result, "connectivity_gain"))
     yield from estimates(result, output_named(result, "fleet_propagation"), x)
+    yield from of_output(result, output_named(result, "gain_series"), x)
     for measure in ("connectivity", "propagation"):
-        yield compared(f"{measure}-course", f"The gain in {measure} over time",
+        yield compared(f"{measure}-course", f"{measure.capitalize()} over time",
                        "The dotted line is the mission's mean without a gateway.", result,
                        plot.connectivity_course, measure)
 

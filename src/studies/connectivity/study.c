@@ -94,6 +94,7 @@ enum {
     CYCLE_TIME,
     CONNECTIVITY_SERIES,
     PROPAGATION_SERIES,
+    GAIN_SERIES,
 };
 
 #define BY_EPOCH .dimension = "epoch", .length_from = "intervals"
@@ -123,6 +124,8 @@ static const struct output outputs[] = {
                              "connectivity at each waypoint time", BY_EPOCH},
     [PROPAGATION_SERIES] = {"propagation_series", FIELD_REAL, "1",
                             "propagation at each waypoint time", BY_EPOCH},
+    [GAIN_SERIES] = {"gain_series", FIELD_REAL, "1",
+                     "gain in fleet propagation at each waypoint time", BY_EPOCH},
 };
 
 /* Sums over the waypoint times from 1. */
@@ -199,6 +202,8 @@ static bool simulate_run(const struct batch *batch, int run, struct mission *mis
         const double *shares = mission->shares.with_gateway;
         *batch_output(batch, run, CONNECTIVITY_SERIES, mission->epoch - 1) = shares[CONNECTIVITY];
         *batch_output(batch, run, PROPAGATION_SERIES, mission->epoch - 1) = shares[PROPAGATION];
+        *batch_output(batch, run, GAIN_SERIES, mission->epoch - 1) =
+            shares[FLEET_PROPAGATION] - mission->shares.base[FLEET_PROPAGATION];
     }
     if (outcome == MISSION_LEG_FAILED)
         batch->status[run] = RUN_MODEL_ERROR;
