@@ -51,9 +51,9 @@ fuzz: ## fuzz the parsers with libFuzzer, FUZZ_SECONDS each
 	@scripts/deps build fuzz
 	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
 	    KERNEL_FLAGS=-fno-sanitize=all fuzzers
-	@set -e; for name in $(FUZZERS); do \
+	@set -e; export LSAN_OPTIONS=suppressions=tests/fuzz/leaks.txt; for name in $(FUZZERS); do \
 	    mkdir -p $(BUILD)/fuzz/corpus/$$name; \
-	    $(BUILD)/fuzz/fuzz-$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 \
+	    $(BUILD)/fuzz/fuzz-$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 $(FUZZ_FLAGS) -verbosity=0 \
 	        -close_fd_mask=2 -print_final_stats=1 -artifact_prefix=$(BUILD)/fuzz/ -dict=tests/fuzz/words.dict \
 	        $(BUILD)/fuzz/corpus/$$name tests/fuzz/cases/$$name; \
 	done
