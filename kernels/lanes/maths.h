@@ -30,7 +30,6 @@
 #define lane_cos(x) LANE_SLEEF(cos, u35)(x)
 #define lane_tan(x) LANE_SLEEF(tan, u35)(x)
 #define lane_asin(x) LANE_SLEEF(asin, u35)(x)
-#define lane_acos(x) LANE_SLEEF(acos, u35)(x)
 #define lane_atan(x) LANE_SLEEF(atan, u35)(x)
 #define lane_atan2(y, x) LANE_SLEEF(atan2, u35)(y, x)
 #define lane_erfc(x) LANE_SLEEF(erfc, u15)(x)

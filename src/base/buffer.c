@@ -118,6 +118,14 @@ void *pool_copy(struct pool *pool, const void *data, size_t size)
     return size > 0 ? memcpy(copy, data, size) : copy;
 }
 
+void *pool_take(struct pool *pool, struct buffer *buffer)
+{
+    buffer_extend(buffer, 0); /* so that an empty buffer gives "" */
+    void *bytes = pool_adopt(pool, buffer->data);
+    *buffer = (struct buffer){0};
+    return bytes;
+}
+
 char *pool_print(struct pool *pool, const char *format, ...)
 {
     struct buffer text = {0};

@@ -38,6 +38,7 @@ struct pool {
 void *pool_allocate(struct pool *pool, size_t count, size_t size) __attribute__((returns_nonnull));
 void *pool_copy(struct pool *pool, const void *data, size_t size); /* and a zero byte after it */
 char *pool_print(struct pool *pool, const char *format, ...) PRINTF_LIKE(2);
+void *pool_take(struct pool *pool, struct buffer *buffer); /* its bytes, leaving it empty */
 void pool_free(struct pool *pool);
 
 /* Reads what the buffer_put functions wrote. Past the end it yields zeros and sets `broken`. */

@@ -133,9 +133,7 @@ static const char *command_line(char **argv, struct pool *pool)
             buffer_append(&line, *at == '\'' ? "'\\''" : at, *at == '\'' ? 4 : 1);
         buffer_print(&line, "%s", quote);
     }
-    const char *copy = pool_copy(pool, line.data, line.size);
-    buffer_free(&line);
-    return copy;
+    return pool_take(pool, &line);
 }
 
 bool options_parse(int argc, char **argv, unsigned accepted, struct options *options,

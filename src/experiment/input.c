@@ -14,9 +14,8 @@ bool input_read(struct input *input, const char *path, struct error *error)
     struct buffer text = {0};
     bool read = decode_file(path, EXPERIMENT_BYTE_LIMIT, &text, error);
     input->path = pool_print(&input->pool, "%s", path);
-    input->text = pool_copy(&input->pool, text.data, text.size);
+    input->text = pool_take(&input->pool, &text);
     input->on_disk = true;
-    buffer_free(&text);
     return read;
 }
 
@@ -72,8 +71,7 @@ bool input_override(struct input *input, const char *assignment, const char *fla
     override->flag = pool_print(&input->pool, "%s", flag);
     override->next = input->overrides;
     input->overrides = override;
-    input->text = pool_copy(&input->pool, text.data, text.size);
-    buffer_free(&text);
+    input->text = pool_take(&input->pool, &text);
     return entries_read(flag, input->text, &input->pool, &entries, error);
 }
 

@@ -46,9 +46,7 @@ static char *value_text(const struct parameter *field, const struct value *value
         buffer_print(&text, " times %s", NUMBER_TEXT(distribution->conversion.scale));
     if (value->kind == VALUE_DRAWN && distribution->conversion.offset != 0)
         buffer_print(&text, " plus %s", NUMBER_TEXT(distribution->conversion.offset));
-    char *copy = pool_copy(pool, text.data, text.size);
-    buffer_free(&text);
-    return copy;
+    return pool_take(pool, &text);
 }
 
 bool identity_is_default(const struct parameter *field, const struct value *value,
@@ -116,9 +114,7 @@ char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool
         buffer_print(&text, "case %d = %s\n", i + 1, plan->experiment.case_names[i]);
     for (int i = 0; i < study->parameter_count; i++)
         print_parameter(plan, i, &text);
-    char *copy = pool_copy(pool, text.data, text.size);
-    buffer_free(&text);
-    return copy;
+    return pool_take(pool, &text);
 }
 
 static const char *next_line(const char *line)

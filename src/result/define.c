@@ -136,8 +136,7 @@ static void define_statistics(struct dataset *dataset, const struct plan *plan, 
         }
     }
     buffer_append(&list, &(struct statistic_variable){0}, sizeof(struct statistic_variable));
-    variables->statistics = pool_copy(&dataset->pool, list.data, list.size);
-    buffer_free(&list);
+    variables->statistics = pool_take(&dataset->pool, &list);
 }
 
 static void define_tallies(struct dataset *dataset, struct shape points,

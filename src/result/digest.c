@@ -127,8 +127,7 @@ static void read_columns(struct digest *digest, struct dataset *dataset)
             buffer_append(&columns, &column, sizeof column);
         }
     }
-    digest->columns = pool_copy(&dataset->pool, columns.data, columns.size);
-    buffer_free(&columns);
+    digest->columns = pool_take(&dataset->pool, &columns);
 }
 
 bool digest_read(struct result *result, struct digest *digest, struct error *error)

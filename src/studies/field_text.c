@@ -4,13 +4,6 @@
 #include "src/base/text.h"
 #include "src/experiment/value.h"
 
-static const char *settle(struct buffer *text, struct pool *pool)
-{
-    const char *copy = pool_copy(pool, text->data, text->size);
-    buffer_free(text);
-    return copy;
-}
-
 const char *parameter_default(const struct parameter *field, struct pool *pool)
 {
     const char *unit = units_shown(field->unit);
@@ -37,7 +30,7 @@ const char *parameter_choices(const struct parameter *field, struct pool *pool)
                                                     : "",
                      NUMBER_TEXT(field->low), QUANTITY_TEXT(field->high, field->unit));
     }
-    return settle(&text, pool);
+    return pool_take(pool, &text);
 }
 
 const char *output_form(const struct output *field, struct pool *pool)
@@ -50,5 +43,5 @@ const char *output_form(const struct output *field, struct pool *pool)
         buffer_print(&text, "%s", field->type == FIELD_SWITCH ? "0 or 1" : *unit ? unit : "number");
     if (field->dimension)
         buffer_print(&text, ", along %s", field->dimension);
-    return settle(&text, pool);
+    return pool_take(pool, &text);
 }

@@ -29,8 +29,7 @@ static bool renew(const char *path, const struct study *study, struct pool *pool
 {
     struct buffer old = {0};
     bool read = file_read(path, 1 << 20, &old, error);
-    const char *text = pool_copy(pool, old.data, old.size);
-    buffer_free(&old);
+    const char *text = pool_take(pool, &old);
     const char *start = strstr(text, START);
     const char *end = start ? strstr(start, END) : NULL;
     FILE *page = end ? fopen(path, "w") : NULL;
