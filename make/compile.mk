@@ -41,6 +41,12 @@ $(foreach isa,generic $(WIDE_ISAS),$(BUILD)/$(isa)/kernels/%.o): REQUIRED += $(K
 # What runs before the CPU has been checked must not need FMA.
 $(call objects,src/cli/main.c src/base/cpu.c src/base/error.c): FLAGS_generic :=
 
+# The ranks of a job compare a checksum of the sources that they were built from.
+ALL_SOURCES := $(sort $(shell find kernels src include -name '*.[ch]'))
+$(call objects,src/base/build.c): $(ALL_SOURCES)
+$(call objects,src/base/build.c): REQUIRED += \
+    -DSHOAL_SOURCES='"$(firstword $(shell cat $(ALL_SOURCES) | cksum))"'
+
 # Outside the library: the entry point, and libm's stand-ins, which benchmark peers must not get.
 PROGRAM_SOURCES := src/cli/main.c src/base/same_libm.c
 LIBRARY         := $(BUILD)/libshoal.a

@@ -128,7 +128,7 @@ int main(int argc, char **argv)
         done = fail(&error, "cannot write to standard output: %s", strerror(errno));
     if (!done && cluster_rank() == 0)
         fprintf(stderr, "%s\n", error.message);
-    cluster_finish();
+    cluster_finish(done ? EXIT_DONE : error.status);
     pool_free(&options.pool);
     if (!done && error.status == EXIT_FAILED)
         _Exit(EXIT_FAILED); /* HDF5's exit handler crashes on a file that it could not close */

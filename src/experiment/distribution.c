@@ -1,7 +1,8 @@
-/* Inverse CDFs. Their libm calls, and GSL's, go to SLEEF: see src/base/same_libm.c. */
+/* Inverse CDFs. Their libm calls go to SLEEF: see src/base/same_libm.c. */
 #include "src/experiment/distribution.h"
 
-#include <gsl/gsl_cdf.h>
+#include "kernels/random/normal.h"
+
 #include <math.h>
 
 const char *const family_names[FAMILY_COUNT + 1] = {
@@ -61,10 +62,10 @@ static void invert_truncated_normal(const double *a, double *values, size_t coun
 {
     /* Mirror a window in the upper tail into the lower one, where the CDF keeps its digits. */
     double sign = a[2] > a[0] ? -1 : 1;
-    double from = gsl_cdf_ugaussian_P(sign * (a[2] - a[0]) / a[1]);
-    double to = gsl_cdf_ugaussian_P(sign * (a[3] - a[0]) / a[1]);
+    double from = normal_cdf(sign * (a[2] - a[0]) / a[1]);
+    double to = normal_cdf(sign * (a[3] - a[0]) / a[1]);
     for (size_t i = 0; i < count; i++) {
-        double z = gsl_cdf_ugaussian_Pinv(from * (1 - values[i]) + to * values[i]);
+        double z = normal_quantile(from * (1 - values[i]) + to * values[i]);
         values[i] = within(a[0] + sign * a[1] * z, a[2], a[3]);
     }
 }
@@ -84,9 +85,9 @@ static double invert_one(const struct distribution *distribution, double u)
     case LOGUNIFORM:
         return within(exp(log(a[0]) + u * (log(a[1]) - log(a[0]))), a[0], a[1]);
     case NORMAL:
-        return a[0] + a[1] * gsl_cdf_ugaussian_Pinv(u);
+        return a[0] + a[1] * normal_quantile(u);
     case LOGNORMAL:
-        return exp(a[0] + a[1] * gsl_cdf_ugaussian_Pinv(u));
+        return exp(a[0] + a[1] * normal_quantile(u));
     case TRIANGULAR:
         return invert_triangular(a, u);
     case INTEGER:

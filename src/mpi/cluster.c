@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <mpi.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,8 +44,21 @@ static size_t transfer_count(void)
     return job.transfers.size / sizeof(struct transfer);
 }
 
-void cluster_finish(void)
+/* A launcher can hang, or give a status of its own, so a job script may ask for it in a file. */
+static void leave_status(enum exit_status status)
 {
+    const char *path = getenv("SHOAL_STATUS_FILE");
+    FILE *file = path && *path ? fopen(path, "w") : NULL;
+    if (file) {
+        fprintf(file, "%d\n", status);
+        fclose(file);
+    }
+}
+
+void cluster_finish(enum exit_status status)
+{
+    if (job.rank == 0)
+        leave_status(status);
     for (size_t i = 0; i < transfer_count(); i++) {
         struct transfer *transfer = (struct transfer *)job.transfers.data + i;
         MPI_Wait(&transfer->request, MPI_STATUS_IGNORE);
@@ -57,6 +71,7 @@ void cluster_finish(void)
 
 void cluster_abort(enum exit_status status)
 {
+    leave_status(status);
     if (job.launched)
         MPI_Abort(MPI_COMM_WORLD, (int)status);
     _Exit((int)status);

@@ -6,7 +6,7 @@
 #include "src/base/buffer.h"
 
 void cluster_start(void);
-void cluster_finish(void);
+void cluster_finish(enum exit_status status);
 _Noreturn void cluster_abort(enum exit_status status);
 int cluster_rank(void);
 int cluster_size(void);

@@ -98,7 +98,7 @@ int main(int argc, char **argv)
         serve(&campaign, &reply);
     else
         pretend(&reply);
-    cluster_finish();
+    cluster_finish(EXIT_DONE);
     buffer_free(&reply);
     plan_free(&plan);
     return EXIT_DONE;
