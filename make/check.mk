@@ -1,6 +1,6 @@
 # Tests, benchmarks and linters.
 
-.PHONY: test test-programs test-unit test-extra test-sanitized test-slurm fuzz fuzzers bench \
+.PHONY: test test-programs test-unit test-extra test-sanitized fuzz fuzzers bench \
         bench-programs lint tidy format docs
 
 pytest = BUILD=$(BUILD) $(python) -m pytest
@@ -35,11 +35,6 @@ test-sanitized: deps ## run the tests under AddressSanitizer and UBSan
 	ASAN_OPTIONS=detect_leaks=0 BUILD=$(BUILD)/sanitized $(python) -m pytest -n 2 \
 	    -m 'not extra and not measures_memory and not many_runs' tests/e2e
 
-test-slurm: ## submit the job scripts to a private one-node Slurm; needs root
-	@scripts/deps build test slurm
-	@$(MAKE) all
-	$(if $(filter 0,$(shell id -u)),,sudo) unshare --net env $(pytest) -p no:cacheprovider tests/slurm
-
 FUZZERS      := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS ?= 60
 fuzzers: $(addprefix $(BUILD)/fuzz-,$(FUZZERS))
@@ -65,7 +60,7 @@ bench: ## install the peers and measure against them; ONLY=name picks one benchm
 	BUILD=$(BUILD) $(python) tests/bench/run.py $(ONLY)
 
 C_FILES     = $(shell find kernels src include examples tests -name '*.[ch]')
-SHELL_FILES = .ci/run scripts/* jobs/* packaging/shoal.bash $(wildcard docs/figures/*.sh)
+SHELL_FILES = .ci/run scripts/* jobs/* packaging/shoal.bash $(shell find docs tests -name '*.sh')
 
 lint: ## run clang-format, clang-tidy, flake8, mypy and shellcheck
 	@scripts/deps build test ci
@@ -73,6 +68,7 @@ lint: ## run clang-format, clang-tidy, flake8, mypy and shellcheck
 	$(python) -m flake8
 	$(python) -m mypy
 	shellcheck -x $(SHELL_FILES)
+	$(wildcard scripts/check-layers)
 	@$(MAKE) --keep-going tidy
 
 # `make tidy/src/base/cpu.c` checks one file. Lane code is checked at the widest width.
