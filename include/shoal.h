@@ -14,7 +14,7 @@ extern "C" {
 #define SHOAL_PLUGIN_VERSION 1
 #define SHOAL_COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
-/* Every value passes as a double: a switch as 0 or 1, a word as its index. */
+/* Every value passes as a double: a switch as 0 or 1, a category (SHOAL_WORD) as its index. */
 enum shoal_type { SHOAL_REAL, SHOAL_INTEGER, SHOAL_SWITCH, SHOAL_WORD };
 
 struct shoal_parameter {

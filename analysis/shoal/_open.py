@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ._files import InputError, check_readable
-from ._shape import listed, words_of
+from ._shape import listed, categories_of
 
 
 FORMAT_VERSION = 1
@@ -64,7 +64,7 @@ def check_content(path: Path, dataset: xr.Dataset) -> None:
 
 
 def open_coded(path: Path, leave_out: list[str]) -> xr.Dataset:
-    """Open a result or a replay lazily, its words still as numbers."""
+    """Open a result or a replay lazily, its categories still as numbers."""
     dataset = open_netcdf(path, leave_out)
     try:
         check_content(path, dataset)
@@ -77,12 +77,12 @@ def open_coded(path: Path, leave_out: list[str]) -> xr.Dataset:
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """Open a result or a replay. Numbers are read when they are used.
 
-    Word-valued variables, `status` among them, hold text, and "" where a run has no value.
+    Categorical variables, `status` among them, hold text, and "" where a run has no value.
     Raises InputError for a file that is damaged, not Shoal's, or from a newer Shoal.
     """
     dataset = open_coded(Path(path), [])
     for name, variable in list(dataset.data_vars.items()):
-        words = words_of(variable)
+        words = categories_of(variable)
         if words:
             codes = np.nan_to_num(variable.values, nan=len(words)).astype(np.intp)
             text = np.array([*words, ""], dtype=object)[codes.ravel()].reshape(codes.shape)

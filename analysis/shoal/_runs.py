@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ._files import InputError
-from ._shape import Array, numbers_of, words_of
+from ._shape import Array, numbers_of, categories_of
 
 SLAB_RUNS = 1 << 20
 DRAWN_RUN_LIMIT = 1_000_000  # at one point
@@ -42,7 +42,7 @@ def slabs(result: xr.Dataset) -> Iterator[tuple[int, xr.Dataset]]:
 def good_runs(point: xr.Dataset, names: Sequence[str]) -> list[Array]:
     """Each variable over the first runs of one point that have a value of them all."""
     require_runs(point)
-    ok = words_of(point["status"]).index("ok")
+    ok = categories_of(point["status"]).index("ok")
     parts = [np.empty((len(names), 0))]
     for _, slab in slabs(point[["status", *names]]):
         good = numbers_of(slab["status"]).ravel() == ok

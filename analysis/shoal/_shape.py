@@ -18,7 +18,7 @@ def listed(dataset: xr.Dataset, attribute: str) -> list[str]:
     return str(dataset.attrs.get(attribute, "")).split()
 
 
-def words_of(variable: xr.DataArray) -> list[str]:
+def categories_of(variable: xr.DataArray) -> list[str]:
     return str(variable.attrs.get("flag_meanings", "")).split()
 
 
@@ -32,12 +32,12 @@ def with_unit(name: object, unit: str) -> str:
 
 
 def numbers_of(variable: xr.DataArray) -> Array:
-    """The values as floats: a word as its index, decoded or not, and NaN for what is missing."""
+    """The values as floats: a category as its index, decoded or not, and NaN where missing."""
     values = variable.values
     if values.dtype.kind not in "OU":
         return values.astype(float, copy=False)
     codes = np.full(values.shape, np.nan)
-    for code, word in enumerate(words_of(variable)):
+    for code, word in enumerate(categories_of(variable)):
         codes[values == word] = code
     return codes
 
@@ -104,7 +104,7 @@ class Output:
     unit: str
     help: str
     is_word: bool
-    is_share: bool      # a yes/no or a word
+    is_share: bool      # a yes/no or a category
     series: str | None  # its own dimension
 
     def estimate(self, result: xr.Dataset, paired: bool = False) -> list[xr.DataArray]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ._files import InputError
 from ._runs import NOT_MADE, require_runs
-from ._shape import Output, listed, numbers_of, output_named, point_dimensions, words_of
+from ._shape import Output, listed, numbers_of, output_named, point_dimensions, categories_of
 
 SHARED_COLUMNS = ["count", "mean", "std", "ci_low", "ci_high"]
 OPTIONAL_ENDINGS = [
@@ -28,7 +28,7 @@ def flatten(result: xr.Dataset, columns: dict[str, xr.DataArray],
     sizes = {name: result.sizes[name] for name in dimensions}
     table = {}
     for name, column in {**{name: result[name] for name in dimensions}, **columns}.items():
-        words = words_of(column)
+        words = categories_of(column)
         values = np.nan_to_num(numbers_of(column), nan=-1).astype(int) if words else column.values
         flat = xr.Variable(column.dims, values).set_dims(sizes).values.ravel()  # type: ignore
         table[name] = pd.Categorical.from_codes(flat, words) if words else flat
@@ -71,7 +71,7 @@ def statistics_table(result: xr.Dataset,
                      outputs: str | Sequence[str] | None = None) -> pd.DataFrame:
     """The engine's statistics: a row for each output and point, as in `shoal summary --csv`.
 
-    A series has a row for each `element`. A word has one for each `kind`, whose share is `mean`.
+    A series has a row for each `element`. Each category (`kind`) has one, with its share as `mean`.
     """
     points = point_dimensions(result)
     statuses = result["status_count"].compute()

@@ -4,7 +4,7 @@
 
 #include "kernels/avoidance/escape.h"
 #include "kernels/avoidance/manoeuvre.h"
-#include "kernels/avoidance/slots.h"
+#include "kernels/avoidance/refill.h"
 #include "kernels/avoidance/wall_fit.h"
 
 /* The fit takes the track for straight and the speed for constant. A manoeuvre that settles this
@@ -33,17 +33,18 @@ struct lookout {
     struct wall_estimate estimates[LANE_WIDTH];
 };
 
-static inline void lookout_start(struct lookout *lookout, int slot, const struct design *design,
-                                 const lane *warm_up, double warm_up_samples)
+static inline void lookout_start(struct lookout *lookout, int lane_index,
+                                 const struct design *design, const lane *warm_up,
+                                 double warm_up_samples)
 {
     struct stretch first = {.samples = warm_up_samples};
     for (int i = 0; i < design->sensor_count; i++) {
-        first.voltages[i] = LANE_AT(warm_up[i], slot);
-        LANE_AT(lookout->sums[i], slot) = 0;
+        first.voltages[i] = LANE_AT(warm_up[i], lane_index);
+        LANE_AT(lookout->sums[i], lane_index) = 0;
     }
-    wall_fit_start(&lookout->fits[slot], design, &first);
-    lookout->estimates[slot] = (struct wall_estimate){0};
-    FILL_SLOT(lookout->odometer, slot,
+    wall_fit_start(&lookout->fits[lane_index], design, &first);
+    lookout->estimates[lane_index] = (struct wall_estimate){0};
+    FILL_LANE(lookout->odometer, lane_index,
               ((struct odometer){.period = lane_of(1 / design->sample_rate),
                                  .stretch_end = lane_of(SHORTEST_STRETCH)}));
 }
@@ -69,47 +70,48 @@ LANE_INLINE lane_mask lookout_listen(struct lookout *lookout, const lane *readin
 }
 
 /* Hands a complete stretch to the fit, and begins the next. */
-static inline void lookout_update(struct lookout *lookout, int slot, int count)
+static inline void lookout_update(struct lookout *lookout, int lane_index, int count)
 {
     struct odometer *odometer = &lookout->odometer;
-    double travelled = LANE_AT(odometer->travelled, slot);
-    double length = travelled - LANE_AT(odometer->stretch_start, slot);
+    double travelled = LANE_AT(odometer->travelled, lane_index);
+    double length = travelled - LANE_AT(odometer->stretch_start, lane_index);
     struct stretch stretch;
-    stretch.samples = LANE_AT(odometer->samples, slot);
+    stretch.samples = LANE_AT(odometer->samples, lane_index);
     stretch.middle = travelled - length / 2 * (1 - 1 / stretch.samples);
     for (int i = 0; i < count; i++) {
-        stretch.voltages[i] = LANE_AT(lookout->sums[i], slot) / stretch.samples;
-        LANE_AT(lookout->sums[i], slot) = 0;
+        stretch.voltages[i] = LANE_AT(lookout->sums[i], lane_index) / stretch.samples;
+        LANE_AT(lookout->sums[i], lane_index) = 0;
     }
 
     /* The difference of two readings has twice the variance of one. */
-    double differences = count * LANE_AT(odometer->jitter_samples, slot);
-    double variance =
-        LANE_AT(odometer->jitter, slot) / (2 * differences) * (1 + NOISE_CAUTION / differences);
-    struct wall_estimate *estimate = &lookout->estimates[slot];
-    *estimate = wall_fit_update(&lookout->fits[slot], &stretch, travelled, variance, LANE_ISA);
+    double differences = count * LANE_AT(odometer->jitter_samples, lane_index);
+    double variance = LANE_AT(odometer->jitter, lane_index) / (2 * differences) *
+                      (1 + NOISE_CAUTION / differences);
+    struct wall_estimate *estimate = &lookout->estimates[lane_index];
+    *estimate =
+        wall_fit_update(&lookout->fits[lane_index], &stretch, travelled, variance, LANE_ISA);
 
-    LANE_AT(odometer->samples, slot) = 0;
-    LANE_AT(odometer->stretch_start, slot) = travelled;
-    LANE_AT(odometer->stretch_end, slot) = travelled + estimate->leeway;
+    LANE_AT(odometer->samples, lane_index) = 0;
+    LANE_AT(odometer->stretch_start, lane_index) = travelled;
+    LANE_AT(odometer->stretch_end, lane_index) = travelled + estimate->leeway;
 }
 
 /* Updates the lanes that are due. Returns those that must act, and fills in their evasion. */
 static inline lane_mask lookout_decide(struct lookout *lookout, lane_mask due, int count,
                                        struct evasion *evasion)
 {
-    FOR_EACH_SLOT(slot, mask_bits(due)) {
-        lookout_update(lookout, slot, count);
-        const struct wall_estimate *estimate = &lookout->estimates[slot];
+    FOR_EACH_LANE(lane_index, mask_bits(due)) {
+        lookout_update(lookout, lane_index, count);
+        const struct wall_estimate *estimate = &lookout->estimates[lane_index];
         if (!estimate->near)
             continue;
-        struct escape escape = escape_from(lookout->fits[slot].design, estimate);
-        LANE_AT(evasion->bearing, slot) = estimate->bearing;
-        LANE_AT(evasion->turn, slot) = escape.turn;
-        LANE_AT(evasion->reverse_speed, slot) = escape.reverse_speed;
-        LANE_AT(evasion->slack, slot) = MODEL_SLACK;
-        LANE_AT(evasion->speed_error, slot) = MODEL_SPEED_ERROR;
-        wall_fit_forget(&lookout->fits[slot]);
+        struct escape escape = escape_from(lookout->fits[lane_index].design, estimate);
+        LANE_AT(evasion->bearing, lane_index) = estimate->bearing;
+        LANE_AT(evasion->turn, lane_index) = escape.turn;
+        LANE_AT(evasion->reverse_speed, lane_index) = escape.reverse_speed;
+        LANE_AT(evasion->slack, lane_index) = MODEL_SLACK;
+        LANE_AT(evasion->speed_error, lane_index) = MODEL_SPEED_ERROR;
+        wall_fit_forget(&lookout->fits[lane_index]);
     }
     return lane_greater(evasion->slack, 0.0);
 }

@@ -26,23 +26,23 @@ static inline double warm_up_samples(const struct design *design)
 }
 
 /* `warm_up` holds each sensor's mean before the start. */
-static inline void pilot_start(struct pilot *pilot, int slot, const struct design *design,
+static inline void pilot_start(struct pilot *pilot, int lane_index, const struct design *design,
                                const lane *warm_up)
 {
     struct hull hull = hull_of(&design->hull);
     struct vehicle vehicle = vehicle_of(&hull, design->hull.radius);
-    LANE_AT(pilot->strategy, slot) = design->strategy;
-    FILL_SLOT(pilot->autopilot, slot, autopilot_of(&design->drive, &vehicle));
-    FILL_SLOT(pilot->manoeuvre, slot, manoeuvre_of(design));
-    FILL_SLOT(pilot->detector, slot, detector_of(design));
+    LANE_AT(pilot->strategy, lane_index) = design->strategy;
+    FILL_LANE(pilot->autopilot, lane_index, autopilot_of(&design->drive, &vehicle));
+    FILL_LANE(pilot->manoeuvre, lane_index, manoeuvre_of(design));
+    FILL_LANE(pilot->detector, lane_index, detector_of(design));
     for (int i = 0; i < pilot->sensor_count; i++) {
         struct place place;
         lane_sincos(lane_of(design_azimuth(design, i)), &place.sine, &place.cosine);
-        FILL_SLOT(pilot->places[i], slot, place);
-        FILL_SLOT(pilot->filters[i], slot, (struct high_pass){warm_up[i]});
+        FILL_LANE(pilot->places[i], lane_index, place);
+        FILL_LANE(pilot->filters[i], lane_index, (struct high_pass){warm_up[i]});
     }
     if (design->strategy == STRATEGY_MODEL)
-        lookout_start(&pilot->lookout, slot, design, warm_up, warm_up_samples(design));
+        lookout_start(&pilot->lookout, lane_index, design, warm_up, warm_up_samples(design));
 }
 
 /* Takes one sample, and returns the lanes that begin a manoeuvre on it. */

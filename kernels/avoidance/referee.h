@@ -71,16 +71,17 @@ LANE_INLINE lane_mask referee_ends(const struct referee *referee, lane_mask esca
     return mask_or(mask_or(failed, late), escaped_or_broken);
 }
 
-static inline struct encounter_result referee_result(const struct referee *referee, int slot,
+static inline struct encounter_result referee_result(const struct referee *referee, int lane_index,
                                                      bool escaped, bool broken)
 {
     struct encounter_result result = {
         .outcome = OUTCOME_TIMEOUT,
-        .detection_gap = LANE_AT(referee->detection_gap, slot),
-        .bearing_error = LANE_AT(referee->bearing_error, slot),
-        .min_clearance = LANE_AT(referee->min_clearance, slot),
-        .triggers = LANE_AT(referee->triggers, slot),
-        .duration = LANE_AT(referee->samples, slot) / LANE_AT(referee->sample_rate, slot),
+        .detection_gap = LANE_AT(referee->detection_gap, lane_index),
+        .bearing_error = LANE_AT(referee->bearing_error, lane_index),
+        .min_clearance = LANE_AT(referee->min_clearance, lane_index),
+        .triggers = LANE_AT(referee->triggers, lane_index),
+        .duration =
+            LANE_AT(referee->samples, lane_index) / LANE_AT(referee->sample_rate, lane_index),
     };
     if (broken) {
         result.outcome = OUTCOME_NON_FINITE;

@@ -12,44 +12,44 @@ enum { STEPS_BETWEEN_POLLS = 1024 };
 struct simulation {
     const struct avoidance_job *job;
     const struct ticket *queue, *queue_end;
-    int runs[LANE_WIDTH]; /* each slot's index into the job */
-    unsigned busy;        /* a bit for each slot whose run is not over */
+    int runs[LANE_WIDTH]; /* each lane's index into the job */
+    unsigned busy;        /* a bit for each lane whose run is not over */
     struct referee referee;
     struct world world;
     struct pilot pilot;
     lane readings[SENSOR_LIMIT]; /* V */
 };
 
-static void start_run(struct simulation *simulation, int slot, const struct ticket *ticket)
+static void start_run(struct simulation *simulation, int lane_index, const struct ticket *ticket)
 {
     const struct encounter *encounter = &simulation->job->encounters[ticket->run];
     const struct design *design = &encounter->design;
     struct world *world = &simulation->world;
-    simulation->runs[slot] = ticket->run;
-    world_start(world, slot, simulation->job, encounter);
+    simulation->runs[lane_index] = ticket->run;
+    world_start(world, lane_index, simulation->job, encounter);
 
     /* The mean of n noisy readings is one reading with 1 / sqrt(n) of the noise. */
     stream others = world->noise_source;
     double noise = encounter->faults.noise / sqrt(warm_up_samples(design));
     world_read(world, lane_of(noise), simulation->readings);
-    copy_slot(&others, &world->noise_source, sizeof others, slot);
+    copy_lane(&others, &world->noise_source, sizeof others, lane_index);
     world->noise_source = others;
 
-    pilot_start(&simulation->pilot, slot, design, simulation->readings);
-    FILL_SLOT(simulation->referee, slot, referee_of(design, ticket->time_limit));
-    LANE_AT(simulation->referee.min_clearance, slot) = encounter->scene.start_gap;
+    pilot_start(&simulation->pilot, lane_index, design, simulation->readings);
+    FILL_LANE(simulation->referee, lane_index, referee_of(design, ticket->time_limit));
+    LANE_AT(simulation->referee.min_clearance, lane_index) = encounter->scene.start_gap;
 }
 
-/* A slot that is left without a run idles as a vehicle of the paper's, which costs no fits. */
-static void refill(struct simulation *simulation, unsigned slots)
+/* A lane that is left without a run idles as a vehicle of the paper's, which costs no fits. */
+static void refill(struct simulation *simulation, unsigned lanes)
 {
-    FOR_EACH_SLOT(slot, slots) {
+    FOR_EACH_LANE(lane_index, lanes) {
         if (simulation->queue < simulation->queue_end) {
-            start_run(simulation, slot, simulation->queue++);
-            simulation->busy |= 1U << slot;
+            start_run(simulation, lane_index, simulation->queue++);
+            simulation->busy |= 1U << lane_index;
         } else {
-            LANE_AT(simulation->pilot.strategy, slot) = STRATEGY_PAPER;
-            simulation->busy &= ~(1U << slot);
+            LANE_AT(simulation->pilot.strategy, lane_index) = STRATEGY_PAPER;
+            simulation->busy &= ~(1U << lane_index);
         }
     }
 }
@@ -61,7 +61,7 @@ static void first_lane(double to[3], vec3 from)
     to[2] = LANE_AT(from.z, 0);
 }
 
-/* Shows the run in the first slot to the job's observer. */
+/* Shows the run in the first lane to the job's observer. */
 static void observe(const struct simulation *simulation, lane thrust, bool triggered)
 {
     const struct body *body = &simulation->world.body;
@@ -117,7 +117,7 @@ LANE_INLINE struct thrust take_sample(struct simulation *simulation)
     return thrust;
 }
 
-/* Stores the results of the runs that are over, and returns their slots. */
+/* Stores the results of the runs that are over, and returns their lanes. */
 LANE_INLINE unsigned collect(struct simulation *simulation)
 {
     const struct body *body = &simulation->world.body;
@@ -127,9 +127,9 @@ LANE_INLINE unsigned collect(struct simulation *simulation)
                                             &body->axes, body->motion.velocity);
     unsigned over = simulation->busy & mask_bits(referee_ends(referee, mask_or(escaped, broken)));
     if (over)
-        FOR_EACH_SLOT(slot, over)
-            simulation->job->results[simulation->runs[slot]] =
-                referee_result(referee, slot, mask_at(escaped, slot), mask_at(broken, slot));
+        FOR_EACH_LANE(lane_index, over)
+            simulation->job->results[simulation->runs[lane_index]] = referee_result(
+                referee, lane_index, mask_at(escaped, lane_index), mask_at(broken, lane_index));
     return over;
 }
 
@@ -167,9 +167,9 @@ bool LANE_NAME(avoidance_simulate)(const struct avoidance_job *job, const struct
     simulation->world.sensor_count = queue->sensor_count;
     simulation->pilot.sensor_count = queue->sensor_count;
 
-    /* Slots beyond the queue's end get a run all the same, so that they compute with numbers. */
-    for (int slot = count; slot < LANE_WIDTH; slot++)
-        start_run(simulation, slot, queue);
+    /* Lanes beyond the queue's end get a run all the same, so that they compute with numbers. */
+    for (int lane_index = count; lane_index < LANE_WIDTH; lane_index++)
+        start_run(simulation, lane_index, queue);
     refill(simulation, (1U << LANE_WIDTH) - 1);
     run_queue(simulation, queue->integrator, queue->steps);
     free(simulation);

@@ -3,7 +3,7 @@
 
 #include "kernels/avoidance/flow.h"
 #include "kernels/avoidance/obstacle.h"
-#include "kernels/avoidance/slots.h"
+#include "kernels/avoidance/refill.h"
 #include "kernels/avoidance/thermistor.h"
 #include "kernels/random/stream.h"
 
@@ -47,7 +47,7 @@ LANE_INLINE struct image body_image(const struct body *body, vec3 nose_velocity)
 }
 
 /* Starts a run trimmed: at cruise speed, with warm thermistors. */
-static inline void world_start(struct world *world, int slot, const struct avoidance_job *job,
+static inline void world_start(struct world *world, int lane_index, const struct avoidance_job *job,
                                const struct encounter *encounter)
 {
     const struct design *design = &encounter->design;
@@ -61,11 +61,11 @@ static inline void world_start(struct world *world, int slot, const struct avoid
     body_locate(&body);
     struct image image = body_image(&body, body.motion.velocity);
     struct thermistor thermistor = thermistor_of(&design->thermistor);
-    FILL_SLOT(world->body, slot, body);
-    FILL_SLOT(world->thermistor, slot, thermistor);
-    LANE_AT(world->step, slot) = 1 / (design->sample_rate * encounter_steps(encounter));
-    LANE_AT(world->noise, slot) = faults->noise;
-    stream_open_lane(&world->noise_source, slot, job->noise_key, encounter->number);
+    FILL_LANE(world->body, lane_index, body);
+    FILL_LANE(world->thermistor, lane_index, thermistor);
+    LANE_AT(world->step, lane_index) = 1 / (design->sample_rate * encounter_steps(encounter));
+    LANE_AT(world->noise, lane_index) = faults->noise;
+    stream_open_lane(&world->noise_source, lane_index, job->noise_key, encounter->number);
 
     stream gains = stream_open(lane_bits_of(job->gain_key), lane_bits_of(encounter->number));
     for (int i = 0; i < world->sensor_count; i++) {
@@ -76,7 +76,7 @@ static inline void world_start(struct world *world, int slot, const struct avoid
         sensor.flow =
             open_flow(body.motion.velocity, sensor.place) + image_flow(&image, sensor.place);
         sensor.bead = bead_steady(&thermistor, sensor.flow);
-        FILL_SLOT(world->sensors[i], slot, sensor);
+        FILL_LANE(world->sensors[i], lane_index, sensor);
     }
 }
 

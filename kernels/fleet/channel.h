@@ -1,7 +1,7 @@
 /* Whether two nodes hear each other at a waypoint time. */
 #pragma once
 
-#include "kernels/fleet/point.h"
+#include "kernels/fleet/vec2.h"
 #include "kernels/random/stream.h"
 
 enum channel_kind { CHANNEL_DISC, CHANNEL_ACOUSTIC };
@@ -45,15 +45,15 @@ double ambient_noise(const struct acoustics *acoustics);
 double channel_delivery(const struct channel *channel, double distance, double fade);
 
 static inline bool channel_links(const struct channel *channel, struct channel_noise *noise,
-                                 struct point first, struct point second)
+                                 struct vec2 first, struct vec2 second)
 {
-    struct point offset = point_sub(first, second);
+    struct vec2 offset = vec2_sub(first, second);
     double kept = 1 - channel->packet_loss;
     if (channel->kind == CHANNEL_DISC) {
         bool arrives = kept == 1 || stream_uniform(&noise->loss) < kept;
-        return arrives & (point_dot(offset, offset) <= channel->range * channel->range);
+        return arrives & (vec2_dot(offset, offset) <= channel->range * channel->range);
     }
     double fade = channel->acoustics.fading * stream_normal(&noise->fading);
     return stream_uniform(&noise->loss) <
-           kept * channel_delivery(channel, point_length(offset), fade);
+           kept * channel_delivery(channel, vec2_length(offset), fade);
 }

@@ -48,11 +48,11 @@ struct message_format message_format_for(int vehicles, double latitude, double l
                   format.silence_count * SILENCE_BITS;
 
     /* The ellipsoid's radii of curvature across and along the meridian. */
-    struct point normal = point_at_angle(latitude * RADIANS_PER_DEGREE);
+    struct vec2 normal = vec2_at_angle(latitude * RADIANS_PER_DEGREE);
     double flattened = 1 - ECCENTRICITY_SQUARED * normal.y * normal.y;
     double across = EQUATORIAL_RADIUS / lane_sqrt(flattened);
     double along = across * (1 - ECCENTRICITY_SQUARED) / flattened;
-    format.degree = point_scale((struct point){across * normal.x, along}, RADIANS_PER_DEGREE);
+    format.degree = vec2_scale((struct vec2){across * normal.x, along}, RADIANS_PER_DEGREE);
     return format;
 }
 
@@ -86,7 +86,7 @@ LANE_INLINE void put_steps(struct packet *packet, struct cursor *at, int width, 
 }
 
 LANE_INLINE void put_position(struct packet *packet, struct cursor *at,
-                              const struct message_format *format, struct point position)
+                              const struct message_format *format, struct vec2 position)
 {
     double latitude = format->origin.y + position.y / format->degree.y;
     double longitude = format->origin.x + position.x / format->degree.x;
@@ -94,13 +94,13 @@ LANE_INLINE void put_position(struct packet *packet, struct cursor *at,
     put(packet, at, LONGITUDE_BITS, (int64_t)lane_round((longitude + 180) / LONGITUDE_STEP));
 }
 
-LANE_INLINE struct point take_position(const struct packet *packet, struct cursor *at,
-                                       const struct message_format *format)
+LANE_INLINE struct vec2 take_position(const struct packet *packet, struct cursor *at,
+                                      const struct message_format *format)
 {
     double north = take(packet, at, LATITUDE_BITS) * LATITUDE_STEP - 90 - format->origin.y;
     double east = take(packet, at, LONGITUDE_BITS) * LONGITUDE_STEP - 180 - format->origin.x;
     east -= 360 * lane_round(east * (1.0 / 360));
-    return (struct point){east * format->degree.x, north * format->degree.y};
+    return (struct vec2){east * format->degree.x, north * format->degree.y};
 }
 
 void message_pack(const struct message_format *format, const struct status *status,
@@ -118,7 +118,7 @@ void message_pack(const struct message_format *format, const struct status *stat
     put_steps(packet, &at, POWER_BITS, status->power / POWER_STEP);
     put(packet, &at, CURRENT_BITS, CURRENT_NOT_AVAILABLE);
     put(packet, &at, format->task_bits, status->task);
-    put(packet, &at, format->task_bits, status->plan);
+    put(packet, &at, format->task_bits, status->on_patrol);
     put_position(packet, &at, format, status->next);
     for (int i = 0, count = format->silence_count; i < count; i++)
         put(packet, &at, SILENCE_BITS,
@@ -142,7 +142,7 @@ bool message_unpack(const struct message_format *format, const struct packet *pa
     status->power = take(packet, &at, POWER_BITS) * POWER_STEP;
     take(packet, &at, CURRENT_BITS);
     status->task = (int)take(packet, &at, format->task_bits);
-    status->plan = (int)take(packet, &at, format->task_bits);
+    status->on_patrol = (int)take(packet, &at, format->task_bits);
     status->next = take_position(packet, &at, format);
     for (int i = 0, count = format->silence_count; i < count; i++)
         status->silences[i] = (uint8_t)take(packet, &at, SILENCE_BITS);

@@ -13,12 +13,12 @@ struct status {
     int platform;                    /* from 1 */
     int destination;                 /* 0 for all */
     double time;                     /* s */
-    struct point position, next;     /* m */
+    struct vec2 position, next;      /* m */
     double depth;                    /* m */
     double heading;                  /* rad, clockwise from north */
     double speed;                    /* m/s */
     double power;                    /* share of a full charge */
-    int task, plan;                  /* as in struct patrol */
+    int task, on_patrol;             /* as in struct patrol */
     uint8_t silences[VEHICLE_LIMIT]; /* intervals since the sender heard each vehicle */
 };
 
@@ -29,9 +29,9 @@ struct packet {
 
 struct message_format {
     int id_bits, task_bits, silence_count;
-    int bits;            /* in all */
-    struct point origin; /* degrees of longitude and latitude */
-    struct point degree; /* m in a degree of each, at the origin */
+    int bits;           /* in all */
+    struct vec2 origin; /* degrees of longitude and latitude */
+    struct vec2 degree; /* m in a degree of each, at the origin */
 };
 
 struct message_format message_format_for(int vehicles, double latitude, double longitude);

@@ -7,14 +7,14 @@
 enum { TRIAL_LEGS = PATROL_WAYPOINTS + 1 };
 
 /* In legs, outward then anticlockwise: two equilateral triangles that meet at the centre. */
-static const struct point figure_eight[PATROL_WAYPOINTS] = {
+static const struct vec2 figure_eight[PATROL_WAYPOINTS] = {
     {0, 0}, {0.5, HALF_ROOT_3},  {-0.5, HALF_ROOT_3},
     {0, 0}, {0.5, -HALF_ROOT_3}, {-0.5, -HALF_ROOT_3},
 };
 
-static struct point waypoint_offset(const struct patrol_orders *orders, int number)
+static struct vec2 waypoint_offset(const struct patrol_orders *orders, int number)
 {
-    return point_scale(figure_eight[number % PATROL_WAYPOINTS], orders->speed * orders->interval);
+    return vec2_scale(figure_eight[number % PATROL_WAYPOINTS], orders->speed * orders->interval);
 }
 
 static struct voyage fly_eight(const struct patrol_orders *orders, int legs)
@@ -35,21 +35,21 @@ struct voyage patrol_trial(const struct patrol_orders *orders)
     return fly_eight(orders, TRIAL_LEGS);
 }
 
-static struct point waypoint(const struct patrol *patrol, const struct auv *auv, int epoch)
+static struct vec2 waypoint(const struct patrol *patrol, const struct auv *auv, int epoch)
 {
-    struct point offset = waypoint_offset(patrol->orders, auv->phase + epoch);
-    return point_add(auv->centre, point_from_frame(offset, auv->outward));
+    struct vec2 offset = waypoint_offset(patrol->orders, auv->phase + epoch);
+    return vec2_add(auv->centre, vec2_from_frame(offset, auv->outward));
 }
 
 static void assign_zones(struct patrol *patrol)
 {
-    for (int zone = 0; zone < patrol->plan; zone++) {
+    for (int zone = 0; zone < patrol->on_patrol; zone++) {
         int vehicle = patrol->holders[zone];
         struct auv *auv = &patrol->auvs[vehicle];
         auv->task = 1 + (patrol->chart->tiers.count > 0 ? zone : vehicle);
-        auv->centre = chart_centre(patrol->chart, vehicle, patrol->plan, auv->task);
-        double radius = point_length(auv->centre);
-        auv->outward = radius > 0 ? point_scale(auv->centre, 1 / radius) : (struct point){1, 0};
+        auv->centre = chart_centre(patrol->chart, vehicle, patrol->on_patrol, auv->task);
+        double radius = vec2_length(auv->centre);
+        auv->outward = radius > 0 ? vec2_scale(auv->centre, 1 / radius) : (struct vec2){1, 0};
     }
 }
 
@@ -58,7 +58,7 @@ void patrol_start(struct patrol *patrol, const struct patrol_orders *orders,
 {
     patrol->orders = orders;
     patrol->chart = chart;
-    patrol->plan = chart->vehicles;
+    patrol->on_patrol = chart->vehicles;
     if (orders->refuel) {
         double lap = patrol_trial(orders).energy - fly_eight(orders, 1).energy;
         patrol->full_charge = lap * orders->endurance / (PATROL_WAYPOINTS * orders->interval);
@@ -75,26 +75,26 @@ void patrol_start(struct patrol *patrol, const struct patrol_orders *orders,
         patrol->auvs[i].position = waypoint(patrol, &patrol->auvs[i], 0);
 }
 
-/* The zone, from 0, that a plan has and the next smaller one lacks: the last of its tier. */
-static int marginal_zone(const struct chart *chart, int plan)
+/* The zone, from 0, that `on_patrol` vehicles cover and one fewer do not: the last of its tier. */
+static int marginal_zone(const struct chart *chart, int on_patrol)
 {
     int with[TIER_LIMIT];
     int without[TIER_LIMIT];
-    tiers_share(chart->tiers.count, plan, with);
-    tiers_share(chart->tiers.count, plan - 1, without);
+    tiers_share(chart->tiers.count, on_patrol, with);
+    tiers_share(chart->tiers.count, on_patrol - 1, without);
     int zones = 0;
     for (int tier = 0; tier < chart->tiers.count; tier++) {
         zones += with[tier];
         if (with[tier] != without[tier])
             return zones - 1;
     }
-    return plan - 1;
+    return on_patrol - 1;
 }
 
-static int tier_of(const struct chart *chart, int plan, int zone)
+static int tier_of(const struct chart *chart, int on_patrol, int zone)
 {
     int zones[TIER_LIMIT];
-    tiers_share(chart->tiers.count, plan, zones);
+    tiers_share(chart->tiers.count, on_patrol, zones);
     int tier = 0;
     for (; tier < chart->tiers.count && zone >= zones[tier]; tier++)
         zone -= zones[tier];
@@ -109,12 +109,12 @@ static void leave(struct patrol *patrol, int vehicle, int epoch)
     int zone = 0;
     while (holders[zone] != vehicle)
         zone++;
-    int closed = marginal_zone(chart, patrol->plan);
-    if (tier_of(chart, patrol->plan, closed) == tier_of(chart, patrol->plan, zone))
+    int closed = marginal_zone(chart, patrol->on_patrol);
+    if (tier_of(chart, patrol->on_patrol, closed) == tier_of(chart, patrol->on_patrol, zone))
         closed = zone;
     holders[zone] = holders[closed];
-    patrol->plan--;
-    memmove(holders + closed, holders + closed + 1, (patrol->plan - closed) * sizeof *holders);
+    patrol->on_patrol--;
+    memmove(holders + closed, holders + closed + 1, (patrol->on_patrol - closed) * sizeof *holders);
 
     const struct patrol_orders *orders = patrol->orders;
     patrol->auvs[vehicle].task = 0;
@@ -124,10 +124,10 @@ static void leave(struct patrol *patrol, int vehicle, int epoch)
 static void rejoin(struct patrol *patrol, int vehicle)
 {
     int *holders = patrol->holders;
-    int opened = marginal_zone(patrol->chart, patrol->plan + 1);
-    memmove(holders + opened + 1, holders + opened, (patrol->plan - opened) * sizeof *holders);
+    int opened = marginal_zone(patrol->chart, patrol->on_patrol + 1);
+    memmove(holders + opened + 1, holders + opened, (patrol->on_patrol - opened) * sizeof *holders);
     holders[opened] = vehicle;
-    patrol->plan++;
+    patrol->on_patrol++;
     patrol->auvs[vehicle].charge = 1;
     patrol->auvs[vehicle].heading = NAN;
 }
@@ -156,7 +156,7 @@ static void change_watch(struct patrol *patrol, int epoch)
         }
     }
     int fewest = patrol->chart->tiers.count > 2 ? patrol->chart->tiers.count : 2;
-    for (int i; patrol->plan > fewest && (i = emptiest(patrol)) >= 0; changed = true)
+    for (int i; patrol->on_patrol > fewest && (i = emptiest(patrol)) >= 0; changed = true)
         leave(patrol, i, epoch);
     if (changed)
         assign_zones(patrol);
@@ -167,8 +167,8 @@ static bool fly_leg(const struct patrol *patrol, struct auv *auv)
 {
     const struct vehicle *vehicle = &patrol->orders->vehicle;
     double interval = patrol->orders->interval;
-    struct point step = point_sub(auv->next, auv->position);
-    double turn = isnan(auv->heading) ? 0 : lane_wrap_angle(point_angle(step) - auv->heading);
+    struct vec2 step = vec2_sub(auv->next, auv->position);
+    double turn = isnan(auv->heading) ? 0 : lane_wrap_angle(vec2_angle(step) - auv->heading);
     double time_left = interval - lane_abs(turn) / vehicle->max_yaw_rate;
     if (time_left <= 0) {
         auv->heading += copysign(interval * vehicle->max_yaw_rate, turn);
@@ -176,15 +176,15 @@ static bool fly_leg(const struct patrol *patrol, struct auv *auv)
         return true;
     }
     double farthest = vehicle->max_speed * lane_cos(vehicle->min_pitch) * time_left;
-    if (point_length(step) > SHORT_OF_LIMIT * farthest) {
-        step = point_scale(step, SHORT_OF_LIMIT * farthest / point_length(step));
-        auv->next = point_add(auv->position, step);
+    if (vec2_length(step) > SHORT_OF_LIMIT * farthest) {
+        step = vec2_scale(step, SHORT_OF_LIMIT * farthest / vec2_length(step));
+        auv->next = vec2_add(auv->position, step);
     }
 
     struct leg_request request = {step.x,       step.y,   PATROL_DEPTH,
                                   PATROL_DEPTH, interval, auv->heading};
     struct leg leg;
-    if (leg_plan(vehicle, PLANNER_PAPER, &request, &leg) != REASON_NONE)
+    if (leg_solve(vehicle, PLANNER_PAPER, &request, &leg) != REASON_NONE)
         return false;
     auv->heading = leg.heading;
     auv->charge -= leg.energy / patrol->full_charge;
@@ -192,7 +192,7 @@ static bool fly_leg(const struct patrol *patrol, struct auv *auv)
 }
 
 /* Without refuelling every leg is one that patrol_trial has flown. */
-bool patrol_plan(struct patrol *patrol, int epoch)
+bool patrol_set_legs(struct patrol *patrol, int epoch)
 {
     if (patrol->orders->refuel)
         change_watch(patrol, epoch);

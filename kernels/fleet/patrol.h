@@ -16,24 +16,24 @@ struct patrol_orders {
 };
 
 struct auv {
-    bool present;          /* in the network at this waypoint time */
-    int task;              /* its zone from now on, from 1; 0 while it leaves or is away */
-    int phase;             /* its waypoint at time zero, from 0 */
-    int back_at;           /* the epoch at which it returns from refuelling */
-    double charge;         /* share of a full one; below zero it is on its reserve */
-    double heading;        /* rad; NaN while free */
-    struct point centre;   /* m */
-    struct point outward;  /* unit vector from the origin through the centre */
-    struct point position; /* m */
-    struct point next;     /* m, at the next waypoint time */
+    bool present;         /* in the network at this waypoint time */
+    int task;             /* its zone from now on, from 1; 0 while it leaves or is away */
+    int phase;            /* its waypoint at time zero, from 0 */
+    int back_at;          /* the epoch at which it returns from refuelling */
+    double charge;        /* share of a full one; below zero it is on its reserve */
+    double heading;       /* rad; NaN while free */
+    struct vec2 centre;   /* m */
+    struct vec2 outward;  /* unit vector from the origin through the centre */
+    struct vec2 position; /* m */
+    struct vec2 next;     /* m, at the next waypoint time */
 };
 
 struct patrol {
     const struct patrol_orders *orders;
     const struct chart *chart;
     double full_charge;         /* J */
-    int plan;                   /* how many vehicles have a task */
-    int holders[VEHICLE_LIMIT]; /* [plan] those vehicles, in the order of their zones */
+    int on_patrol;              /* how many vehicles have a task */
+    int holders[VEHICLE_LIMIT]; /* [on_patrol] those vehicles, in the order of their zones */
     struct auv auvs[VEHICLE_LIMIT];
 };
 
@@ -46,7 +46,7 @@ void patrol_start(struct patrol *patrol, const struct patrol_orders *orders,
 
 /* Settles who leaves and who returns, and each vehicle's next position. False if a vehicle cannot
  * fly its leg. */
-bool patrol_plan(struct patrol *patrol, int epoch);
+bool patrol_set_legs(struct patrol *patrol, int epoch);
 
 /* Moves on to the next waypoint time. */
 void patrol_advance(struct patrol *patrol);

@@ -9,23 +9,23 @@ struct plot {
 };
 
 /* By a turn to port, for a target in the frame of the start. */
-static struct plot by_port(double radius, struct point target)
+static struct plot by_port(double radius, struct vec2 target)
 {
-    struct point from_centre = {target.x, target.y - radius};
-    double square = point_dot(target, target) - 2 * radius * target.y;
+    struct vec2 from_centre = {target.x, target.y - radius};
+    double square = vec2_dot(target, target) - 2 * radius * target.y;
     if (square < -ROUNDING * radius)
         return (struct plot){0, INFINITY};
     double straight = lane_sqrt(lane_max(square, 0));
-    double turn = point_angle(point_from_frame(from_centre, (struct point){straight, radius}));
+    double turn = vec2_angle(vec2_from_frame(from_centre, (struct vec2){straight, radius}));
     return (struct plot){turn < -ROUNDING ? turn + 2 * PI : lane_max(turn, 0), straight};
 }
 
-static struct course with_kept_heading(const struct reach *reach, struct point offset)
+static struct course with_kept_heading(const struct reach *reach, struct vec2 offset)
 {
     double radius = reach->turn_radius;
-    struct point target = point_to_frame(offset, reach->start.ahead);
+    struct vec2 target = vec2_to_frame(offset, reach->start.ahead);
     struct plot port = by_port(radius, target);
-    struct plot starboard = by_port(radius, (struct point){target.x, -target.y});
+    struct plot starboard = by_port(radius, (struct vec2){target.x, -target.y});
     bool to_port =
         radius * port.turn + port.straight <= radius * starboard.turn + starboard.straight;
     struct plot plot = to_port ? port : starboard;
@@ -33,21 +33,21 @@ static struct course with_kept_heading(const struct reach *reach, struct point o
     double turn = lane_min(plot.turn, reach->length / radius);
     double straight = lane_clamp(reach_room(reach, turn), 0, plot.straight);
     struct course_ends end = course_ends(reach, to_port ? turn : -turn, straight);
-    struct point ahead = {end.cosine, end.sine};
-    return (struct course){{{end.x, end.y}, point_scale(ahead, 1 / point_length(ahead))},
+    struct vec2 ahead = {end.cosine, end.sine};
+    return (struct course){{{end.x, end.y}, vec2_scale(ahead, 1 / vec2_length(ahead))},
                            radius * turn + straight};
 }
 
-struct course course_toward(const struct reach *reach, struct point target)
+struct course course_toward(const struct reach *reach, struct vec2 target)
 {
-    struct point offset = point_sub(target, reach->start.position);
-    double distance = point_length(offset);
+    struct vec2 offset = vec2_sub(target, reach->start.position);
+    double distance = vec2_length(offset);
     if (distance <= ROUNDING)
         return (struct course){reach->start, 0};
     if (reach->heading_kept)
         return with_kept_heading(reach, offset);
-    struct point ahead = point_scale(offset, 1 / distance);
+    struct vec2 ahead = vec2_scale(offset, 1 / distance);
     if (distance > reach->length)
-        target = point_add(reach->start.position, point_scale(ahead, reach->length));
+        target = vec2_add(reach->start.position, vec2_scale(ahead, reach->length));
     return (struct course){{target, ahead}, lane_min(distance, reach->length)};
 }

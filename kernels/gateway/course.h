@@ -2,11 +2,11 @@
  * when it arrives. */
 #pragma once
 
-#include "kernels/fleet/point.h"
+#include "kernels/fleet/vec2.h"
 
 struct pose {
-    struct point position; /* m */
-    struct point ahead;    /* unit vector */
+    struct vec2 position; /* m */
+    struct vec2 ahead;    /* unit vector */
 };
 
 struct reach {
@@ -65,4 +65,4 @@ LANE_INLINE struct course_ends course_ends(const struct reach *reach, lane turn,
 }
 
 /* The shortest course to a target, or as much of it as fits the reach. */
-struct course course_toward(const struct reach *reach, struct point target);
+struct course course_toward(const struct reach *reach, struct vec2 target);

@@ -23,7 +23,7 @@ static void expect_vehicles(struct demand *demand, const struct forecast *foreca
         int age = 0;
         if (i < demand->count) {
             prospect = forecast_at(forecast, roster, i, then);
-            age = record_missed(&roster->records[i], roster->records[i].since, now);
+            age = contact_missed(&roster->contacts[i], roster->contacts[i].since, now);
         }
         demand->x[i] = prospect.position.x;
         demand->y[i] = prospect.position.y;
@@ -77,16 +77,16 @@ static void chances_apart(const struct demand *demand, int vehicle, double *apar
 /* Whether any place could have both in range, errors allowed for. */
 static bool can_be_joined(const struct demand *demand, int first, int second)
 {
-    struct point offset = {demand->x[first] - demand->x[second],
-                           demand->y[first] - demand->y[second]};
+    struct vec2 offset = {demand->x[first] - demand->x[second],
+                          demand->y[first] - demand->y[second]};
     double span = demand->farthest[first] + demand->farthest[second];
-    return point_dot(offset, offset) < span * span;
+    return vec2_dot(offset, offset) < span * span;
 }
 
 void LANE_NAME(demand_expect)(struct demand *demand, const struct forecast *forecast,
                               const struct roster *roster, double range, int now, int then)
 {
-    double delivery = tally_mean(forecast->delivery);
+    double delivery = average_of(forecast->delivery);
     demand->range = range;
     demand->count = roster->chart->vehicles;
     expect_vehicles(demand, forecast, roster, now, then);

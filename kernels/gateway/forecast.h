@@ -5,46 +5,46 @@
 #include "kernels/gateway/roster.h"
 
 struct track {
-    struct point centre;                   /* m: of the zone that the places belong to */
-    struct point places[PATROL_WAYPOINTS]; /* m: the mean report, by epoch modulo six */
+    struct vec2 centre;                   /* m: of the zone that the places belong to */
+    struct vec2 places[PATROL_WAYPOINTS]; /* m: the mean report, by epoch modulo six */
     int reports[PATROL_WAYPOINTS];
-    struct point promised; /* m: the next position in its last message */
-    int promised_for;      /* epoch */
-    double alive;          /* the chance that its modem works */
+    struct vec2 promised; /* m: the next position in its last message */
+    int promised_for;     /* epoch */
+    double alive;         /* the chance that its modem works */
 };
 
 /* A weighted mean. */
-struct tally {
+struct average {
     double sum, weight;
 };
 
 struct forecast {
-    struct tally noise;    /* m2: a report's variance on each axis */
-    struct tally wander;   /* m2: likewise of a vehicle about its zone's centre */
-    struct tally delivery; /* the chance of hearing a live vehicle in range */
+    struct average noise;    /* m2: a report's variance on each axis */
+    struct average wander;   /* m2: likewise of a vehicle about its zone's centre */
+    struct average delivery; /* the chance of hearing a live vehicle in range */
     struct track tracks[VEHICLE_LIMIT];
 };
 
 /* A vehicle at some epoch. */
 struct prospect {
-    struct point position; /* m */
-    double variance;       /* m2, on each axis */
-    double alive;          /* chance; 0 while it is away */
-    double unseen;         /* the share of a message from there that would be new */
+    struct vec2 position; /* m */
+    double variance;      /* m2, on each axis */
+    double alive;         /* chance; 0 while it is away */
+    double unseen;        /* the share of a message from there that would be new */
 };
 
 void forecast_start(struct forecast *forecast, const struct roster *roster);
 
 /* Learns from the cycle that the gateway has just listened to at `here`. */
-void forecast_update(struct forecast *forecast, const struct roster *roster, struct point here,
+void forecast_update(struct forecast *forecast, const struct roster *roster, struct vec2 here,
                      double range, int epoch);
 
 struct prospect forecast_at(const struct forecast *forecast, const struct roster *roster,
                             int vehicle, int epoch);
 
-static inline double tally_mean(struct tally tally)
+static inline double average_of(struct average average)
 {
-    return tally.sum / tally.weight;
+    return average.sum / average.weight;
 }
 
 /* The chance of being in range is a ramp in the squared distance, with the slope that a normal

@@ -20,14 +20,14 @@ bool gateway_start(struct gateway *gateway, const struct briefing *briefing,
 }
 
 /* Lists the vehicles on patrol. One that was not heard is taken to be at its zone's centre. */
-static int expect(const struct roster *roster, int epoch, struct point *targets, double *weights)
+static int expect(const struct roster *roster, int epoch, struct vec2 *targets, double *weights)
 {
     int count = 0;
     for (int i = 0; i < roster->chart->vehicles; i++) {
-        const struct record *record = &roster->records[i];
-        if (!record->away) {
-            targets[count] = record->heard == epoch ? record->next : record->centre;
-            weights[count++] = gateway_weight(record, epoch);
+        const struct contact *contact = &roster->contacts[i];
+        if (!contact->away) {
+            targets[count] = contact->heard == epoch ? contact->next : contact->centre;
+            weights[count++] = gateway_weight(contact, epoch);
         }
     }
     return count;
@@ -76,13 +76,13 @@ static bool optimise(const struct gateway *gateway, const struct guidance *weigh
 }
 
 /* The vehicle whose zone the gateway must visit, or NULL. */
-static const struct record *to_poll(const struct gateway *gateway, int epoch)
+static const struct contact *to_poll(const struct gateway *gateway, int epoch)
 {
     int silent = gateway->briefing->polling ? roster_longest_silent(&gateway->roster, epoch) : -1;
     if (silent < 0)
         return NULL;
-    const struct record *record = &gateway->roster.records[silent];
-    return record_missed(record, record->since, epoch) > POLL_AFTER ? record : NULL;
+    const struct contact *contact = &gateway->roster.contacts[silent];
+    return contact_missed(contact, contact->since, epoch) > POLL_AFTER ? contact : NULL;
 }
 
 bool gateway_decide(struct gateway *gateway, int epoch, struct decision *decision)
@@ -91,7 +91,7 @@ bool gateway_decide(struct gateway *gateway, int epoch, struct decision *decisio
     roster_reconcile(&gateway->roster, epoch);
     struct reach reach = {gateway->pose, briefing->reach, briefing->turn_radius,
                           briefing->heading_kept};
-    struct point targets[VEHICLE_LIMIT];
+    struct vec2 targets[VEHICLE_LIMIT];
     double weights[VEHICLE_LIMIT];
     int count = expect(&gateway->roster, epoch, targets, weights);
     struct guidance problem = {reach, briefing->range, count, targets, weights};
@@ -103,11 +103,11 @@ bool gateway_decide(struct gateway *gateway, int epoch, struct decision *decisio
     } else if (briefing->strategy == STRATEGY_LOOKAHEAD) {
         forecast_update(&gateway->lookahead.forecast, &gateway->roster, reach.start.position,
                         briefing->range, epoch);
-        struct point target = LANE_VARIANT(lookahead_plan, briefing->isa)(
+        struct vec2 target = LANE_VARIANT(lookahead_target, briefing->isa)(
             &gateway->lookahead, &gateway->roster, &reach, briefing->range, epoch);
         *decision = (struct decision){course_toward(&reach, target), MODE_LOOKAHEAD};
     } else if (briefing->strategy == STRATEGY_PAPER) {
-        const struct record *polled = to_poll(gateway, epoch);
+        const struct contact *polled = to_poll(gateway, epoch);
         if (polled)
             *decision = (struct decision){course_toward(&reach, polled->centre), MODE_POLLING};
         else if (!optimise(gateway, &problem, decision))

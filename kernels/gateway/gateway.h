@@ -51,9 +51,9 @@ static inline void gateway_hear(struct gateway *gateway, const struct packet *pa
 }
 
 /* Eq. 6. */
-static inline double gateway_weight(const struct record *record, int epoch)
+static inline double gateway_weight(const struct contact *contact, int epoch)
 {
-    return 1 + record_missed(record, record->since, epoch);
+    return 1 + contact_missed(contact, contact->since, epoch);
 }
 
 /* Chooses the course to the next waypoint time, once the cycle is over. False if out of memory. */

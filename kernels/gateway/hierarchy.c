@@ -3,11 +3,11 @@
 
 #define OVERDUE_WEIGHT 2
 
-struct coverage hierarchy_coverage(const struct guidance *weighted, struct point at, bool converged)
+struct coverage hierarchy_coverage(const struct guidance *weighted, struct vec2 at, bool converged)
 {
     struct coverage coverage = {.converged = converged};
     for (int i = 0; i < weighted->count; i++) {
-        bool in_range = point_distance(at, weighted->targets[i]) <= weighted->range;
+        bool in_range = vec2_distance(at, weighted->targets[i]) <= weighted->range;
         coverage.in_range += in_range;
         coverage.overdue |= in_range && weighted->weights[i] >= OVERDUE_WEIGHT;
     }

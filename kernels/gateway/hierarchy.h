@@ -16,6 +16,5 @@ struct verdict {
     int solution; /* 1 or 2 */
 };
 
-struct coverage hierarchy_coverage(const struct guidance *weighted, struct point at,
-                                   bool converged);
+struct coverage hierarchy_coverage(const struct guidance *weighted, struct vec2 at, bool converged);
 struct verdict hierarchy_choose(struct coverage first, struct coverage second);

@@ -42,6 +42,6 @@ LANE_DECLARE(void, demand_value,
               double *values));
 
 /* Where to be at the next epoch, within reach. The forecast must be up to date. */
-LANE_DECLARE(struct point, lookahead_plan,
+LANE_DECLARE(struct vec2, lookahead_target,
              (struct lookahead * lookahead, const struct roster *roster, const struct reach *reach,
               double range, int epoch));

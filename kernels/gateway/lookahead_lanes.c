@@ -28,19 +28,19 @@ struct places {
 static void lay_lattice(const struct forecast *forecast, const struct roster *roster, int epoch,
                         struct places *lattice)
 {
-    struct point low = {INFINITY, INFINITY};
-    struct point high = {-INFINITY, -INFINITY};
+    struct vec2 low = {INFINITY, INFINITY};
+    struct vec2 high = {-INFINITY, -INFINITY};
     for (int i = 0; i < roster->chart->vehicles; i++) {
-        struct point at = forecast_at(forecast, roster, i, epoch).position;
-        low = (struct point){fmin(low.x, at.x), fmin(low.y, at.y)};
-        high = (struct point){fmax(high.x, at.x), fmax(high.y, at.y)};
+        struct vec2 at = forecast_at(forecast, roster, i, epoch).position;
+        low = (struct vec2){fmin(low.x, at.x), fmin(low.y, at.y)};
+        high = (struct vec2){fmax(high.x, at.x), fmax(high.y, at.y)};
     }
-    struct point cell = point_scale(point_sub(high, low), 1.0 / LATTICE_SIDE);
+    struct vec2 spacing = vec2_scale(vec2_sub(high, low), 1.0 / LATTICE_SIDE);
     lattice->count = 0;
     for (int row = 0; row < LATTICE_SIDE; row++) {
         for (int column = 0; column < LATTICE_SIDE; column++) {
-            lattice->x[lattice->count] = low.x + (column + 0.5) * cell.x;
-            lattice->y[lattice->count++] = low.y + (row + 0.5) * cell.y;
+            lattice->x[lattice->count] = low.x + (column + 0.5) * spacing.x;
+            lattice->y[lattice->count++] = low.y + (row + 0.5) * spacing.y;
         }
     }
 }
@@ -98,12 +98,12 @@ static void lay_fan(const struct reach *reach, const struct fan *fan, double *tu
     }
 }
 
-static struct point best_course(const struct demand *demand, const struct places *later,
-                                const struct reach *reach)
+static struct vec2 best_course(const struct demand *demand, const struct places *later,
+                               const struct reach *reach)
 {
     struct fan fan = {0,     2 * reach_widest_turn(reach) / TURNS, 0.5, 1.0 / (SHARES - 1), TURNS,
                       SHARES};
-    struct point best = reach->start.position;
+    struct vec2 best = reach->start.position;
     double best_value = -INFINITY;
     for (int round = 0; round <= REFINEMENTS; round++) {
         double turns[PLACE_LIMIT];
@@ -118,7 +118,7 @@ static struct point best_course(const struct demand *demand, const struct places
             double value = ends.values[i] - SAILING_COST * fabs(shares[i]);
             if (value > best_value) {
                 best_value = value;
-                best = (struct point){ends.x[i], ends.y[i]};
+                best = (struct vec2){ends.x[i], ends.y[i]};
                 fan.turn = turns[i];
                 fan.share = shares[i];
             }
@@ -127,8 +127,8 @@ static struct point best_course(const struct demand *demand, const struct places
     return best;
 }
 
-struct point LANE_NAME(lookahead_plan)(struct lookahead *lookahead, const struct roster *roster,
-                                       const struct reach *reach, double range, int epoch)
+struct vec2 LANE_NAME(lookahead_target)(struct lookahead *lookahead, const struct roster *roster,
+                                        const struct reach *reach, double range, int epoch)
 {
     struct demand *demand = &lookahead->demand;
     struct places lattices[2];

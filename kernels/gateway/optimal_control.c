@@ -6,7 +6,7 @@
 
 static void rates(const double *inputs, struct gpm_rates *rates)
 {
-    struct point ahead = point_at_angle(inputs[STATE_HEADING]);
+    struct vec2 ahead = vec2_at_angle(inputs[STATE_HEADING]);
     rates->values[STATE_X] = ahead.x;
     rates->values[STATE_Y] = ahead.y;
     rates->values[STATE_HEADING] = inputs[CONTROL_TURN];
@@ -15,18 +15,18 @@ static void rates(const double *inputs, struct gpm_rates *rates)
     rates->slopes[STATE_HEADING][CONTROL_TURN] = 1;
 }
 
-struct point optimal_control_position(const struct guidance *guidance, const double *state)
+struct vec2 optimal_control_position(const struct guidance *guidance, const double *state)
 {
-    struct point scaled = {state[STATE_X], state[STATE_Y]};
-    return point_add(guidance->reach.start.position, point_scale(scaled, guidance->reach.length));
+    struct vec2 scaled = {state[STATE_X], state[STATE_Y]};
+    return vec2_add(guidance->reach.start.position, vec2_scale(scaled, guidance->reach.length));
 }
 
 static double end_cost(const void *context, const double *end, double *gradient)
 {
     const struct guidance *guidance = context;
-    struct point at = optimal_control_position(guidance, end);
+    struct vec2 at = optimal_control_position(guidance, end);
     struct curvature unused;
-    struct point slope = guidance_slope(guidance, at, &unused);
+    struct vec2 slope = guidance_slope(guidance, at, &unused);
     gradient[STATE_X] = -slope.x * guidance->reach.length;
     gradient[STATE_Y] = -slope.y * guidance->reach.length;
     return -guidance_merit(guidance, at);
@@ -36,10 +36,10 @@ struct control_problem optimal_control_pose(const struct guidance *guidance,
                                             const struct gpm_mesh *mesh, double *variables)
 {
     const struct reach *reach = &guidance->reach;
-    struct point goal = point_scale(point_sub(guidance_centroid(guidance), reach->start.position),
-                                    1 / reach->length);
-    double bearing = point_angle(goal);
-    double heading = reach->heading_kept ? point_angle(reach->start.ahead) : bearing;
+    struct vec2 goal =
+        vec2_scale(vec2_sub(guidance_centroid(guidance), reach->start.position), 1 / reach->length);
+    double bearing = vec2_angle(goal);
+    double heading = reach->heading_kept ? vec2_angle(reach->start.ahead) : bearing;
     struct control_problem problem = {
         .mesh = mesh,
         .states = 3,
@@ -54,7 +54,7 @@ struct control_problem optimal_control_pose(const struct guidance *guidance,
         .context = guidance,
     };
     double end[] = {goal.x, goal.y, heading + lane_wrap_angle(bearing - heading)};
-    gpm_guess(&problem, end, lane_clamp(point_length(goal), SHORTEST, 1), variables);
+    gpm_guess(&problem, end, lane_clamp(vec2_length(goal), SHORTEST, 1), variables);
     return problem;
 }
 
@@ -64,10 +64,10 @@ struct solution optimal_control_fly(const struct control_problem *problem, const
     const struct guidance *guidance = problem->context;
     double end[GPM_STATE_LIMIT];
     gpm_fly(problem, variables, end);
-    struct point flown = optimal_control_position(guidance, end);
-    struct point claimed = optimal_control_position(guidance, variables + gpm_end_index(problem));
-    bool arrives = point_distance(flown, claimed) <= FLIGHT_TOLERANCE * guidance->reach.length;
-    struct course course = {{flown, point_at_angle(end[STATE_HEADING])},
+    struct vec2 flown = optimal_control_position(guidance, end);
+    struct vec2 claimed = optimal_control_position(guidance, variables + gpm_end_index(problem));
+    bool arrives = vec2_distance(flown, claimed) <= FLIGHT_TOLERANCE * guidance->reach.length;
+    struct course course = {{flown, vec2_at_angle(end[STATE_HEADING])},
                             variables[gpm_duration_index(problem)] * guidance->reach.length};
     return (struct solution){course, converged && arrives};
 }

@@ -17,7 +17,7 @@ struct control_problem optimal_control_pose(const struct guidance *guidance,
                                             const struct gpm_mesh *mesh, double *variables);
 
 /* The place on the chart of a state. */
-struct point optimal_control_position(const struct guidance *guidance, const double *state);
+struct vec2 optimal_control_position(const struct guidance *guidance, const double *state);
 
 /* Flies a solver's answer. A path that ends far from where the solver says has not converged. */
 struct solution optimal_control_fly(const struct control_problem *problem, const double *variables,

@@ -3,22 +3,22 @@
 
 #include "kernels/fleet/message.h"
 
-struct record {
+struct contact {
     int heard; /* the epoch of its last message */
     int news;  /* the last epoch at which it is known to have spoken */
     bool away; /* thought to be refuelling at the next epoch */
     int since; /* the first epoch of that spell, away or on patrol */
-    int plan, task;
-    struct point centre;         /* m, of its zone */
-    struct point position, next; /* m, as it last reported */
+    int on_patrol, task;
+    struct vec2 centre;         /* m, of its zone */
+    struct vec2 position, next; /* m, as it last reported */
 };
 
 struct roster {
     const struct chart *chart;
     const struct message_format *format;
     bool relayed_news; /* whether other vehicles' status fields count as hearing */
-    int plan;          /* how many patrol, by the latest message */
-    struct record records[VEHICLE_LIMIT];
+    int on_patrol;     /* how many patrol, by the latest message */
+    struct contact contacts[VEHICLE_LIMIT];
 };
 
 void roster_start(struct roster *roster, const struct chart *chart,
@@ -26,13 +26,13 @@ void roster_start(struct roster *roster, const struct chart *chart,
 
 void roster_hear(struct roster *roster, const struct packet *packet, int epoch);
 
-/* After a cycle: guesses who has left or returned unheard, so that the plan's count holds. */
+/* After a cycle: guesses who has left or returned unheard, so that that count holds. */
 void roster_reconcile(struct roster *roster, int epoch);
 
 /* The waypoint times in a row, up to `epoch`, without news of a vehicle on patrol since `since`. */
-static inline int record_missed(const struct record *record, int since, int epoch)
+static inline int contact_missed(const struct contact *contact, int since, int epoch)
 {
-    int last = record->news > since ? record->news : since;
+    int last = contact->news > since ? contact->news : since;
     return last < epoch ? epoch - last : 0;
 }
 

@@ -1,10 +1,11 @@
 /* Branch and bound over the gateway's courses.
  *
- * A course is a turn, then a share of the distance left. A cell is a range of each. Its end points
- * lie in a small rectangle, over which each vehicle's term stays below a plane. The planes' slopes
- * cancel near an optimum, so the bound tightens with the square of the cell's size and few cells
- * survive at each level; none does where the merit is shown to be concave about the best point. The
- * children of a cell fill the lanes; their number and order are the same at every width. */
+ * A course is a turn, then a share of the distance left. A region is a range of each. Its end
+ * points lie in a small rectangle, over which each vehicle's term stays below a plane. The planes'
+ * slopes cancel near an optimum, so the bound tightens with the square of the region's size and few
+ * regions survive at each level; none does where the merit is shown to be concave about the best
+ * point. The children of a region fill the lanes; their number and order are the same at every
+ * width. */
 #include "kernels/gateway/guidance.h"
 
 #define NEAREST_SQUARED 1e-18 /* m2: keeps a bearing finite on top of a vehicle */
@@ -12,7 +13,7 @@
 
 enum { CHILDREN = 16, DEPTH_LIMIT = 24, GROUP = 16 };
 
-struct cell {
+struct region {
     double turn, half_turn;   /* rad */
     double share, half_share; /* of the straight run that the turn leaves room for */
 };
@@ -23,10 +24,10 @@ struct children {
     double x[CHILDREN], y[CHILDREN]; /* m: the end of the middle course */
     double size[CHILDREN];           /* m: no end is farther from it */
     double merit[CHILDREN];          /* there */
-    double bound[CHILDREN];          /* no point of the cell has more */
+    double bound[CHILDREN];          /* no point of the region has more */
 };
 
-/* Centred on a cell's middle course and aligned with it. */
+/* Centred on a region's middle course and aligned with it. */
 struct rectangle {
     struct course_ends centre;
     lane along, across; /* m: half sides */
@@ -95,7 +96,7 @@ struct sighting {
     lane along, across; /* its direction */
 };
 
-LANE_INLINE struct sighting sight(const struct rectangle *box, struct point target, double range)
+LANE_INLINE struct sighting sight(const struct rectangle *box, struct vec2 target, double range)
 {
     lane x = target.x - box->centre.x;
     lane y = target.y - box->centre.y;
@@ -131,31 +132,31 @@ LANE_INLINE lane bound_over(const struct guidance *problem, const struct rectang
     return height + lane_abs(slope_along) * box->along + lane_abs(slope_across) * box->across;
 }
 
-/* Into how many ranges of turn to cut a cell, for its children to be nearest to square. */
-static int turn_cuts(const struct reach *reach, const struct cell *cell)
+/* Into how many ranges of turn to cut a region, for its children to be nearest to square. */
+static int turn_cuts(const struct reach *reach, const struct region *region)
 {
     double radius = reach_first_radius(reach);
-    double room = reach->length - radius * (fabs(cell->turn) - cell->half_turn);
-    double across = cell->half_turn * ((cell->share + cell->half_share) * room + radius);
-    double along = cell->half_share * room;
+    double room = reach->length - radius * (fabs(region->turn) - region->half_turn);
+    double across = region->half_turn * ((region->share + region->half_share) * room + radius);
+    double along = region->half_share * room;
     return 1 << ((8 * across > along) + (2 * across > along) + (across > 2 * along) +
                  (across > 8 * along));
 }
 
-static void split(const struct guidance *problem, const struct cell *cell,
+static void split(const struct guidance *problem, const struct region *region,
                   struct children *children)
 {
     static const double numbers[CHILDREN] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    double columns = turn_cuts(&problem->reach, cell);
+    double columns = turn_cuts(&problem->reach, region);
     double rows = CHILDREN / columns;
-    children->half_turn = cell->half_turn / columns;
-    children->half_share = cell->half_share / rows;
+    children->half_turn = region->half_turn / columns;
+    children->half_share = region->half_share / rows;
     for (int i = 0; i < CHILDREN; i += LANE_WIDTH) {
         lane number = lane_load(numbers + i);
         lane row = lane_floor(number * (rows / CHILDREN));
         lane column = number - row * columns;
-        lane turn = cell->turn + (2 * column + 1 - columns) * children->half_turn;
-        lane share = cell->share + (2 * row + 1 - rows) * children->half_share;
+        lane turn = region->turn + (2 * column + 1 - columns) * children->half_turn;
+        lane share = region->share + (2 * row + 1 - rows) * children->half_share;
         struct rectangle box =
             enclose(&problem->reach, turn, share, children->half_turn, children->half_share);
         lane merit;
@@ -203,12 +204,12 @@ static void drop_cleared(struct children *children, const struct incumbent *incu
 }
 
 /* Depth first, and the most promising child first. */
-static void explore(const struct guidance *problem, const struct cell *cell, int depth,
+static void explore(const struct guidance *problem, const struct region *region, int depth,
                     struct incumbent *incumbent)
 {
     struct children children;
     struct candidate *best = &incumbent->best;
-    split(problem, cell, &children);
+    split(problem, region, &children);
     int i = greatest_above(children.merit, best->merit);
     if (i >= 0) {
         struct candidate better = {{children.x[i], children.y[i]}, children.merit[i]};
@@ -218,8 +219,8 @@ static void explore(const struct guidance *problem, const struct cell *cell, int
     drop_cleared(&children, incumbent);
     while (depth < DEPTH_LIMIT &&
            (i = greatest_above(children.bound, best->merit + GUIDANCE_TOLERANCE)) >= 0) {
-        struct cell child = {children.turn[i], children.half_turn, children.share[i],
-                             children.half_share};
+        struct region child = {children.turn[i], children.half_turn, children.share[i],
+                               children.half_share};
         children.bound[i] = -INFINITY;
         explore(problem, &child, depth + 1, incumbent);
     }
@@ -228,7 +229,7 @@ static void explore(const struct guidance *problem, const struct cell *cell, int
 struct candidate LANE_NAME(guidance_search)(const struct guidance *problem)
 {
     struct incumbent incumbent = {{problem->reach.start.position, -INFINITY}, 0};
-    struct cell all = {0, reach_widest_turn(&problem->reach), 0.5, 0.5};
+    struct region all = {0, reach_widest_turn(&problem->reach), 0.5, 0.5};
     explore(problem, &all, 0, &incumbent);
     return incumbent.best;
 }

@@ -2,7 +2,7 @@
  * the set new-joe-kuo-6.21201 by S. Joe and F. Y. Kuo (SIAM J. Sci. Comput. 30, 2008). */
 #pragma once
 
-#include "kernels/random/designs.h"
+#include "kernels/random/samplers.h"
 
 static const struct {
     unsigned polynomial; /* its coefficients as bits */

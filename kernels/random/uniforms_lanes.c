@@ -1,5 +1,5 @@
 /* Opens a stream for each of many runs and takes one draw from it. */
-#include "kernels/random/designs.h"
+#include "kernels/random/samplers.h"
 #include "kernels/random/stream.h"
 
 void LANE_NAME(first_uniforms)(uint64_t key, const uint64_t *runs, int count, double *values)

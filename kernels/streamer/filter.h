@@ -19,7 +19,7 @@ struct filter_design {
 };
 
 /* Sums over measurements, which the caller may read and clear. */
-struct innovation_tally {
+struct innovation_sums {
     lane accepted, normalised_squares; /* of all sensors */
     lane ranges, ranges_rejected;      /* heard, and kept out by the gate */
     lane range_squares;                /* m2, of the residuals of those accepted */
@@ -28,7 +28,7 @@ struct innovation_tally {
 struct filter {
     struct filter_design design;
     struct tow_state estimate;
-    struct innovation_tally tally;
+    struct innovation_sums innovations;
     int steps;
     struct tow_loads loads;
     struct covariance *covariance;

@@ -67,8 +67,8 @@ static void accept(struct filter *filter, struct innovation innovation, lane_mas
 {
     lane normalised = innovation.value * innovation.value / innovation.variance;
     covariance_absorb(filter->covariance, innovation, accepted);
-    filter->tally.accepted += lane_select(accepted, 1.0, 0.0);
-    filter->tally.normalised_squares += lane_select(accepted, normalised, 0.0);
+    filter->innovations.accepted += lane_select(accepted, 1.0, 0.0);
+    filter->innovations.normalised_squares += lane_select(accepted, normalised, 0.0);
 }
 
 static struct innovation weigh(struct filter *filter, enum sensor sensor, const struct slope *slope,
@@ -226,10 +226,10 @@ static lane_mask measure_range(struct filter *filter, const struct range_reading
                                                                 gate * gate * innovation.variance));
     lane_mask accepted = mask_and(reading->heard, inside);
     accept(filter, innovation, accepted);
-    filter->tally.ranges += lane_select(reading->heard, 1.0, 0.0);
-    filter->tally.ranges_rejected +=
+    filter->innovations.ranges += lane_select(reading->heard, 1.0, 0.0);
+    filter->innovations.ranges_rejected +=
         lane_select(mask_and(reading->heard, mask_not(inside)), 1.0, 0.0);
-    filter->tally.range_squares += lane_select(accepted, residual * residual, 0.0);
+    filter->innovations.range_squares += lane_select(accepted, residual * residual, 0.0);
     return accepted;
 }
 

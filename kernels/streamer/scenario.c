@@ -1,7 +1,7 @@
 /* What follows from a scenario: its masses, and how finely its motion must be integrated. */
 #include "kernels/streamer/scenario.h"
 #include "kernels/lanes/maths.h"
-#include "kernels/streamer/plan.h"
+#include "kernels/streamer/geometry.h"
 
 /* The classical Runge-Kutta method is stable for every decaying mode with |rate| step below 2.6. */
 #define STABLE_RATE_TIMES_STEP 2.5
@@ -68,7 +68,7 @@ static int substeps(const struct scenario *scenario, double drag_factor, double 
 {
     const struct tow_design *tow = &scenario->tow;
     const struct sea *sea = &scenario->sea;
-    double speed = plan_top_speed(&scenario->plan, scenario->duration);
+    double speed = path_top_speed(&scenario->geometry, scenario->duration);
     double sea_variance =
         sea->current_sigma * sea->current_sigma + sea->shear_sigma * sea->shear_sigma;
     double pressure = drag_factor * tow->water_density * tow->link_diameter / 2;

@@ -40,7 +40,7 @@ struct track {
     const double *time, *north, *east, *depth; /* [rows]; time rises */
 };
 
-struct plan {
+struct geometry {
     int path; /* enum path */
     double speed, depth;
     double weave_amplitude, weave_period;
@@ -79,7 +79,7 @@ struct scenario {
     double duration, settle_time;
     struct tow_design tow;
     struct sea sea;
-    struct plan plan;
+    struct geometry geometry;
 
     double noise[SENSOR_COUNT];
     double frequency[SENSOR_COUNT]; /* Hz; 0 is off */

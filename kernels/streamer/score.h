@@ -15,10 +15,10 @@ struct score {
 
     lane steps;
     lane squares[LINK_LIMIT + 1]; /* of the AUV's error, then each hydrophone's */
-    vec3 tail_squares;            /* along the plan, across it and down */
+    vec3 tail_squares;            /* along the path, across it and down */
     lane tail_variance, bound_variance;
     lane nees;
-    struct innovation_tally innovations;
+    struct innovation_sums innovations;
 };
 
 #define score_start LANE_NAME(score_start)
@@ -28,7 +28,7 @@ struct score {
 
 void score_start(struct score *score, const struct group *group, const struct filter *filter);
 
-/* Adds the step just ended, and clears the filter's tally. `bound` may be NULL. */
+/* Adds the step just ended, and clears the filter's sums. `bound` may be NULL. */
 void score_step(struct score *score, const struct truth *truth, struct filter *filter,
                 const struct filter *bound);
 

@@ -104,8 +104,8 @@ static lane nees_of(const struct score *score, const struct truth *truth,
 void score_step(struct score *score, const struct truth *truth, struct filter *filter,
                 const struct filter *bound)
 {
-    struct innovation_tally tally = filter->tally;
-    filter->tally = (struct innovation_tally){0};
+    struct innovation_sums sums = filter->innovations;
+    filter->innovations = (struct innovation_sums){0};
     double step = truth->steps;
     lane_mask running = lane_less_equal(step, score->last_step);
     lane_mask scored = mask_and(running, lane_greater_equal(step, score->first_step));
@@ -124,11 +124,11 @@ void score_step(struct score *score, const struct truth *truth, struct filter *f
         add_if(scored, &score->bound_variance, tail_variance(bound));
 
     scored = mask_and(scored, mask_not(score->filter_lost));
-    add_if(scored, &score->innovations.accepted, tally.accepted);
-    add_if(scored, &score->innovations.normalised_squares, tally.normalised_squares);
-    add_if(scored, &score->innovations.ranges, tally.ranges);
-    add_if(scored, &score->innovations.ranges_rejected, tally.ranges_rejected);
-    add_if(scored, &score->innovations.range_squares, tally.range_squares);
+    add_if(scored, &score->innovations.accepted, sums.accepted);
+    add_if(scored, &score->innovations.normalised_squares, sums.normalised_squares);
+    add_if(scored, &score->innovations.ranges, sums.ranges);
+    add_if(scored, &score->innovations.ranges_rejected, sums.ranges_rejected);
+    add_if(scored, &score->innovations.range_squares, sums.range_squares);
 }
 
 /* Always the same NaN when there is no such mean, since a NaN's sign varies with the width. */
@@ -146,7 +146,7 @@ static double root_mean(lane sum, lane count, int index)
 void score_result(const struct score *score, const struct scenario *scenario, int index,
                   struct survey_result *result)
 {
-    const struct innovation_tally *tally = &score->innovations;
+    const struct innovation_sums *sums = &score->innovations;
     lane steps = score->steps;
     *result = (struct survey_result){
         .finite = !mask_at(score->truth_lost, index),
@@ -157,10 +157,10 @@ void score_result(const struct score *score, const struct scenario *scenario, in
         .tail_sigma = root_mean(score->tail_variance, steps, index),
         .tail_bound = scenario->bound ? root_mean(score->bound_variance, steps, index) : NAN,
         .nees = mean(score->nees, steps, index),
-        .nis = mean(tally->normalised_squares, tally->accepted, index),
+        .nis = mean(sums->normalised_squares, sums->accepted, index),
         .range_residual =
-            root_mean(tally->range_squares, tally->ranges - tally->ranges_rejected, index),
-        .ranges_rejected = mean(tally->ranges_rejected, tally->ranges, index),
+            root_mean(sums->range_squares, sums->ranges - sums->ranges_rejected, index),
+        .ranges_rejected = mean(sums->ranges_rejected, sums->ranges, index),
     };
     int links = scenario->tow.links;
     for (int i = 0; i < links; i++)

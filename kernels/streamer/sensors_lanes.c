@@ -11,7 +11,7 @@ void sensors_start(struct sensors *sensors, const struct group *group)
                                                           {"range3", "dropout3", "outlier3"},
                                                           {"range4", "dropout4", "outlier4"}};
     *sensors = (struct sensors){
-        .sparkers = GATHER_WHOLE(group, plan.sparkers),
+        .sparkers = GATHER_WHOLE(group, geometry.sparkers),
         .dropout = GATHER(group, range_dropout),
         .outliers = GATHER(group, range_outliers),
         .outlier_sigma = GATHER(group, outlier_sigma),
@@ -71,8 +71,8 @@ vec3 sensors_sparker(const struct truth *truth, int sparker, double delay)
     vec3 positions = {0};
     for (int i = 0; i < LANE_WIDTH; i++) {
         double position[3];
-        plan_sparker(&truth->group->scenarios[i]->plan, sparker, &truth->start[i],
-                     &truth->planned[i], delay, position);
+        sparker_position(&truth->group->scenarios[i]->geometry, sparker, &truth->start[i],
+                         &truth->planned[i], delay, position);
         vec3_set_lane(&positions, i, position);
     }
     return positions;
@@ -124,7 +124,7 @@ static bool recall_shot(struct sensors *sensors, const struct truth *truth, stru
     const double slack = 1e-9; /* s: a time written in decimals that is meant to be on a step */
     const struct scenario *scenario = truth->group->scenarios[0];
     const struct picks *picks = &scenario->picks;
-    double now = plan_start_time(&scenario->plan) + truth->steps * STEP_TIME;
+    double now = path_start_time(&scenario->geometry) + truth->steps * STEP_TIME;
     shot->count = 0;
     for (; sensors->next_pick < picks->rows && shot->count < LINK_LIMIT; sensors->next_pick++) {
         int row = sensors->next_pick;

@@ -1,6 +1,6 @@
 /* Sorts runs into those that can share lanes. */
 #include "kernels/streamer/survey.h"
-#include "kernels/streamer/plan.h"
+#include "kernels/streamer/geometry.h"
 
 #include <stdlib.h>
 
@@ -24,7 +24,7 @@ static struct shape shape_of(const struct scenario *scenario)
                           filter_substeps(scenario),
                           scenario->bound,
                           recorded ? scenario->picks.time : NULL,
-                          recorded ? plan_start_time(&scenario->plan) : 0};
+                          recorded ? path_start_time(&scenario->geometry) : 0};
 }
 
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))

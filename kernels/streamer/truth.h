@@ -3,7 +3,7 @@
 
 #include "kernels/random/stream.h"
 #include "kernels/streamer/gains.h"
-#include "kernels/streamer/plan.h"
+#include "kernels/streamer/geometry.h"
 
 struct truth {
     const struct group *group;
@@ -42,7 +42,7 @@ static inline vec3 draw_three(stream *source)
 #define truth_step LANE_NAME(truth_step)
 #define truth_planned_heading LANE_NAME(truth_planned_heading)
 
-/* On the plan at its speed, level, with the streamer straight astern. */
+/* On the path at its speed, level, with the streamer straight astern. */
 void truth_start(struct truth *truth, const struct group *group);
 
 /* Moves on by STEP_TIME and returns the thrust that the autopilot commanded for it. */

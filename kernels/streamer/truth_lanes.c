@@ -58,7 +58,7 @@ void truth_start(struct truth *truth, const struct group *group)
     truth->group = group;
     truth->model = tow_model_of(group, lane_of(1.0), truth_substeps(group->scenarios[0]));
     for (int i = 0; i < LANE_WIDTH; i++)
-        truth->start[i] = truth->planned[i] = plan_start(&group->scenarios[i]->plan);
+        truth->start[i] = truth->planned[i] = path_start(&group->scenarios[i]->geometry);
     start_sea(truth, group);
 
     struct goal goal = goal_of(truth);
@@ -119,7 +119,7 @@ spatial truth_step(struct truth *truth)
         vec3_add_scaled(vec3_scale(truth->state.shear, decay), fresh, lane_sqrt(1 - decay * decay));
     truth->steps++;
     for (int i = 0; i < LANE_WIDTH; i++)
-        plan_advance(&truth->group->scenarios[i]->plan, truth->steps * STEP_TIME,
+        path_advance(&truth->group->scenarios[i]->geometry, truth->steps * STEP_TIME,
                      &truth->planned[i]);
     return thrust;
 }

@@ -97,8 +97,8 @@ static bool can_glide(const struct leg *leg, double time)
     return leg->move_count == 0 || most_time(&leg->stages[0]) + most_time(&leg->stages[1]) >= time;
 }
 
-enum reason leg_plan(const struct vehicle *vehicle, enum planner planner,
-                     const struct leg_request *request, struct leg *leg)
+enum reason leg_solve(const struct vehicle *vehicle, enum planner planner,
+                      const struct leg_request *request, struct leg *leg)
 {
     leg->time_margin = NAN;
     if (lane_min(request->start_depth, request->end_depth) < 0)

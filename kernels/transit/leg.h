@@ -71,10 +71,10 @@ struct leg {
 };
 
 /* Unless the reason is none, only the leg's time_margin may be read. */
-enum reason leg_plan(const struct vehicle *vehicle, enum planner planner,
-                     const struct leg_request *request, struct leg *leg);
+enum reason leg_solve(const struct vehicle *vehicle, enum planner planner,
+                      const struct leg_request *request, struct leg *leg);
 
-/* The first half of leg_plan: the moves, with the durations of the rotations alone. */
+/* The first half of leg_solve: the moves, with the durations of the rotations alone. */
 void leg_lay_path(const struct vehicle *vehicle, const struct leg_request *request,
                   struct leg *leg);
 

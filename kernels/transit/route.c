@@ -95,7 +95,7 @@ struct voyage route_fly(const struct vehicle *vehicle, enum planner planner,
     for (int waypoint = first; waypoint < route->count; waypoint++) {
         struct leg_request request = leg_to(route, waypoint, &at);
         struct leg leg;
-        enum reason reason = leg_plan(vehicle, planner, &request, &leg);
+        enum reason reason = leg_solve(vehicle, planner, &request, &leg);
         at.leg++;
         voyage.time_margin = fmin(voyage.time_margin, leg.time_margin);
         voyage.energy += reason == REASON_NONE ? leg.energy : NAN;

@@ -11,7 +11,7 @@
 #define STORED_RUN_LIMIT 1e9 /* per point, with store = runs */
 #define FACTOR_LIMIT 32      /* sampled parameters, under sobol or with sensitivity */
 #define ROW_VALUE_LIMIT 1e6  /* values that one run stores */
-#define TALLY_CELL_LIMIT 5e5 /* sums kept for one point's statistics */
+#define TALLY_SUM_LIMIT 5e5  /* sums kept for one point's statistics */
 #define OUTPUT_LIMIT 1e100   /* a larger magnitude counts as not finite */
 #define THREAD_LIMIT 1024    /* per rank */
 #define SHARD_LIMIT 100000

@@ -3,7 +3,7 @@
 #include "src/base/files.h"
 #include "src/cli/commands.h"
 #include "src/driver/cores.h"
-#include "src/driver/crew.h"
+#include "src/driver/team.h"
 #include "src/result/write.h"
 
 #include <inttypes.h>
@@ -15,10 +15,10 @@
 enum { TIMED_POINTS = 64 };
 
 /* Runs from points all over the campaign, a full lane or more from each where it has them. */
-static struct buffer spread_bundle(const struct plan *plan, uint64_t runs, uint64_t granule)
+static struct buffer spread_bundle(const struct plan *plan, uint64_t runs, uint64_t least_batch)
 {
     uint64_t points = (uint64_t)fmin(fmin((double)plan->point_count, TIMED_POINTS),
-                                     ceil((double)runs / (double)granule));
+                                     ceil((double)runs / (double)least_batch));
     struct buffer bundle = {0};
     for (uint64_t i = 0; i < points; i++) {
         double place =
@@ -35,18 +35,18 @@ static struct buffer spread_bundle(const struct plan *plan, uint64_t runs, uint6
 /* Times ever larger samples. If even the first outlasts our patience, the time is a lower bound. */
 static double seconds_per_run(const struct plan *plan, enum isa isa, bool *is_bound)
 {
-    struct crew *crew = crew_start(plan, isa, 0, 1);
-    uint64_t granule = worker_granule(plan, isa);
+    struct team *team = team_start(plan, isa, 0, 1);
+    uint64_t least_batch = worker_least_batch(plan, isa);
     double start = clock_seconds();
-    double seconds = PATIENCE_SECONDS / (double)granule;
+    double seconds = PATIENCE_SECONDS / (double)least_batch;
     *is_bound = true;
-    for (uint64_t runs = granule, last = 0;
+    for (uint64_t runs = least_batch, last = 0;
          clock_seconds() - start < ENOUGH_SECONDS && runs < 1 << 18; runs *= 4) {
         struct buffer bytes;
-        crew_give(crew, spread_bundle(plan, runs, granule));
-        while (!crew_take(crew, 0.1, &bytes))
+        team_give(team, spread_bundle(plan, runs, least_batch));
+        while (!team_take(team, 0.1, &bytes))
             if (clock_seconds() - start > PATIENCE_SECONDS)
-                crew_cancel(crew);
+                team_cancel(team);
         struct reply reply = *(struct reply *)bytes.data;
         buffer_free(&bytes);
         if (reply.runs <= last)
@@ -55,7 +55,7 @@ static double seconds_per_run(const struct plan *plan, enum isa isa, bool *is_bo
         last = reply.runs;
         *is_bound = false;
     }
-    crew_finish(crew);
+    team_finish(team);
     return seconds;
 }
 

@@ -1,8 +1,8 @@
 /* shoal studies, and shoal describe */
 #include "src/base/text.h"
 #include "src/cli/commands.h"
-#include "src/studies/field_text.h"
-#include "src/studies/registry.h"
+#include "src/registry/field_text.h"
+#include "src/registry/registry.h"
 
 #include <stdio.h>
 

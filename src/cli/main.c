@@ -5,7 +5,7 @@
 #include "src/base/text.h"
 #include "src/cli/commands.h"
 #include "src/mpi/cluster.h"
-#include "src/studies/plugin.h"
+#include "src/registry/plugin.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -21,9 +21,10 @@ static bool find_level(const struct parameter *field, const struct value *sweep,
         return false;
     double least = INFINITY;
     for (int i = 0; wanted.kind == VALUE_CONSTANT && i < sweep->count; i++) {
-        const char *word = value_word(field, sweep, i);
-        double distance = word ? (strcmp(word, value_word(field, &wanted, 0)) == 0 ? 0 : INFINITY)
-                               : fabs(sweep->numbers[i] - wanted.numbers[0]);
+        const char *label = value_label(field, sweep, i);
+        double distance = label
+                              ? (strcmp(label, value_label(field, &wanted, 0)) == 0 ? 0 : INFINITY)
+                              : fabs(sweep->numbers[i] - wanted.numbers[0]);
         if (distance < least && distance <= 1e-9 * fabs(sweep->numbers[i])) {
             least = distance;
             *level = i;
@@ -33,8 +34,8 @@ static bool find_level(const struct parameter *field, const struct value *sweep,
         return true;
     error_set(error, EXIT_BAD_INPUT, "%s was swept over", field->name);
     for (int i = 0; i < sweep->count && i < LISTED_LEVELS; i++) {
-        const char *word = value_word(field, sweep, i);
-        error_append(error, "%s %s", i ? "," : "", word ? word : NUMBER_TEXT(sweep->numbers[i]));
+        const char *label = value_label(field, sweep, i);
+        error_append(error, "%s %s", i ? "," : "", label ? label : NUMBER_TEXT(sweep->numbers[i]));
     }
     error_append(error, sweep->count > LISTED_LEVELS ? " and more; give one of them"
                                                      : "; give one of them");
@@ -106,7 +107,7 @@ static const char *first_difference(const struct plan *plan, const struct rows *
                           status_names[stored->status[0]]);
     for (int output = 0; output < plan->study->output_count; output++) {
         for (int i = 0; i < plan->places[output].length; i++) {
-            int column = plan_column(plan, DESIGN_RUN, plan->places[output].slot + i);
+            int column = plan_column(plan, DESIGN_RUN, plan->places[output].element + i);
             double is = *rows_column(now, column);
             double was = *rows_column(stored, column);
             if (is != was && !(isnan(is) && isnan(was)))

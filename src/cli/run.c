@@ -8,7 +8,7 @@
 #include "src/driver/driver.h"
 #include "src/mpi/cluster.h"
 #include "src/plan/identity.h"
-#include "src/summary/summary.h"
+#include "src/summary/print.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -81,19 +81,19 @@ static void announce(const struct job *job)
         notice("resuming: %" PRIu64 " runs are already done", schedule->done);
 }
 
-static bool lead(struct job *job, struct crew *crew, struct error *error)
+static bool lead(struct job *job, struct team *team, struct error *error)
 {
     struct provenance *provenance = &job->options->provenance;
     struct schedule *schedule = &job->schedule;
     uint64_t done_before = schedule->done;
-    job->pace.granule = worker_granule(&job->plan, job->options->isa);
+    job->pace.least_batch = worker_least_batch(&job->plan, job->options->isa);
     job->pace.deadline = provenance->started + job->options->time_limit;
     job->pace.quiet = job->quiet;
     for (int rank = 0; rank < cluster_size(); rank++)
         job->pace.all_threads += job->pace.threads[rank];
     if (!job->quiet)
         announce(job);
-    if (!driver_coordinate(schedule, &job->campaign.journal, crew, &job->pace, error) ||
+    if (!driver_coordinate(schedule, &job->campaign.journal, team, &job->pace, error) ||
         !campaign_finish(&job->campaign, schedule, provenance, error))
         return false;
     if (job->quiet)
@@ -114,15 +114,15 @@ static bool compute(struct job *job, struct error *error)
     job->pace.threads = all;
 
     const char *identity = identity_of(&job->plan, job->plan.shard, &options->pool);
-    struct crew *crew =
-        crew_start(&job->plan, options->isa, record_checksum(identity, strlen(identity)), threads);
+    struct team *team =
+        team_start(&job->plan, options->isa, record_checksum(identity, strlen(identity)), threads);
     if (cluster_rank() != 0) {
-        error->status = driver_serve(crew);
+        error->status = driver_serve(team);
     } else {
-        error->status = lead(job, crew, error) ? EXIT_DONE : error->status;
+        error->status = lead(job, team, error) ? EXIT_DONE : error->status;
         driver_dismiss(error->status);
     }
-    crew_finish(crew);
+    team_finish(team);
     free(all);
     return error->status == EXIT_DONE;
 }

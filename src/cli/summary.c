@@ -1,5 +1,5 @@
 /* shoal summary. An unfinished campaign's journal is first written out as a temporary result. */
-#include "src/summary/summary.h"
+#include "src/summary/print.h"
 
 #include "src/base/files.h"
 #include "src/cli/commands.h"

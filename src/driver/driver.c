@@ -20,7 +20,7 @@
 struct coordinator {
     struct schedule *schedule;
     struct journal *journal;
-    struct crew *crew;
+    struct team *team;
     const struct pace *pace;
     int *held; /* bundles, by rank */
     int all_held;
@@ -48,7 +48,7 @@ static uint64_t next_size(const struct coordinator *coordinator)
     double size = fmin(coordinator->size, (double)coordinator->schedule->waiting /
                                               (2.0 * coordinator->pace->all_threads));
     size = pace->fixed_size ? (double)pace->fixed_size
-                            : ceil(size / (double)pace->granule) * (double)pace->granule;
+                            : ceil(size / (double)pace->least_batch) * (double)pace->least_batch;
     if (plan->settings->store == STORE_RUNS)
         size = fmin(size, 8 * ceil(BUNDLE_BYTES / 8 / (double)record_row_size(plan)));
     return (uint64_t)fmax(size, 1);
@@ -63,7 +63,7 @@ static void supply(struct coordinator *coordinator, int rank, bool ahead)
         /* The last runs go only to threads that are free now. */
         bool is_spare = coordinator->held[rank] >= threads;
         if (schedule->waiting <=
-            (is_spare ? coordinator->pace->all_threads * coordinator->pace->granule : 0)) {
+            (is_spare ? coordinator->pace->all_threads * coordinator->pace->least_batch : 0)) {
             coordinator->ran_dry |= !is_spare;
             return;
         }
@@ -71,7 +71,7 @@ static void supply(struct coordinator *coordinator, int rank, bool ahead)
         coordinator->held[rank]++;
         coordinator->all_held++;
         if (rank == 0)
-            crew_give(coordinator->crew, bundle);
+            team_give(coordinator->team, bundle);
         else
             cluster_send((struct message){rank, TAG_BUNDLE, bundle});
     }
@@ -89,7 +89,7 @@ static void stop(struct coordinator *coordinator)
     if (coordinator->stopped_at)
         return;
     coordinator->stopped_at = clock_seconds();
-    crew_cancel(coordinator->crew);
+    team_cancel(coordinator->team);
     for (int rank = 1; rank < cluster_size(); rank++)
         cluster_send((struct message){rank, TAG_CANCEL});
 }
@@ -110,7 +110,7 @@ static bool keep_records(struct coordinator *coordinator, const char *records, s
 
 static void take_back(struct coordinator *coordinator, const char *blocks, size_t size)
 {
-    uint64_t granule = coordinator->pace->granule;
+    uint64_t least_batch = coordinator->pace->least_batch;
     uint64_t runs = 0;
     struct block block;
     for (size_t at = 0; at < size; at += sizeof block) {
@@ -119,9 +119,9 @@ static void take_back(struct coordinator *coordinator, const char *blocks, size_
     }
     for (size_t at = size; at > 0; at -= sizeof block) {
         memcpy(&block, blocks + at - sizeof block, sizeof block);
-        schedule_return(coordinator->schedule, block, (runs / 32 / granule + 1) * granule);
+        schedule_return(coordinator->schedule, block, (runs / 32 / least_batch + 1) * least_batch);
     }
-    coordinator->size = (double)granule;
+    coordinator->size = (double)least_batch;
 }
 
 static void take_reply(struct coordinator *coordinator, struct message *message)
@@ -174,15 +174,15 @@ static void give_up_waiting(struct coordinator *coordinator)
     cluster_abort(error->status);
 }
 
-bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct crew *crew,
+bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct team *team,
                        const struct pace *pace, struct error *error)
 {
     struct coordinator coordinator = {schedule,
                                       journal,
-                                      crew,
+                                      team,
                                       pace,
                                       allocate(cluster_size(), sizeof(int)),
-                                      .size = (double)pace->granule,
+                                      .size = (double)pace->least_batch,
                                       .error = error};
     error_set(error, EXIT_STOPPED, "stopped");
     struct progress progress =
@@ -192,7 +192,7 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
     for (double nap = 0; coordinator.all_held > 0;) {
         struct message own = {.rank = 0};
         struct message other;
-        bool from_own = crew_take(crew, nap, &own.bytes);
+        bool from_own = team_take(team, nap, &own.bytes);
         if (from_own)
             take_reply(&coordinator, &own);
         bool from_other = cluster_receive(&other);
@@ -228,21 +228,21 @@ void driver_dismiss(enum exit_status status)
     }
 }
 
-enum exit_status driver_serve(struct crew *crew)
+enum exit_status driver_serve(struct team *team)
 {
     for (double nap = 0;;) {
         struct message message = {0, TAG_REPLY};
-        bool replied = crew_take(crew, nap, &message.bytes);
+        bool replied = team_take(team, nap, &message.bytes);
         if (replied)
             cluster_send(message);
         bool received = cluster_receive(&message);
         nap = replied || received ? 0 : next_nap(nap);
         if (stop_requested() || (received && message.tag == TAG_CANCEL))
-            crew_cancel(crew);
+            team_cancel(team);
         if (!received)
             continue;
         if (message.tag == TAG_BUNDLE) {
-            crew_give(crew, message.bytes);
+            team_give(team, message.bytes);
             continue;
         }
         enum exit_status status = (enum exit_status)message.bytes.data[0];

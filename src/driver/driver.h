@@ -2,20 +2,20 @@
  * so that the next is there before it is needed, and journals what comes back. */
 #pragma once
 
-#include "src/driver/crew.h"
 #include "src/driver/schedule.h"
+#include "src/driver/team.h"
 
 struct pace {
     const int *threads; /* by rank */
     int all_threads;
-    uint64_t granule;
+    uint64_t least_batch;
     uint64_t fixed_size; /* runs a bundle, or 0 to size them by time */
     double deadline;     /* on clock_seconds */
     bool quiet;
 };
 
 /* On rank 0: until the schedule is done, or has been stopped (EXIT_STOPPED), or fails. */
-bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct crew *crew,
+bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct team *team,
                        const struct pace *pace, struct error *error);
 
 /* The message of a stop. jobs/batch.sbatch reads it to see whether a job is getting anywhere. */
@@ -25,4 +25,4 @@ void driver_describe_stop(const struct schedule *schedule, struct error *error);
 void driver_dismiss(enum exit_status status);
 
 /* On every other rank: works until dismissed. */
-enum exit_status driver_serve(struct crew *crew);
+enum exit_status driver_serve(struct team *team);

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-uint64_t worker_granule(const struct plan *plan, enum isa isa)
+uint64_t worker_least_batch(const struct plan *plan, enum isa isa)
 {
     return plan->study->in_lanes ? isa_width(isa) : 1;
 }
@@ -36,7 +36,7 @@ void worker_free(struct worker *worker)
     rows_free(&worker->rows);
     rows_free(&worker->baseline_rows);
     free(worker->batch);
-    if (worker->tally.cells)
+    if (worker->tally.moments)
         tally_free(&worker->tally);
 }
 
@@ -51,7 +51,7 @@ static int cut_batch(struct worker *worker, const struct block *next, const stru
         room -= worker->batch[count].count;
     }
     bool divisible =
-        worker->rows.capacity - room > worker_granule(worker->plan, worker->evaluator.isa);
+        worker->rows.capacity - room > worker_least_batch(worker->plan, worker->evaluator.isa);
     worker->divisible_since = divisible ? clock_seconds() : INFINITY;
     return count;
 }

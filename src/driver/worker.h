@@ -29,7 +29,7 @@ struct worker {
 };
 
 /* The fewest runs worth handing out at once. */
-uint64_t worker_granule(const struct plan *plan, enum isa isa);
+uint64_t worker_least_batch(const struct plan *plan, enum isa isa);
 
 void worker_create(struct worker *worker, const struct plan *plan, enum isa isa, uint32_t campaign);
 void worker_free(struct worker *worker);

@@ -3,7 +3,7 @@
 
 #include "src/base/clock.h"
 #include "src/experiment/units.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 /* Whether a header names this column, as in "Depth", "depth (ft)", "depth [m]" or "depth_m". If so,
  * `unit` gets what it gives as the unit. */

@@ -56,17 +56,18 @@ static bool apply_entry(struct builder *builder, const struct entry *entry)
     if (index < 0)
         return refuse_unknown(builder, entry->key);
     bool in_case = entry->section >= 0;
-    struct value **slot = in_case
-                              ? &builder->by_case[entry->section * study->parameter_count + index]
-                              : &builder->common[index];
-    if (*slot)
+    struct value **given = in_case
+                               ? &builder->by_case[entry->section * study->parameter_count + index]
+                               : &builder->common[index];
+    if (*given)
         return refuse(builder->error, "%s is already set on line %d; keep one of the two",
-                      builder->names[index], (*slot)->line);
-    *slot = pool_allocate(builder->pool, 1, sizeof **slot);
-    if (!value_parse(&study->parameters[index], entry->value, builder->pool, *slot, builder->error))
+                      builder->names[index], (*given)->line);
+    *given = pool_allocate(builder->pool, 1, sizeof **given);
+    if (!value_parse(&study->parameters[index], entry->value, builder->pool, *given,
+                     builder->error))
         return false;
-    (*slot)->line = entry->line;
-    return !in_case || check_case_may_set(builder, index, *slot);
+    (*given)->line = entry->line;
+    return !in_case || check_case_may_set(builder, index, *given);
 }
 
 static bool apply_entries(struct builder *builder, const struct entries *entries, bool of_cases)

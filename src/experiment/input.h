@@ -4,7 +4,7 @@
 
 #include "src/base/buffer.h"
 #include "src/base/clock.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 struct input_table {
     const char *parameter;

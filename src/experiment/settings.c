@@ -4,7 +4,7 @@
 #include "src/base/limits.h"
 #include "src/base/text.h"
 #include "src/experiment/value.h"
-#include "src/studies/registry.h"
+#include "src/registry/registry.h"
 
 #include <string.h>
 
@@ -70,7 +70,7 @@ static bool parse_precision(char *text, struct pool *pool, struct settings *sett
         return false;
     }
     const struct output *output = &study->outputs[settings->precision_output];
-    if (output->dimension || output->type == FIELD_WORD)
+    if (output->dimension || output->type == FIELD_CATEGORY)
         return refuse(error, "choose an output that is one number a run");
     return parse_quantity(text_trim(width), output->unit, &settings->precision, error) &&
            (settings->precision > 0 || refuse(error, "the half-width must be above 0"));
@@ -108,7 +108,7 @@ static bool parse_setting(enum setting setting, char *text, const struct entries
         settings->store = word;
         return parsed;
     default:
-        parsed = parse_word(text, field_words(FIELD_SWITCH, NULL), &word, error);
+        parsed = parse_word(text, field_categories(FIELD_SWITCH, NULL), &word, error);
         settings->sensitivity = word == 1;
         return parsed;
     }

@@ -18,10 +18,10 @@ struct parser {
     struct error *error;
 };
 
-const char *const *field_words(enum field_type type, const char *const *words)
+const char *const *field_categories(enum field_type type, const char *const *categories)
 {
     static const char *const switch_words[] = {"off", "on", NULL};
-    return type == FIELD_SWITCH ? switch_words : type == FIELD_WORD ? words : NULL;
+    return type == FIELD_SWITCH ? switch_words : type == FIELD_CATEGORY ? categories : NULL;
 }
 
 static bool is_numeric(const struct parameter *field)
@@ -108,14 +108,15 @@ static bool parse_bare_numbers(struct parser *parser, char **items, int count, d
     return true;
 }
 
-static bool parse_word(struct parser *parser, const char *word, double *number)
+static bool parse_category(struct parser *parser, const char *word, double *number)
 {
-    const char *const *words = field_words(parser->field->type, parser->field->words);
-    *number = words_find(words, word);
+    const char *const *categories =
+        field_categories(parser->field->type, parser->field->categories);
+    *number = words_find(categories, word);
     if (*number >= 0)
         return true;
     error_set(parser->error, EXIT_BAD_INPUT, "unknown word '%.60s'", word);
-    error_suggest(parser->error, word, words);
+    error_suggest(parser->error, word, categories);
     return false;
 }
 
@@ -156,7 +157,7 @@ static bool parse_levels(struct parser *parser, char **items, int count, const c
         return refuse(parser->error, "unexpected '%.60s' after the bracket", unit);
     for (int i = 0; i < count; i++) {
         if (parser->field->type != FIELD_TABLE) {
-            if (!parse_word(parser, items[i], &value->numbers[i]))
+            if (!parse_category(parser, items[i], &value->numbers[i]))
                 return false;
             continue;
         }
@@ -246,7 +247,7 @@ static bool check_levels_differ(struct parser *parser)
     for (int i = 1; i < value->count; i++)
         if (sorted[i] == sorted[i - 1])
             return refuse(parser->error, "the sweep holds %s twice; give each value once",
-                          is_numeric(parser->field) ? NUMBER_TEXT(sorted[i]) : "a word");
+                          is_numeric(parser->field) ? NUMBER_TEXT(sorted[i]) : "a category");
     return true;
 }
 
@@ -283,7 +284,7 @@ static bool parse_distribution(struct parser *parser, enum family family, char *
         return parsed;
     }
     if (!is_numeric(field))
-        return refuse(parser->error, "it takes words, which only choice(a, b, ...) can draw");
+        return refuse(parser->error, "it takes categories, which only choice(a, b, ...) can draw");
 
     make_room(parser, count);
     *distribution = (struct distribution){family, count, parser->value->numbers};
@@ -359,12 +360,12 @@ bool value_parse(const struct parameter *field, const char *text, struct pool *p
     return true;
 }
 
-const char *value_word(const struct parameter *field, const struct value *value, int level)
+const char *value_label(const struct parameter *field, const struct value *value, int level)
 {
     if (field->type == FIELD_TABLE)
         return value->paths[level] ? value->paths[level] : "none";
-    const char *const *words = field_words(field->type, field->words);
-    return words ? words[(int)value->numbers[level]] : NULL;
+    const char *const *categories = field_categories(field->type, field->categories);
+    return categories ? categories[(int)value->numbers[level]] : NULL;
 }
 
 void field_store(const struct parameter *field, double number, void *parameters)

@@ -3,14 +3,14 @@
 
 #include "src/base/buffer.h"
 #include "src/experiment/distribution.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 enum value_kind { VALUE_CONSTANT, VALUE_SWEEP, VALUE_DRAWN };
 
 struct value {
     enum value_kind kind;
     int count;                   /* a sweep's levels, a list's items, or else 1 */
-    double *numbers;             /* [count] in the field's unit; a word is its index */
+    double *numbers;             /* [count] in the field's unit; a category is its index */
     const char **paths;          /* [count] for a table; NULL where there is none */
     const struct table **tables; /* [count] filled in once they are read */
     struct distribution distribution;
@@ -21,11 +21,11 @@ struct value {
 bool value_parse(const struct parameter *field, const char *text, struct pool *pool,
                  struct value *value, struct error *error);
 
-/* The words of a word or switch field, or NULL. */
-const char *const *field_words(enum field_type type, const char *const *words);
+/* The categories of a categorical field or a switch, or NULL. */
+const char *const *field_categories(enum field_type type, const char *const *categories);
 
-/* One level as text, if the field holds words, switches or paths; or else NULL. */
-const char *value_word(const struct parameter *field, const struct value *value, int level);
+/* One level as text, if the field holds categories, switches or paths; or else NULL. */
+const char *value_label(const struct parameter *field, const struct value *value, int level);
 
 /* Put a number, or one level of a value that is not drawn, into a study's parameter struct. */
 void field_store(const struct parameter *field, double number, void *parameters);

@@ -31,12 +31,12 @@ static char *value_text(const struct parameter *field, const struct value *value
                      value->kind == VALUE_SWEEP ? "sweep" : family_names[distribution->family]);
     bool spelled = value->count <= SPELLED_NUMBERS || field->type == FIELD_TABLE;
     for (int i = 0; spelled && i < value->count; i++) {
-        const char *word = value_word(field, value, i);
+        const char *label = value_label(field, value, i);
         buffer_print(&text, "%s", i ? ", " : "");
         if (field->type == FIELD_TABLE && value->tables[i])
             print_table(field, value->tables[i], &text);
         else
-            buffer_print(&text, "%s", word ? word : NUMBER_TEXT(value->numbers[i]));
+            buffer_print(&text, "%s", label ? label : NUMBER_TEXT(value->numbers[i]));
     }
     if (!spelled)
         buffer_print(&text, "%d values with checksum %08lx", value->count,

@@ -95,10 +95,10 @@ static bool lay_out_columns(struct plan *plan, struct error *error)
         double length = output->dimension ? output->length : 1;
         if (output->length_from)
             length = greatest_value(plan, study_parameter_index(study, output->length_from));
-        int kinds = output->type == FIELD_WORD ? words_count(output->words) : 1;
-        if ((plan->slot_count + length) * plan->design_count > ROW_VALUE_LIMIT ||
-            (plan->measure_count + length * kinds) * tally_cells_per_measure(plan) >
-                TALLY_CELL_LIMIT) {
+        int kinds = output->type == FIELD_CATEGORY ? words_count(output->categories) : 1;
+        if ((plan->element_count + length) * plan->design_count > ROW_VALUE_LIMIT ||
+            (plan->variate_count + length * kinds) * tally_sums_per_variate(plan) >
+                TALLY_SUM_LIMIT) {
             error_set(error, EXIT_BAD_INPUT,
                       "output %s, with %.0f values a run, passes the limit on what "
                       "a point's statistics may hold; shorten it, or use sampler = random without "
@@ -107,9 +107,9 @@ static bool lay_out_columns(struct plan *plan, struct error *error)
             return input_locate(&plan->input, 0, error);
         }
         plan->places[i] =
-            (struct output_place){(int)length, plan->slot_count, kinds, plan->measure_count};
-        plan->slot_count += (int)length;
-        plan->measure_count += (int)length * kinds;
+            (struct output_place){(int)length, plan->element_count, kinds, plan->variate_count};
+        plan->element_count += (int)length;
+        plan->variate_count += (int)length * kinds;
     }
     plan->column_count = plan_column(plan, plan->design_count, 0);
     return true;
@@ -184,9 +184,9 @@ void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer 
          sweep++) {
         const struct parameter *field = &plan->study->parameters[sweep->parameter];
         int level = plan_level(sweep, point);
-        const char *word = value_word(field, sweep->value, level);
+        const char *label = value_label(field, sweep->value, level);
         buffer_print(text, "%s%s = %s", comma, field->name,
-                     word ? word : NUMBER_TEXT(sweep->value->numbers[level]));
+                     label ? label : NUMBER_TEXT(sweep->value->numbers[level]));
         comma = ", ";
     }
 }

@@ -22,13 +22,13 @@ struct sweep {
     uint64_t stride; /* between points */
 };
 
-/* Where an output lies among the slots, which hold one value each, and among the measures. A
- * measure is what gets statistics: a numeric slot, or one word of a word-valued slot. */
+/* Where an output lies among the elements, which hold one value each, and among the variates. A
+ * variate is what gets statistics: a numeric element, or one word of a word-valued element. */
 struct output_place {
     int length; /* the longest that it can be */
-    int slot;
-    int kinds; /* its words, or else 1 */
-    int measure;
+    int element;
+    int category_count; /* or 1 */
+    int variate;
 };
 
 /* Starts as {0} with `input` filled in. It owns all that it points to. */
@@ -49,9 +49,9 @@ struct plan {
     int *factors; /* the parameters that some case draws */
     int factor_count;
     struct output_place *places;
-    int slot_count, measure_count;
+    int element_count, variate_count;
 
-    /* A row holds the factors, then all slots once per design. See enum design. */
+    /* A row holds the factors, then all elements once per design. See enum design. */
     int design_count, column_count;
 };
 
@@ -62,9 +62,9 @@ enum design { DESIGN_RUN, DESIGN_ALL_REDRAWN, DESIGN_FIRST_FACTOR };
 bool plan_create(struct plan *plan, struct shard shard, struct error *error);
 void plan_free(struct plan *plan);
 
-static inline int plan_column(const struct plan *plan, int design, int slot)
+static inline int plan_column(const struct plan *plan, int design, int element)
 {
-    return plan->factor_count + design * plan->slot_count + slot;
+    return plan->factor_count + design * plan->element_count + element;
 }
 
 static inline const struct value *plan_value(const struct plan *plan, uint64_t point, int parameter)

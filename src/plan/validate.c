@@ -63,10 +63,10 @@ static bool validate_point(const struct plan *plan, uint64_t point, bool thoroug
     return locate_point(plan, point, error);
 }
 
-static bool may_be(const struct value *value, int word)
+static bool may_be(const struct value *value, int category)
 {
     for (int i = 0; i < value->count; i++)
-        if (value->numbers[i] == word)
+        if (value->numbers[i] == category)
             return true;
     return false;
 }
@@ -77,7 +77,7 @@ static void tell_if_unused(const struct plan *plan, int index)
 {
     const struct parameter *field = &plan->study->parameters[index];
     int chooser = study_parameter_index(plan->study, field->used_with[0]);
-    int word = words_find(plan->study->parameters[chooser].words, field->used_with[1]);
+    int category = words_find(plan->study->parameters[chooser].categories, field->used_with[1]);
     struct pool pool = {0};
     int line = 0;
     bool used = false;
@@ -86,7 +86,7 @@ static void tell_if_unused(const struct plan *plan, int index)
         if (identity_is_default(field, value, &pool))
             continue;
         line = value->line;
-        used = may_be(experiment_value(&plan->experiment, i, chooser), word);
+        used = may_be(experiment_value(&plan->experiment, i, chooser), category);
     }
     pool_free(&pool);
     if (used || line == 0)

@@ -2,7 +2,7 @@
 #include "src/result/dataset.h"
 
 #include "src/base/text.h"
-#include "src/result/flow.h"
+#include "src/result/slab.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -182,9 +182,9 @@ void dataset_put_numbers(struct dataset *dataset, int variable, const double *va
 {
     if (!is_writing(dataset))
         return;
-    struct flow flow = flow_open(dataset, variable);
-    flow_write(&flow, values, count);
-    flow_close(&flow);
+    struct slab_buffer slab = slab_open(dataset, variable);
+    slab_write(&slab, values, count);
+    slab_close(&slab);
 }
 
 /* Rows of characters, since HDF5 1.10 can crash a process that has a file with NC_STRING variables
@@ -293,24 +293,24 @@ const char **dataset_get_words(struct dataset *dataset, int variable, const char
 
 const char **dataset_get_labels(struct dataset *dataset, const char *dimension)
 {
-    struct flow flow = flow_open(dataset, dataset_find(dataset, dimension));
-    bool is_text = flow.type == NC_CHAR;
-    if (flow.rank != 1 + is_text || flow.lengths[0] > POINT_LIMIT ||
-        flow.lengths[1] > EXPERIMENT_BYTE_LIMIT || flow.size > TABLE_BYTE_LIMIT)
+    struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, dimension));
+    bool is_text = slab.type == NC_CHAR;
+    if (slab.rank != 1 + is_text || slab.lengths[0] > POINT_LIMIT ||
+        slab.lengths[1] > EXPERIMENT_BYTE_LIMIT || slab.size > TABLE_BYTE_LIMIT)
         dataset_check(dataset, NC_EDIMSIZE);
-    size_t count = dataset->status ? 0 : flow.lengths[0];
-    size_t width = flow.lengths[1];
+    size_t count = dataset->status ? 0 : slab.lengths[0];
+    size_t width = slab.lengths[1];
     const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
     char *rows = pool_allocate(&dataset->pool, count, width);
     if (is_text && count > 0)
-        dataset_check(dataset, nc_get_var_text(dataset->id, flow.variable, rows));
+        dataset_check(dataset, nc_get_var_text(dataset->id, slab.variable, rows));
     for (size_t i = 0; i < count; i++) {
         double number = 0;
         if (!is_text)
-            flow_read(&flow, i, &number, 1);
+            slab_read(&slab, i, &number, 1);
         labels[i] = is_text ? pool_copy(&dataset->pool, rows + i * width, width)
                             : pool_print(&dataset->pool, "%s", NUMBER_TEXT(number));
     }
-    flow_close(&flow);
+    slab_close(&slab);
     return labels;
 }

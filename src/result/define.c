@@ -53,15 +53,15 @@ static bool is_sparse(const struct plan *plan)
     return plan->shard.count > 1 || plan->settings->precision_output >= 0;
 }
 
-static struct flow define_along_run(struct dataset *dataset, const struct plan *plan,
-                                    const struct run_variable *field, struct shape shape)
+static struct slab_buffer define_along_run(struct dataset *dataset, const struct plan *plan,
+                                           const struct run_variable *field, struct shape shape)
 {
     if (field->designs > 1)
         shape = shape_along(shape, define_designs(dataset, plan));
     int variable = layout_field(dataset, field, shape);
     if (is_sparse(plan))
-        flow_compress(dataset, variable, false);
-    return flow_open(dataset, variable);
+        slab_compress(dataset, variable, false);
+    return slab_open(dataset, variable);
 }
 
 static void define_runs(struct dataset *dataset, const struct plan *plan, struct shape points,
@@ -70,12 +70,13 @@ static void define_runs(struct dataset *dataset, const struct plan *plan, struct
     struct shape shape = shape_along(
         points, dataset_numbered(dataset, "run", plan->settings->runs, 0, "run number"));
     if (is_sparse(plan))
-        flow_compress(dataset, dataset_find(dataset, "run"), true);
-    struct run_variable status = {"status", FIELD_WORD, NULL, "how the run ended", status_names};
+        slab_compress(dataset, dataset_find(dataset, "run"), true);
+    struct run_variable status = {"status", FIELD_CATEGORY, NULL, "how the run ended",
+                                  status_names};
     variables->status = define_along_run(dataset, plan, &status, shape);
     variables->runs = layout_run_variables(plan, &dataset->pool);
     for (struct run_variable *variable = variables->runs; variable->name; variable++)
-        variable->flow = define_along_run(dataset, plan, variable, shape);
+        variable->slab = define_along_run(dataset, plan, variable, shape);
 }
 
 static struct shape along_axis(struct dataset *dataset, const struct plan *plan,
@@ -89,8 +90,9 @@ static struct shape along_axis(struct dataset *dataset, const struct plan *plan,
                : shape;
 }
 
-static struct flow define_statistic(struct dataset *dataset, const struct plan *plan, int output,
-                                    const struct statistic *statistic, struct shape points)
+static struct slab_buffer define_statistic(struct dataset *dataset, const struct plan *plan,
+                                           int output, const struct statistic *statistic,
+                                           struct shape points)
 {
     const struct output *field = &plan->study->outputs[output];
     struct pool *pool = &dataset->pool;
@@ -99,10 +101,10 @@ static struct flow define_statistic(struct dataset *dataset, const struct plan *
         shape =
             shape_along(shape, dataset_numbered(dataset, field->dimension,
                                                 plan->places[output].length, 1, field->dimension));
-    if (field->type == FIELD_WORD && statistic->unit != AS_COUNT)
+    if (field->type == FIELD_CATEGORY && statistic->unit != AS_COUNT)
         shape =
             shape_along(shape, dataset_labelled(dataset, pool_print(pool, "%s_kind", field->name),
-                                                field->words, field->name));
+                                                field->categories, field->name));
 
     bool is_count = statistic->unit == AS_COUNT;
     int variable = dataset_variable(
@@ -113,7 +115,7 @@ static struct flow define_statistic(struct dataset *dataset, const struct plan *
         dataset_allow_missing(dataset, variable);
     if (statistic == catalogue) /* a summary has no variable of the output itself to say this */
         dataset_text(dataset, variable, "comment", field->help);
-    return flow_open(dataset, variable);
+    return slab_open(dataset, variable);
 }
 
 static void define_statistics(struct dataset *dataset, const struct plan *plan, struct shape points,
@@ -143,7 +145,7 @@ static void define_tallies(struct dataset *dataset, struct shape points,
                            struct result_variables *variables)
 {
     variables->tally_size =
-        flow_open(dataset, dataset_variable(dataset, "tally_size", NC_INT64, points, "byte",
+        slab_open(dataset, dataset_variable(dataset, "tally_size", NC_INT64, points, "byte",
                                             "size of the point's part of tally"));
     struct shape bytes = {1, {dataset_dimension(dataset, "tally_byte", NC_UNLIMITED)}};
     variables->tally =
@@ -166,10 +168,10 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
     struct shape kinds =
         shape_along(points, dataset_labelled(dataset, "status_kind", status_names, "status"));
     variables.status_count =
-        flow_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
+        slab_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
                                             "runs that ended with each status"));
     if (plan->settings->precision_output >= 0)
-        variables.precision_reached = flow_open(
+        variables.precision_reached = slab_open(
             dataset, dataset_variable(
                          dataset, "precision_reached", NC_BYTE, points, NULL,
                          "1 where the precision was reached, 0 where the cap on runs came first"));
@@ -182,12 +184,12 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
 void result_variables_close(struct result_variables *variables)
 {
     for (struct run_variable *variable = variables->runs; variable && variable->name; variable++)
-        flow_close(&variable->flow);
+        slab_close(&variable->slab);
     for (struct statistic_variable *variable = variables->statistics; variable->statistic;
          variable++)
-        flow_close(&variable->flow);
-    flow_close(&variables->status);
-    flow_close(&variables->status_count);
-    flow_close(&variables->precision_reached);
-    flow_close(&variables->tally_size);
+        slab_close(&variable->slab);
+    slab_close(&variables->status);
+    slab_close(&variables->status_count);
+    slab_close(&variables->precision_reached);
+    slab_close(&variables->tally_size);
 }

@@ -7,14 +7,14 @@
 struct statistic_variable {
     const struct statistic *statistic;
     int output;
-    struct flow flow;
+    struct slab_buffer slab;
 };
 
 struct result_variables {
     struct run_variable *runs; /* NULL without per-run data; else ends with a NULL name */
-    struct flow status;
+    struct slab_buffer status;
     struct statistic_variable *statistics; /* by output; ends with a NULL statistic */
-    struct flow status_count, precision_reached, tally_size;
+    struct slab_buffer status_count, precision_reached, tally_size;
     int tally;
 };
 

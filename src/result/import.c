@@ -87,15 +87,15 @@ static bool import_tally(struct importer *importer, struct block share, const st
 static bool import_tallies(struct importer *importer, const struct plan *plan, enum isa isa)
 {
     struct dataset *dataset = &importer->result->dataset;
-    struct flow sizes = flow_open(dataset, dataset_find(dataset, "tally_size"));
-    struct flow all = flow_open(dataset, dataset_find(dataset, "tally"));
+    struct slab_buffer sizes = slab_open(dataset, dataset_find(dataset, "tally_size"));
+    struct slab_buffer all = slab_open(dataset, dataset_find(dataset, "tally"));
     dataset_check(dataset, all.rank == 1 ? NC_NOERR : NC_EDIMSIZE);
     struct buffer *bytes = &importer->result->scratch;
     struct tally tally = tally_create(plan, isa, true);
     bool going = true;
     for (size_t position = 0, start = 0; position < plan->point_count && going; position++) {
         double size;
-        flow_read(&sizes, position, &size, 1);
+        slab_read(&sizes, position, &size, 1);
         buffer_truncate(bytes, 0);
         tally_clear(&tally);
         if (dataset_check(dataset,
@@ -113,7 +113,7 @@ static bool import_tallies(struct importer *importer, const struct plan *plan, e
             import_tally(importer, plan_share(plan, plan_point_in_file(plan, position)), &tally);
     }
     tally_free(&tally);
-    flow_close(&sizes);
+    slab_close(&sizes);
     return going;
 }
 

@@ -19,7 +19,7 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
                                         field->type,
                                         field->unit,
                                         field->help,
-                                        field_words(field->type, field->words),
+                                        field_categories(field->type, field->categories),
                                         NULL,
                                         i,
                                         1,
@@ -33,19 +33,19 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
                                       field->type,
                                       field->unit,
                                       field->help,
-                                      field->type == FIELD_WORD ? field->words : NULL,
+                                      field->type == FIELD_CATEGORY ? field->categories : NULL,
                                       field->dimension,
-                                      plan_column(plan, DESIGN_RUN, place->slot),
+                                      plan_column(plan, DESIGN_RUN, place->element),
                                       place->length,
                                       1,
                                       true};
         *next++ = output;
-        if (plan->design_count == 1 || field->type == FIELD_WORD)
+        if (plan->design_count == 1 || field->type == FIELD_CATEGORY)
             continue;
         output.name = pool_print(pool, "%s_sobol_runs", field->name);
         output.help =
             pool_print(pool, "%s in the extra runs behind its Sobol indices", field->name);
-        output.column = plan_column(plan, DESIGN_ALL_REDRAWN, place->slot);
+        output.column = plan_column(plan, DESIGN_ALL_REDRAWN, place->element);
         output.designs = plan->design_count - 1;
         *next++ = output;
     }
@@ -54,9 +54,9 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
 
 static nc_type type_of(enum field_type type)
 {
-    return type == FIELD_INTEGER                        ? NC_INT
-           : type == FIELD_SWITCH || type == FIELD_WORD ? NC_BYTE
-                                                        : NC_DOUBLE;
+    return type == FIELD_INTEGER                            ? NC_INT
+           : type == FIELD_SWITCH || type == FIELD_CATEGORY ? NC_BYTE
+                                                            : NC_DOUBLE;
 }
 
 int layout_field(struct dataset *dataset, const struct run_variable *field, struct shape shape)
@@ -68,14 +68,15 @@ int layout_field(struct dataset *dataset, const struct run_variable *field, stru
                                     field->help);
     if (field->may_be_missing)
         dataset_allow_missing(dataset, variable);
-    if (field->words)
-        dataset_flags(dataset, variable, field->words);
+    if (field->categories)
+        dataset_flags(dataset, variable, field->categories);
     return variable;
 }
 
 static bool is_text(const struct parameter *field)
 {
-    return field->type == FIELD_SWITCH || field->type == FIELD_WORD || field->type == FIELD_TABLE;
+    return field->type == FIELD_SWITCH || field->type == FIELD_CATEGORY ||
+           field->type == FIELD_TABLE;
 }
 
 static int layout_sweep(struct dataset *dataset, const struct parameter *field,
@@ -84,7 +85,7 @@ static int layout_sweep(struct dataset *dataset, const struct parameter *field,
     if (is_text(field)) {
         const char **words = pool_allocate(&dataset->pool, value->count + 1, sizeof(char *));
         for (int i = 0; i < value->count; i++)
-            words[i] = value_word(field, value, i);
+            words[i] = value_label(field, value, i);
         return dataset_labelled(dataset, field->name, words, field->help);
     }
     struct shape own = {1, {dataset_dimension(dataset, field->name, value->count)}};
@@ -133,7 +134,7 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
         const struct value *value =
             plan_value(plan, point + i / length * plan->points_per_case, parameter);
         numbers[i] = i % length < value->count ? value->numbers[level + i % length] : NAN;
-        words[i / length] = value_word(field, value, level);
+        words[i / length] = value_label(field, value, level);
     }
 
     struct shape shape = cases ? *cases : (struct shape){0};

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "src/plan/plan.h"
-#include "src/result/flow.h"
 #include "src/result/provenance.h"
+#include "src/result/slab.h"
 
 #define RESULT_FORMAT 1
 
@@ -13,11 +13,11 @@ struct run_variable {
     const char *name;
     enum field_type type;
     const char *unit, *help;
-    const char *const *words;
+    const char *const *categories;
     const char *dimension; /* the output's own, or NULL */
     int column, length, designs;
     bool may_be_missing;
-    struct flow flow;
+    struct slab_buffer slab;
 };
 
 /* Ends with a NULL name. */
@@ -26,7 +26,7 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
 static inline int run_variable_column(const struct plan *plan, const struct run_variable *variable,
                                       int value)
 {
-    return variable->column + value / variable->length * plan->slot_count +
+    return variable->column + value / variable->length * plan->element_count +
            value % variable->length;
 }
 

@@ -66,10 +66,10 @@ static void layout_table(struct dataset *dataset, const struct plan *plan,
     buffer_free(&units);
     if (dataset->defining)
         return;
-    struct flow flow = flow_open(dataset, variable);
+    struct slab_buffer slab = slab_open(dataset, variable);
     for (int i = 0; i <= input->column_count; i++)
-        flow_write(&flow, i ? table->columns[i - 1] : table->lines, table->rows);
-    flow_close(&flow);
+        slab_write(&slab, i ? table->columns[i - 1] : table->lines, table->rows);
+    slab_close(&slab);
 }
 
 static void layout_tables(struct dataset *dataset, const struct plan *plan)

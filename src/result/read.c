@@ -54,8 +54,8 @@ void result_close(struct result *result)
     if (!result)
         return;
     for (struct run_variable *variable = result->runs; variable && variable->name; variable++)
-        flow_close(&variable->flow);
-    flow_close(&result->status);
+        slab_close(&variable->slab);
+    slab_close(&result->status);
     buffer_free(&result->scratch);
     plan_free(&result->plan);
     dataset_close(&result->dataset);
@@ -69,20 +69,20 @@ const struct result_facts *result_facts(const struct result *result)
 
 static void read_table(struct dataset *dataset, const char *name, struct input *input)
 {
-    struct flow flow = flow_open(dataset, dataset_find(dataset, name));
-    size_t rows = flow.lengths[1];
-    if (!dataset_check(dataset, flow.rank == 2 && flow.lengths[0] - 1 <= TABLE_COLUMN_LIMIT &&
+    struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, name));
+    size_t rows = slab.lengths[1];
+    if (!dataset_check(dataset, slab.rank == 2 && slab.lengths[0] - 1 <= TABLE_COLUMN_LIMIT &&
                                         rows - 1 < TABLE_ROW_LIMIT
                                     ? NC_NOERR
                                     : NC_EDIMSIZE))
         return;
-    int columns = (int)flow.lengths[0] - 1;
+    int columns = (int)slab.lengths[0] - 1;
     struct table *table =
-        input_add_table(input, dataset_get_text(dataset, flow.variable, "parameter"),
-                        dataset_get_text(dataset, flow.variable, "path"), columns, (int)rows);
+        input_add_table(input, dataset_get_text(dataset, slab.variable, "parameter"),
+                        dataset_get_text(dataset, slab.variable, "path"), columns, (int)rows);
     for (int i = 0; i <= columns; i++)
-        flow_read(&flow, i * rows, i ? table->columns[i - 1] : table->lines, rows);
-    flow_close(&flow);
+        slab_read(&slab, i * rows, i ? table->columns[i - 1] : table->lines, rows);
+    slab_close(&slab);
 }
 
 const struct plan *result_plan(struct result *result, struct error *error)
@@ -116,12 +116,12 @@ static uint64_t position_in_file(const struct plan *plan, uint64_t point)
     return position;
 }
 
-static struct flow open_along_run(struct result *result, const char *name, size_t width)
+static struct slab_buffer open_along_run(struct result *result, const char *name, size_t width)
 {
-    struct flow flow = flow_open(&result->dataset, dataset_find(&result->dataset, name));
+    struct slab_buffer slab = slab_open(&result->dataset, dataset_find(&result->dataset, name));
     size_t expected = result->plan.point_count * result->plan.settings->runs * width;
-    dataset_check(&result->dataset, flow.size == expected ? NC_NOERR : NC_EDIMSIZE);
-    return flow;
+    dataset_check(&result->dataset, slab.size == expected ? NC_NOERR : NC_EDIMSIZE);
+    return slab;
 }
 
 bool result_read_rows(struct result *result, struct block block, const struct rows *rows,
@@ -132,21 +132,21 @@ bool result_read_rows(struct result *result, struct block block, const struct ro
         result->status = open_along_run(result, "status", 1);
         result->runs = layout_run_variables(plan, &result->dataset.pool);
         for (struct run_variable *variable = result->runs; variable->name; variable++)
-            variable->flow =
+            variable->slab =
                 open_along_run(result, variable->name, variable->designs * variable->length);
     }
     size_t first = position_in_file(plan, block.point) * plan->settings->runs + block.first;
     buffer_truncate(&result->scratch, 0);
     double *values =
         buffer_extend(&result->scratch, block.count * plan->column_count * sizeof(double));
-    flow_read(&result->status, first, values, block.count);
+    slab_read(&result->status, first, values, block.count);
     for (size_t i = 0; i < block.count; i++)
         rows->status[i] =
             values[i] >= 0 && values[i] < RUN_STATUS_COUNT ? (uint8_t)values[i] : RUN_NOT_RUN;
 
     for (struct run_variable *variable = result->runs; variable->name; variable++) {
         size_t width = variable->designs * variable->length;
-        flow_read(&variable->flow, first * width, values, block.count * width);
+        slab_read(&variable->slab, first * width, values, block.count * width);
         for (size_t i = 0; i < block.count * width; i++)
             if (fabs(values[i]) > OUTPUT_LIMIT && variable->column >= plan->factor_count)
                 dataset_check(&result->dataset, NC_ERANGE);

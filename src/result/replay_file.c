@@ -9,7 +9,8 @@ static void layout_run(struct dataset *dataset, const struct replay *replay)
 {
     const struct plan *plan = replay->plan;
     struct shape scalar = {0};
-    struct run_variable status = {"status", FIELD_WORD, NULL, "how the run ended", status_names};
+    struct run_variable status = {"status", FIELD_CATEGORY, NULL, "how the run ended",
+                                  status_names};
     dataset_put_numbers(dataset, layout_field(dataset, &status, scalar),
                         &(double){replay->row->status[0]}, 1);
 
@@ -58,9 +59,10 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
                 shape_along(shape, dataset_numbered(dataset, name,
                                                     trace_dimension_length(trace, name), 1, name));
         }
-        struct run_variable field = {signal->name,  signal->words ? FIELD_WORD : FIELD_REAL,
-                                     signal->unit,  signal->help,
-                                     signal->words, .may_be_missing = true};
+        struct run_variable field = {
+            signal->name,       signal->categories ? FIELD_CATEGORY : FIELD_REAL,
+            signal->unit,       signal->help,
+            signal->categories, .may_be_missing = true};
         dataset_put_numbers(dataset, layout_field(dataset, &field, shape),
                             (double *)trace->values[i].data,
                             trace->values[i].size / sizeof(double));

@@ -3,7 +3,7 @@
 
 #include "src/result/provenance.h"
 #include "src/runs/rows.h"
-#include "src/studies/trace.h"
+#include "src/study/trace.h"
 
 struct replay {
     const struct plan *plan;

@@ -10,7 +10,7 @@ struct result {
     struct plan plan;
     bool has_plan;
     struct run_variable *runs; /* once rows have been read */
-    struct flow status;
+    struct slab_buffer status;
     struct buffer scratch;
 };
 

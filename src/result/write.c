@@ -9,7 +9,7 @@
 
 #include <math.h>
 
-/* Quantiles need all of a slot's values at once. As many slots as fit here share a pass. */
+/* Quantiles need all of a element's values at once. As many elements as fit here share a pass. */
 #define QUANTILE_BYTES 16e6
 
 struct writer {
@@ -20,9 +20,9 @@ struct writer {
     struct result_variables variables;
     struct cursor cursor, baseline;
     struct tally tally;
-    struct estimate *estimates; /* [measure] */
-    int slots_per_pass;
-    struct buffer *gathered; /* [slots_per_pass] of doubles */
+    struct estimate *estimates; /* [variate] */
+    int elements_per_pass;
+    struct buffer *gathered; /* [elements_per_pass] of doubles */
     struct buffer scratch;
     size_t tally_bytes;
 };
@@ -46,7 +46,7 @@ static void write_rows(struct writer *writer, const struct rows *rows, size_t co
         buffer_extend(&writer->scratch, count * writer->plan->column_count * sizeof(double));
     for (size_t i = 0; i < count; i++)
         values[i] = rows->status[i];
-    flow_write(&writer->variables.status, values, count);
+    slab_write(&writer->variables.status, values, count);
 
     for (struct run_variable *variable = writer->variables.runs; variable->name; variable++) {
         int width = variable->designs * variable->length;
@@ -56,17 +56,17 @@ static void write_rows(struct writer *writer, const struct rows *rows, size_t co
             for (size_t i = 0; i < count; i++)
                 values[i * width + k] = column[i];
         }
-        flow_write(&variable->flow, width > 1 ? values : rows_column(rows, variable->column),
+        slab_write(&variable->slab, width > 1 ? values : rows_column(rows, variable->column),
                    count * width);
     }
 }
 
-static void gather(struct writer *writer, int first_slot, size_t count)
+static void gather(struct writer *writer, int first_element, size_t count)
 {
     const struct plan *plan = writer->plan;
-    for (int k = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count; k++) {
+    for (int k = 0; k < writer->elements_per_pass && first_element + k < plan->element_count; k++) {
         const double *column =
-            rows_column(&writer->cursor.rows, plan_column(plan, DESIGN_RUN, first_slot + k));
+            rows_column(&writer->cursor.rows, plan_column(plan, DESIGN_RUN, first_element + k));
         struct buffer *gathered = &writer->gathered[k];
         double *values = buffer_extend(gathered, count * sizeof(double));
         size_t present = 0;
@@ -78,28 +78,29 @@ static void gather(struct writer *writer, int first_slot, size_t count)
     }
 }
 
-static void find_quantiles(struct writer *writer, int first_slot)
+static void find_quantiles(struct writer *writer, int first_element)
 {
     const struct plan *plan = writer->plan;
-    for (int k = 0, output = 0; k < writer->slots_per_pass && first_slot + k < plan->slot_count;
-         k++) {
-        while (first_slot + k >= plan->places[output].slot + plan->places[output].length)
+    for (int k = 0, output = 0;
+         k < writer->elements_per_pass && first_element + k < plan->element_count; k++) {
+        while (first_element + k >= plan->places[output].element + plan->places[output].length)
             output++;
         const struct output_place *place = &plan->places[output];
         struct buffer *gathered = &writer->gathered[k];
-        if (plan->study->outputs[output].type != FIELD_WORD)
+        if (plan->study->outputs[output].type != FIELD_CATEGORY)
             exact_quantiles(
                 (double *)gathered->data, gathered->size / sizeof(double),
-                writer->estimates[place->measure + first_slot + k - place->slot].quantiles);
+                writer->estimates[place->variate + first_element + k - place->element].quantiles);
         buffer_truncate(gathered, 0);
     }
 }
 
-/* Reads a point's runs for some slots' quantiles. The first pass also writes and tallies them. */
-static bool pass_over_runs(struct writer *writer, uint64_t point, int first_slot)
+/* Reads a point's runs for some elements' quantiles. The first pass also writes and tallies them.
+ */
+static bool pass_over_runs(struct writer *writer, uint64_t point, int first_element)
 {
     const struct plan *plan = writer->plan;
-    bool paired = plan->settings->baseline >= 0 && first_slot == 0;
+    bool paired = plan->settings->baseline >= 0 && first_element == 0;
     const struct rows *rows = &writer->cursor.rows;
     cursor_start(&writer->cursor, point);
     if (paired)
@@ -112,22 +113,23 @@ static bool pass_over_runs(struct writer *writer, uint64_t point, int first_slot
                          writer->error) ||
             (paired && !cursor_read(&writer->baseline, first, count, RUN_NOT_RUN, writer->error)))
             return false;
-        gather(writer, first_slot, count);
-        if (first_slot > 0)
+        gather(writer, first_element, count);
+        if (first_element > 0)
             continue;
         tally_add(&writer->tally, first, count, rows, paired ? &writer->baseline.rows : NULL);
         if (writer->variables.runs)
             write_rows(writer, rows, count);
     }
-    find_quantiles(writer, first_slot);
+    find_quantiles(writer, first_element);
     return true;
 }
 
 static bool take_runs(struct writer *writer, uint64_t point)
 {
     tally_clear(&writer->tally);
-    for (int slot = 0; slot < writer->plan->slot_count; slot += writer->slots_per_pass)
-        if (!pass_over_runs(writer, point, slot))
+    for (int element = 0; element < writer->plan->element_count;
+         element += writer->elements_per_pass)
+        if (!pass_over_runs(writer, point, element))
             return false;
     return true;
 }
@@ -141,7 +143,7 @@ static bool take_tallies(struct writer *writer, uint64_t point)
     struct buffer *bytes = &writer->scratch;
     buffer_truncate(bytes, 0);
     tally_pack(tally, bytes);
-    flow_write(&writer->variables.tally_size, &(double){(double)bytes->size}, 1);
+    slab_write(&writer->variables.tally_size, &(double){(double)bytes->size}, 1);
     dataset_check(&writer->dataset, nc_put_vara(writer->dataset.id, writer->variables.tally,
                                                 &writer->tally_bytes, &bytes->size, bytes->data));
     writer->tally_bytes += bytes->size;
@@ -154,28 +156,28 @@ static void write_statistics(struct writer *writer, uint64_t point)
     const struct plan *plan = writer->plan;
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
-        for (int measure = place->measure; measure < place->measure + place->length * place->kinds;
-             measure++)
-            estimate_measure(&writer->tally, output, measure, &writer->estimates[measure]);
+        for (int variate = place->variate;
+             variate < place->variate + place->length * place->category_count; variate++)
+            estimate_variate(&writer->tally, output, variate, &writer->estimates[variate]);
     }
     for (struct statistic_variable *variable = writer->variables.statistics; variable->statistic;
          variable++) {
         const struct statistic *statistic = variable->statistic;
         const struct output_place *place = &plan->places[variable->output];
-        int step = statistic->unit == AS_COUNT ? place->kinds : 1; /* words share their count */
+        int step = statistic->unit == AS_COUNT ? place->category_count : 1; /* they share it */
         for (int level = 0; level < statistic_depth(statistic, plan); level++) {
-            for (int i = 0; i < place->length * place->kinds; i += step) {
-                const char *estimate = (const char *)&writer->estimates[place->measure + i];
+            for (int i = 0; i < place->length * place->category_count; i += step) {
+                const char *estimate = (const char *)&writer->estimates[place->variate + i];
                 double value = ((const double *)(estimate + statistic->offset))[level];
-                flow_write(&variable->flow, &(double){isnan(value) ? NAN : value + 0.0}, 1);
+                slab_write(&variable->slab, &(double){isnan(value) ? NAN : value + 0.0}, 1);
             }
         }
     }
     for (int i = 0; i < RUN_STATUS_COUNT; i++)
-        flow_write(&writer->variables.status_count,
+        slab_write(&writer->variables.status_count,
                    &(double){(double)writer->tally.status_counts[i]}, 1);
     if (writer->source->reached)
-        flow_write(&writer->variables.precision_reached, &(double){writer->source->reached[point]},
+        slab_write(&writer->variables.precision_reached, &(double){writer->source->reached[point]},
                    1);
 }
 
@@ -184,9 +186,9 @@ static bool write_points(struct writer *writer)
     const struct plan *plan = writer->plan;
     bool of_summary = plan->settings->store == STORE_SUMMARY;
     double fitting = QUANTILE_BYTES / sizeof(double) / (double)plan->settings->runs;
-    writer->slots_per_pass = (int)fmax(1, fmin(fitting, plan->slot_count));
-    writer->gathered = allocate(writer->slots_per_pass, sizeof(struct buffer));
-    writer->estimates = allocate(plan->measure_count, sizeof(struct estimate));
+    writer->elements_per_pass = (int)fmax(1, fmin(fitting, plan->element_count));
+    writer->gathered = allocate(writer->elements_per_pass, sizeof(struct buffer));
+    writer->estimates = allocate(plan->variate_count, sizeof(struct estimate));
     writer->cursor = cursor_create(writer->source->journal);
     writer->baseline = cursor_create(writer->source->journal);
     writer->tally = tally_create(plan, writer->source->isa, of_summary);
@@ -199,7 +201,7 @@ static bool write_points(struct writer *writer)
             write_statistics(writer, point);
     }
 
-    for (int i = 0; i < writer->slots_per_pass; i++)
+    for (int i = 0; i < writer->elements_per_pass; i++)
         buffer_free(&writer->gathered[i]);
     free(writer->gathered);
     free(writer->estimates);
@@ -234,8 +236,8 @@ bool result_write(const char *path, const struct result_source *source, struct e
 static double tally_size(const struct plan *plan)
 {
     double runs = (double)plan->settings->runs;
-    return plan->measure_count *
-           (40 * fmin(tally_cells_per_measure(plan), runs) + 4 * fmin(runs, SKETCH_BUCKETS));
+    return plan->variate_count *
+           (40 * fmin(tally_sums_per_variate(plan), runs) + 4 * fmin(runs, SKETCH_BUCKETS));
 }
 
 double result_size(const struct plan *plan)
@@ -249,8 +251,8 @@ double result_size(const struct plan *plan)
         for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
             bool held = statistic_suits(statistic, plan->study->outputs[output].type) &&
                         statistic_wanted(statistic, plan);
-            per_point +=
-                held * 8.0 * statistic_depth(statistic, plan) * place->length * place->kinds;
+            per_point += held * 8.0 * statistic_depth(statistic, plan) * place->length *
+                         place->category_count;
             variables += held;
         }
     }

@@ -98,7 +98,7 @@ static void set_parameters(const struct task *task, int design, uint8_t *status)
     memset(status, RUN_OK, task->count);
     for (int factor = 0; factor < plan->factor_count; factor++) {
         bool redrawn = design == DESIGN_ALL_REDRAWN || design == DESIGN_FIRST_FACTOR + factor;
-        const double *columns = redrawn ? task->evaluator->redrawn : task->rows->cells;
+        const double *columns = redrawn ? task->evaluator->redrawn : task->rows->values;
         store_draws(&study->parameters[plan->factors[factor]],
                     columns + factor * task->rows->capacity, task->count, parameters, size, status);
     }
@@ -135,8 +135,8 @@ static void open_gaps(const struct task *task, const struct batch *batch, uint8_
     for (int i = task->count - 1, from = batch->count - 1; from >= 0; i--) {
         if (status[i] != RUN_OK)
             continue;
-        for (int slot = 0; slot < task->plan->slot_count; slot++)
-            *batch_output(batch, i, 0, slot) = *batch_output(batch, from, 0, slot);
+        for (int element = 0; element < task->plan->element_count; element++)
+            *batch_output(batch, i, 0, element) = *batch_output(batch, from, 0, element);
         status[i] = batch->status[from--];
     }
 }
@@ -147,7 +147,7 @@ static void check_values(const struct output *output, double *values, int count,
 {
     bool is_real = output->type == FIELD_REAL;
     double low = output->type == FIELD_INTEGER ? -2e9 : 0;
-    double high = output->type == FIELD_WORD     ? words_count(output->words) - 1
+    double high = output->type == FIELD_CATEGORY ? words_count(output->categories) - 1
                   : output->type == FIELD_SWITCH ? 1
                                                  : 2e9;
     for (int i = 0; i < count; i++) {
@@ -175,8 +175,8 @@ static void check_outputs(const struct task *task, const struct batch *batch, ui
     if (all_ok(status, task->count))
         return;
     for (int i = 0; i < task->count; i++)
-        for (int slot = 0; status[i] != RUN_OK && slot < plan->slot_count; slot++)
-            *batch_output(batch, i, 0, slot) = NAN;
+        for (int element = 0; status[i] != RUN_OK && element < plan->element_count; element++)
+            *batch_output(batch, i, 0, element) = NAN;
 }
 
 static bool evaluate_design(const struct task *task, int design)
@@ -185,11 +185,11 @@ static bool evaluate_design(const struct task *task, int design)
     const struct plan *plan = task->plan;
     uint8_t *status = design == DESIGN_RUN ? task->rows->status : evaluator->design_status;
     set_parameters(task, design, status);
-    for (int slot = 0; slot < plan->slot_count; slot++)
-        fill(rows_column(task->rows, plan_column(plan, design, slot)), task->count, NAN);
+    for (int element = 0; element < plan->element_count; element++)
+        fill(rows_column(task->rows, plan_column(plan, design, element)), task->count, NAN);
     for (int i = 0; i < plan->study->output_count; i++)
         evaluator->outputs[i] =
-            rows_column(task->rows, plan_column(plan, design, plan->places[i].slot));
+            rows_column(task->rows, plan_column(plan, design, plan->places[i].element));
 
     bool new_noise =
         design == DESIGN_ALL_REDRAWN || design == DESIGN_FIRST_FACTOR + plan->factor_count;
@@ -228,7 +228,7 @@ bool evaluate(struct evaluator *evaluator, const struct block *blocks, int block
             numbers[i] = first + i;
         task.count += count;
     }
-    draw_factors(&task, evaluator->numbers, rows->cells);
+    draw_factors(&task, evaluator->numbers, rows->values);
     if (design_count > 1) {
         for (int i = 0; i < task.count; i++)
             evaluator->redrawn_numbers[i] = evaluator->numbers[i] | RUN_REDRAWN;

@@ -8,7 +8,7 @@
 struct rows {
     size_t capacity; /* also the distance between columns */
     uint8_t *status; /* enum run_status */
-    double *cells;
+    double *values;
 };
 
 /* Enough rows to keep lanes full, and few enough to stay in the cache. */
@@ -24,16 +24,16 @@ static inline struct rows rows_create(const struct plan *plan)
 static inline void rows_free(struct rows *rows)
 {
     free(rows->status);
-    free(rows->cells);
+    free(rows->values);
 }
 
 static inline double *rows_column(const struct rows *rows, int column)
 {
-    return rows->cells + column * rows->capacity;
+    return rows->values + column * rows->capacity;
 }
 
 /* The same rows from one further down. */
 static inline struct rows rows_from(const struct rows *rows, size_t offset)
 {
-    return (struct rows){rows->capacity, rows->status + offset, rows->cells + offset};
+    return (struct rows){rows->capacity, rows->status + offset, rows->values + offset};
 }

@@ -1,13 +1,13 @@
 /* Random, Latin hypercube and scrambled Sobol samples. The last two place a run's own uniform draw
- * inside the cell that its replicate's design gives it. */
+ * inside the stratum that its replicate gives it. */
 #include "src/runs/sampler.h"
 
-#include "kernels/random/designs.h"
+#include "kernels/random/samplers.h"
 #include "kernels/random/stream.h"
 
-static double inside_cell(uint64_t cell, double cells, double uniform)
+static double inside_stratum(uint64_t stratum, double strata, double uniform)
 {
-    return lane_clamp(((double)cell + uniform) / cells, 0x1p-53, 1 - 0x1p-53);
+    return lane_clamp(((double)stratum + uniform) / strata, 0x1p-53, 1 - 0x1p-53);
 }
 
 void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
@@ -22,9 +22,9 @@ void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
 
     uint64_t redrawn = numbers[0] & RUN_REDRAWN;
     uint64_t keys[REPLICATES];
-    uint64_t design_key = stream_key(settings->seed, "design/", name);
+    uint64_t sampler_key = stream_key(settings->seed, "design/", name);
     for (uint64_t replicate = 0; replicate < REPLICATES; replicate++) {
-        stream source = stream_open(design_key, replicate | redrawn);
+        stream source = stream_open(sampler_key, replicate | redrawn);
         keys[replicate] = stream_next(&source);
     }
     uint64_t directions[SOBOL_BITS];
@@ -35,13 +35,13 @@ void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
         uint64_t replicate = numbers[i] % REPLICATES;
         uint64_t index = (numbers[i] & ~RUN_REDRAWN) / REPLICATES;
         if (settings->sampler == SAMPLER_SOBOL) {
-            uint64_t cell = owen_scramble(sobol_coordinate(directions, index), keys[replicate]);
+            uint64_t stratum = owen_scramble(sobol_coordinate(directions, index), keys[replicate]);
             probabilities[i] =
-                inside_cell(cell, (double)(UINT64_C(1) << SOBOL_BITS), probabilities[i]);
+                inside_stratum(stratum, (double)(UINT64_C(1) << SOBOL_BITS), probabilities[i]);
         } else {
             uint64_t strata = (settings->runs - replicate + REPLICATES - 1) / REPLICATES;
-            uint64_t cell = permuted_index(index, strata, keys[replicate]);
-            probabilities[i] = inside_cell(cell, (double)strata, probabilities[i]);
+            uint64_t stratum = permuted_index(index, strata, keys[replicate]);
+            probabilities[i] = inside_stratum(stratum, (double)strata, probabilities[i]);
         }
     }
 }

@@ -21,9 +21,11 @@ const struct statistic catalogue[] = {
     {NAMED("std", value.std), PLAIN(FOR_NUMBERS, AS_OUTPUT), "standard deviation of"},
     {NAMED("ci_low", value.low), PLAIN(FOR_NUMBERS, AS_OUTPUT), LOW "mean of"},
     {NAMED("ci_high", value.high), PLAIN(FOR_NUMBERS, AS_OUTPUT), HIGH "mean of"},
-    {"_share", "mean", AT(value.mean), PLAIN(FOR_WORDS, AS_SHARE), "share of each"},
-    {"_share_ci_low", "ci_low", AT(value.low), PLAIN(FOR_WORDS, AS_SHARE), LOW "share of each"},
-    {"_share_ci_high", "ci_high", AT(value.high), PLAIN(FOR_WORDS, AS_SHARE), HIGH "share of each"},
+    {"_share", "mean", AT(value.mean), PLAIN(FOR_CATEGORIES, AS_SHARE), "share of each"},
+    {"_share_ci_low", "ci_low", AT(value.low), PLAIN(FOR_CATEGORIES, AS_SHARE),
+     LOW "share of each"},
+    {"_share_ci_high", "ci_high", AT(value.high), PLAIN(FOR_CATEGORIES, AS_SHARE),
+     HIGH "share of each"},
     {NAMED("quantile", quantiles), FOR_NUMBERS, NEEDS_NOTHING, ALONG_QUANTILE, AS_OUTPUT,
      "quantiles of"},
     {NAMED("quantile_error", quantile_errors), FOR_NUMBERS, NEEDS_SKETCH, ALONG_QUANTILE, AS_OUTPUT,
@@ -50,7 +52,7 @@ const struct statistic catalogue[] = {
 
 bool statistic_suits(const struct statistic *statistic, enum field_type type)
 {
-    return statistic->outputs & (type == FIELD_WORD ? FOR_WORDS : FOR_NUMBERS);
+    return statistic->outputs & (type == FIELD_CATEGORY ? FOR_CATEGORIES : FOR_NUMBERS);
 }
 
 bool statistic_wanted(const struct statistic *statistic, const struct plan *plan)

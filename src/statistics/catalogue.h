@@ -4,7 +4,7 @@
 
 #include "src/plan/plan.h"
 
-enum statistic_outputs { FOR_NUMBERS = 1, FOR_WORDS = 2, FOR_ALL = 3 };
+enum statistic_outputs { FOR_NUMBERS = 1, FOR_CATEGORIES = 2, FOR_ALL = 3 };
 enum statistic_need { NEEDS_NOTHING, NEEDS_SKETCH, NEEDS_BASELINE, NEEDS_SENSITIVITY, NEEDS_NOISE };
 enum statistic_axis { ALONG_NOTHING, ALONG_QUANTILE, ALONG_FACTOR };
 enum statistic_unit { AS_OUTPUT, AS_SHARE, AS_COUNT };

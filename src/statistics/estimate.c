@@ -15,14 +15,14 @@ enum { FIRST_CHECKPOINT = 128 };
 
 /* The half-width that the spread between replicates gives. Sums of whole numbers can agree by
  * chance, so their variance is taken to be at least 1/8. */
-static double replicate_half_width(const struct moments *groups, struct location location,
+static double replicate_half_width(const struct moments *replicates, struct location location,
                                    bool whole_numbers, double confidence)
 {
     double used = 0;
     double squares = 0;
     for (int i = 0; i < REPLICATES; i++) {
-        double excess = moments_excess(&groups[i], location.mean);
-        used += groups[i].count > 0;
+        double excess = moments_excess(&replicates[i], location.mean);
+        used += replicates[i].count > 0;
         squares += excess * excess;
     }
     if (isnan(location.std))
@@ -34,7 +34,7 @@ static double replicate_half_width(const struct moments *groups, struct location
 
 /* Exact methods for yes and no. Under replicates they get the number of independent runs that would
  * be as precise (Korn and Graubard, 1998). */
-static struct interval proportion_interval(const struct moments *all, int series,
+static struct interval proportion_interval(const struct moments *all, int term,
                                            struct location location, double replicate_width,
                                            double confidence)
 {
@@ -48,18 +48,18 @@ static struct interval proportion_interval(const struct moments *all, int series
         double ratio = normal_reach(confidence) * location.std / sqrt(count) / replicate_width;
         gain = ratio * ratio;
     }
-    if (series == SERIES_VALUE)
+    if (term == TERM_VALUE)
         return clopper_pearson(gains * gain, count * gain, confidence);
     return tango(gains * gain, losses * gain, count * gain, confidence);
 }
 
-static struct location locate_series(const struct tally *tally, int output, int measure, int series)
+static struct location locate_term(const struct tally *tally, int output, int variate, int term)
 {
     const struct settings *settings = tally->plan->settings;
-    const struct moments *groups = tally_series(tally, measure, series);
-    struct moments all = groups[0];
-    for (int i = 1; i < tally->group_count; i++)
-        moments_merge(&all, &groups[i]);
+    const struct moments *replicates = tally_term(tally, variate, term);
+    struct moments all = replicates[0];
+    for (int i = 1; i < tally->replicate_count; i++)
+        moments_merge(&all, &replicates[i]);
     struct location location = {(double)all.count, moments_mean(&all), NAN, NAN, NAN};
     if (all.count == 0)
         return location;
@@ -69,42 +69,42 @@ static struct location locate_series(const struct tally *tally, int output, int 
     double width = NAN;
     if (all.count > 1) {
         location.std = sqrt(moments_scatter(&all) / (location.count - 1));
-        width = replicated ? replicate_half_width(groups, location, type != FIELD_REAL,
+        width = replicated ? replicate_half_width(replicates, location, type != FIELD_REAL,
                                                   settings->confidence)
                            : student_reach(settings->confidence, location.count - 1) *
                                  location.std / sqrt(location.count);
     }
     struct interval interval = {location.mean - width, location.mean + width};
-    if (type == FIELD_SWITCH || type == FIELD_WORD)
-        interval = proportion_interval(&all, series, location, replicated ? width : 0,
-                                       settings->confidence);
+    if (type == FIELD_SWITCH || type == FIELD_CATEGORY)
+        interval =
+            proportion_interval(&all, term, location, replicated ? width : 0, settings->confidence);
     location.low = interval.low;
     location.high = interval.high;
     return location;
 }
 
-void estimate_measure(const struct tally *tally, int output, int measure, struct estimate *estimate)
+void estimate_variate(const struct tally *tally, int output, int variate, struct estimate *estimate)
 {
     const struct plan *plan = tally->plan;
-    estimate->value = locate_series(tally, output, measure, SERIES_VALUE);
+    estimate->value = locate_term(tally, output, variate, TERM_VALUE);
     if (plan->settings->baseline >= 0)
-        estimate->difference = locate_series(tally, output, measure, SERIES_DIFFERENCE);
-    if (plan->study->outputs[output].type == FIELD_WORD)
+        estimate->difference = locate_term(tally, output, variate, TERM_DIFFERENCE);
+    if (plan->study->outputs[output].type == FIELD_CATEGORY)
         return;
     if (tally->sketches)
-        sketch_quantiles(&tally->sketches[measure], quantile_levels, QUANTILE_COUNT,
+        sketch_quantiles(&tally->sketches[variate], quantile_levels, QUANTILE_COUNT,
                          estimate->quantiles, estimate->quantile_errors);
     if (plan->settings->sensitivity)
-        estimate_sobol(tally, measure, estimate);
+        estimate_sobol(tally, variate, estimate);
 }
 
 bool precision_reached(const struct tally *tally)
 {
     const struct plan *plan = tally->plan;
     int output = plan->settings->precision_output;
-    int measure = plan->places[output].measure;
-    struct location location = locate_series(tally, output, measure, SERIES_VALUE);
-    double differing = location.count - (double)sketch_largest_count(&tally->sketches[measure]);
+    int variate = plan->places[output].variate;
+    struct location location = locate_term(tally, output, variate, TERM_VALUE);
+    double differing = location.count - (double)sketch_largest_count(&tally->sketches[variate]);
     if (plan->study->outputs[output].type != FIELD_SWITCH && differing < DIFFERING_VALUES)
         return false;
     return fmax(location.mean - location.low, location.high - location.mean) <=

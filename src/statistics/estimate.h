@@ -1,4 +1,4 @@
-/* The statistics of one measure at one point, from its tally. docs/statistics.md states them. */
+/* The statistics of one variate at one point, from its tally. docs/statistics.md states them. */
 #pragma once
 
 #include "src/base/limits.h"
@@ -23,10 +23,10 @@ struct estimate {
 };
 
 /* Fills in what the plan asks for; the quantiles only if the tally has sketches. */
-void estimate_measure(const struct tally *tally, int output, int measure,
+void estimate_variate(const struct tally *tally, int output, int variate,
                       struct estimate *estimate);
 
-void estimate_sobol(const struct tally *tally, int measure, struct estimate *estimate);
+void estimate_sobol(const struct tally *tally, int variate, struct estimate *estimate);
 
 /* Whether the experiment's `precision` is reached. Needs sketches. */
 bool precision_reached(const struct tally *tally);

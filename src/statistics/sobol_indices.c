@@ -61,10 +61,10 @@ static void keep(struct sobol_indices *indices, int factor, struct location inde
     indices->high[factor] = index.high;
 }
 
-void estimate_sobol(const struct tally *tally, int measure, struct estimate *estimate)
+void estimate_sobol(const struct tally *tally, int variate, struct estimate *estimate)
 {
     const struct plan *plan = tally->plan;
-    const struct moments *pooled = tally_series(tally, measure, SERIES_POOLED);
+    const struct moments *pooled = tally_term(tally, variate, TERM_POOLED);
     struct moments all = {0};
     for (int i = 0; i < REPLICATES; i++)
         moments_merge(&all, &pooled[i]);
@@ -80,8 +80,8 @@ void estimate_sobol(const struct tally *tally, int measure, struct estimate *est
             moments_scatter(&pooled[i]) + excess * excess / fmax((double)pooled[i].count, 1);
     }
     for (int factor = 0; factor < plan->design_count - DESIGN_FIRST_FACTOR; factor++) {
-        const struct moments *steps = tally_series(tally, measure, SERIES_STEP + 2 * factor);
-        const struct moments *products = tally_series(tally, measure, SERIES_PRODUCT + 2 * factor);
+        const struct moments *steps = tally_term(tally, variate, TERM_STEP + 2 * factor);
+        const struct moments *products = tally_term(tally, variate, TERM_PRODUCT + 2 * factor);
         for (int i = 0; i < REPLICATES; i++) {
             sums[i][STEPS] = exact_sum_value(&steps[i].sum);
             sums[i][STEP_SQUARES] = exact_sum_value(&steps[i].squares);

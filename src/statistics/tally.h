@@ -6,28 +6,28 @@
 #include "src/statistics/moments.h"
 #include "src/statistics/sketch.h"
 
-/* What is summed for each measure. With A a run's value, B its value with everything redrawn and
+/* What is summed for each variate. With A a run's value, B its value with everything redrawn and
  * C its value with one thing redrawn, each factor and then the noise have a step and a product. */
-enum series {
-    SERIES_VALUE,
-    SERIES_DIFFERENCE, /* from the baseline */
-    SERIES_POOLED,     /* A and B together */
-    SERIES_STEP,       /* C - A; the next factor's is two further */
-    SERIES_PRODUCT,    /* B (C - A), without its squares */
+enum term {
+    TERM_VALUE,
+    TERM_DIFFERENCE, /* from the baseline */
+    TERM_POOLED,     /* A and B together */
+    TERM_STEP,       /* C - A; the next factor's is two further */
+    TERM_PRODUCT,    /* B (C - A), without its squares */
 };
 
 struct tally {
     const struct plan *plan;
     enum isa isa;
     int only_output; /* the one that tally_add looks at, or -1 for all */
-    int series_count;
-    int group_count; /* by run number: the replicates, or 1 where none are needed */
+    int term_count;
+    int replicate_count; /* by run number: the replicates, or 1 where none are needed */
     uint64_t status_counts[RUN_STATUS_COUNT];
-    struct moments *cells;   /* [measure][series][group] */
-    struct sketch *sketches; /* [measure], or NULL */
+    struct moments *moments; /* [variate][term][replicate] */
+    struct sketch *sketches; /* [variate], or NULL */
 };
 
-int tally_cells_per_measure(const struct plan *plan);
+int tally_sums_per_variate(const struct plan *plan);
 
 struct tally tally_create(const struct plan *plan, enum isa isa, bool with_sketches);
 void tally_clear(struct tally *tally);
@@ -37,10 +37,10 @@ void tally_free(struct tally *tally);
 void tally_add(struct tally *tally, uint64_t first, size_t count, const struct rows *rows,
                const struct rows *baseline);
 
-/* The groups of one series. */
-static inline struct moments *tally_series(const struct tally *tally, int measure, int series)
+/* The replicates of one term. */
+static inline struct moments *tally_term(const struct tally *tally, int variate, int term)
 {
-    return tally->cells + ((size_t)measure * tally->series_count + series) * tally->group_count;
+    return tally->moments + ((size_t)variate * tally->term_count + term) * tally->replicate_count;
 }
 
 uint64_t tally_runs(const struct tally *tally);

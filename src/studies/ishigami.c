@@ -1,6 +1,6 @@
 /* Study `ishigami`: the engine's own check. */
 #include "kernels/ishigami/ishigami.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 #define OWN(member) PARAMETER(struct ishigami, member)
 #define WHOLE_TURN "uniform(-3.141592653589793, 3.141592653589793)"

@@ -1,7 +1,7 @@
 /* Study `transit`: can this vehicle get there in time, and at what energy? */
 #include "kernels/lanes/maths.h"
 #include "kernels/transit/route.h"
-#include "src/studies/trace.h"
+#include "src/study/trace.h"
 
 #define FARTHEST 1e7    /* m */
 #define DEEPEST 12000.0 /* m */
@@ -45,8 +45,8 @@ static const struct table_format route_format = {route_columns, COUNT_OF(route_c
 #define OWN(member) PARAMETER(struct transit, member)
 
 static const struct parameter parameters[] = {
-    {OWN(vehicle), FIELD_WORD, NULL, "typhoon", .help = "type of vehicle",
-     .words = WORDS(VEHICLE_NAMES)},
+    {OWN(vehicle), FIELD_CATEGORY, NULL, "typhoon", .help = "type of vehicle",
+     .categories = WORDS(VEHICLE_NAMES)},
     {OWN(target_x), FIELD_REAL, "m", "15", -FARTHEST, FARTHEST, "x of the target"},
     {OWN(target_y), FIELD_REAL, "m", "0", -FARTHEST, FARTHEST, "y of the target"},
     {OWN(target_depth), FIELD_REAL, "m", "40", -DEEPEST, DEEPEST, "depth of the target"},
@@ -54,8 +54,9 @@ static const struct parameter parameters[] = {
     {OWN(route_file), FIELD_TABLE, NULL, "none",
      .help = "CSV of time, x, y and depth, in place of the target; a row at time 0 is the start",
      .format = &route_format},
-    {OWN(planner), FIELD_WORD, NULL, "paper", .help = "how the speeds along the path are chosen",
-     .words = WORDS("paper", "min_energy")},
+    {OWN(planner), FIELD_CATEGORY, NULL, "paper",
+     .help = "how the speeds along the path are chosen",
+     .categories = WORDS("paper", "min_energy")},
     {OWN(current_speed), FIELD_REAL, "m/s", "0", 0, 10, "speed of a steady, uniform current"},
     {OWN(current_direction), FIELD_REAL, "degree", "0", -360, 360,
      "where the current flows to, from the x axis towards y"},
@@ -82,7 +83,7 @@ enum { FEASIBLE, REASON, ENERGY, PATH_LENGTH, TIME_MARGIN, FAILED_LEG };
 static const struct output outputs[] = {
     [FEASIBLE] = {"feasible", FIELD_SWITCH, "1", "whether every waypoint is reached on time",
                   .headline = true},
-    [REASON] = {"reason", FIELD_WORD, NULL, "why not", WORDS(REASON_NAMES)},
+    [REASON] = {"reason", FIELD_CATEGORY, NULL, "why not", WORDS(REASON_NAMES)},
     [ENERGY] = {"energy", FIELD_REAL, "J", "energy needed; missing if no battery would do",
                 .headline = true},
     [PATH_LENGTH] = {"path_length", FIELD_REAL, "m", "distance travelled through the water"},

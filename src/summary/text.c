@@ -1,7 +1,7 @@
 /* The summary for people: a table per output, rounded to the digits that its intervals support. */
 #include "src/base/text.h"
 #include "src/summary/grid.h"
-#include "src/summary/summary.h"
+#include "src/summary/print.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -9,25 +9,25 @@
 enum { HEADLINE_ROW_LIMIT = 64, SERIES_ROW_LIMIT = 200, NAMED_POINT_LIMIT = 20 };
 
 struct tables {
-    const struct digest *digest;
-    const struct digest_output *output;
+    const struct summary *summary;
+    const struct summary_output *output;
     struct grid values, indices;
 };
 
-static double value_in(const struct tables *tables, const struct digest_row *row, const char *basis,
-                       int level)
+static double value_in(const struct tables *tables, const struct summary_row *row,
+                       const char *basis, int level)
 {
-    for (int i = 0; i < tables->digest->column_count; i++) {
-        const struct digest_column *column = &tables->digest->columns[i];
+    for (int i = 0; i < tables->summary->column_count; i++) {
+        const struct summary_column *column = &tables->summary->columns[i];
         if (column->level == level && strcmp(column->basis, basis) == 0)
             return row->values[i];
     }
     return NAN;
 }
 
-static bool is_share(const struct digest_output *output)
+static bool is_share(const struct summary_output *output)
 {
-    return output->is_yes_no || output->kinds;
+    return output->is_yes_no || output->categories;
 }
 
 /* To the second digit of `resolution`, or to four digits without one. */
@@ -49,7 +49,7 @@ static struct number_text rounded(double number, double resolution, bool with_si
 }
 
 /* Two cells: the estimate `name`, and its interval from PREFIXci_low to PREFIXci_high. */
-static void put_estimate(struct tables *tables, struct grid *grid, const struct digest_row *row,
+static void put_estimate(struct tables *tables, struct grid *grid, const struct summary_row *row,
                          const char *name, const char *prefix, int level)
 {
     char low_name[64];
@@ -78,47 +78,47 @@ static void put_estimate(struct tables *tables, struct grid *grid, const struct 
 }
 
 /* The cells that say where a row belongs, or without a row their headers. */
-static void put_place(struct tables *tables, struct grid *grid, const struct digest_row *row)
+static void put_place(struct tables *tables, struct grid *grid, const struct summary_row *row)
 {
-    const struct digest *digest = tables->digest;
-    const struct digest_output *output = tables->output;
-    for (int i = 0; i < digest->dimension_count; i++) {
-        const char *unit = digest->dimension_units[i];
+    const struct summary *summary = tables->summary;
+    const struct summary_output *output = tables->output;
+    for (int i = 0; i < summary->dimension_count; i++) {
+        const char *unit = summary->dimension_units[i];
         if (row)
             grid_cell(grid, "%s", row->coordinates[i]);
         else
-            grid_cell(grid, *unit ? "%s (%s)" : "%s%s", digest->dimensions[i], unit);
+            grid_cell(grid, *unit ? "%s (%s)" : "%s%s", summary->dimensions[i], unit);
     }
     if (output->dimension)
         grid_cell(grid, "%s", row ? NUMBER_TEXT(row->element + 1) : output->dimension);
-    if (output->kinds)
-        grid_cell(grid, "%s", row ? output->kinds[row->kind] : output->name);
+    if (output->categories)
+        grid_cell(grid, "%s", row ? output->categories[row->category] : output->name);
 }
 
-static bool any_failed(const struct digest *digest)
+static bool any_failed(const struct summary *summary)
 {
     bool any = false;
     for (int status = 0; status < RUN_STATUS_COUNT; status++)
-        any |= status_is_failure(status) && digest->status_counts[status] > 0;
+        any |= status_is_failure(status) && summary->status_counts[status] > 0;
     return any;
 }
 
 static void put_headers(struct tables *tables)
 {
-    const struct digest *digest = tables->digest;
+    const struct summary *summary = tables->summary;
     char interval[64];
-    snprintf(interval, sizeof interval, "%g%% interval", 100 * digest->confidence);
+    snprintf(interval, sizeof interval, "%g%% interval", 100 * summary->confidence);
     struct grid *grid = &tables->values;
     put_place(tables, grid, NULL);
     grid_cell(grid, "runs");
-    if (any_failed(digest))
+    if (any_failed(summary))
         grid_cell(grid, "failed");
     grid_cell(grid, is_share(tables->output) ? "share (%%)" : "mean");
     grid_cell(grid, "%s", interval);
     for (const char *const *name = WORDS("std", "5%", "median", "95%");
          *name && !is_share(tables->output); name++)
         grid_cell(grid, "%s", *name);
-    if (*digest->baseline) {
+    if (*summary->baseline) {
         grid_cell(grid, "difference");
         grid_cell(grid, "%s", interval);
     }
@@ -133,12 +133,12 @@ static void put_headers(struct tables *tables)
     grid_end_row(grid);
 }
 
-static void put_indices(struct tables *tables, const struct digest_row *row)
+static void put_indices(struct tables *tables, const struct summary_row *row)
 {
     struct grid *grid = &tables->indices;
-    for (int i = 0; tables->digest->factors[i] && !tables->output->kinds; i++) {
+    for (int i = 0; tables->summary->factors[i] && !tables->output->categories; i++) {
         put_place(tables, grid, row);
-        grid_cell(grid, "%s", tables->digest->factors[i]);
+        grid_cell(grid, "%s", tables->summary->factors[i]);
         put_estimate(tables, grid, row, "sobol_first", "sobol_first_", i);
         put_estimate(tables, grid, row, "sobol_total", "sobol_total_", i);
         grid_end_row(grid);
@@ -153,20 +153,20 @@ static void put_indices(struct tables *tables, const struct digest_row *row)
     grid_end_row(grid);
 }
 
-static void put_row(const struct digest_row *row, void *context)
+static void put_row(const struct summary_row *row, void *context)
 {
     enum { FIFTH_PERCENTILE = 1, MEDIAN = 3, NINETY_FIFTH_PERCENTILE = 5 };
     struct tables *tables = context;
-    const struct digest *digest = tables->digest;
+    const struct summary *summary = tables->summary;
     bool never_happened =
         !(value_in(tables, row, "mean", 0) > 0) && !(value_in(tables, row, "diff_mean", 0) < 0);
-    if (tables->output->kinds && never_happened)
+    if (tables->output->categories && never_happened)
         return;
 
     struct grid *grid = &tables->values;
     put_place(tables, grid, row);
     grid_cell(grid, "%.0f", value_in(tables, row, "count", 0));
-    if (any_failed(digest))
+    if (any_failed(summary))
         grid_cell(grid, "%.0f", row->failed);
     put_estimate(tables, grid, row, "mean", "", 0);
     if (!is_share(tables->output)) {
@@ -177,25 +177,25 @@ static void put_row(const struct digest_row *row, void *context)
             grid_cell(grid, "%s",
                       rounded(value_in(tables, row, "quantile", level), std / 10, false).text);
     }
-    if (*digest->baseline && digest->dimension_count > 0 &&
-        strcmp(row->coordinates[0], digest->baseline) == 0)
+    if (*summary->baseline && summary->dimension_count > 0 &&
+        strcmp(row->coordinates[0], summary->baseline) == 0)
         grid_cell(grid, "baseline");
-    else if (*digest->baseline)
+    else if (*summary->baseline)
         put_estimate(tables, grid, row, "diff_mean", "diff_", 0);
     grid_end_row(grid);
     put_indices(tables, row);
 }
 
 /* Briefly, it leaves out a table that would not fit a screen or two. */
-static bool print_output(const struct digest *digest, const struct digest_output *output,
+static bool print_output(const struct summary *summary, const struct summary_output *output,
                          bool briefly, struct error *error)
 {
-    uint64_t rows = digest->point_count * output->length;
+    uint64_t rows = summary->point_count * output->length;
     bool too_long =
         briefly ? rows > HEADLINE_ROW_LIMIT : output->dimension && rows > SERIES_ROW_LIMIT;
-    struct tables tables = {digest, output};
+    struct tables tables = {summary, output};
     put_headers(&tables);
-    bool read = too_long || digest_rows(digest, output, put_row, &tables, error);
+    bool read = too_long || summary_rows(summary, output, put_row, &tables, error);
     too_long |= briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1;
     if (!briefly || !too_long)
         printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit,
@@ -214,25 +214,25 @@ static bool print_output(const struct digest *digest, const struct digest_output
     return read;
 }
 
-static void print_precision(const struct digest *digest)
+static void print_precision(const struct summary *summary)
 {
     uint64_t short_of_it = 0;
-    for (uint64_t point = 0; point < digest->point_count; point++)
-        short_of_it += digest->reached[point] == 0;
-    printf("precision: %s within %s was reached at %.0f of %.0f points\n", digest->precision_output,
-           NUMBER_TEXT(digest->precision), (double)(digest->point_count - short_of_it),
-           (double)digest->point_count);
-    if (digest->status_counts[RUN_NOT_RUN] > 0)
+    for (uint64_t point = 0; point < summary->point_count; point++)
+        short_of_it += summary->reached[point] == 0;
+    printf("precision: %s within %s was reached at %.0f of %.0f points\n",
+           summary->precision_output, NUMBER_TEXT(summary->precision),
+           (double)(summary->point_count - short_of_it), (double)summary->point_count);
+    if (summary->status_counts[RUN_NOT_RUN] > 0)
         return;
-    const char **coordinates = allocate(digest->dimension_count, sizeof(char *));
-    for (uint64_t point = 0, named = 0; point < digest->point_count && named < NAMED_POINT_LIMIT;
+    const char **coordinates = allocate(summary->dimension_count, sizeof(char *));
+    for (uint64_t point = 0, named = 0; point < summary->point_count && named < NAMED_POINT_LIMIT;
          point++) {
-        if (digest->reached[point] != 0)
+        if (summary->reached[point] != 0)
             continue;
-        digest_locate(digest, point, coordinates);
+        summary_locate(summary, point, coordinates);
         printf("  hit the cap on runs");
-        for (int i = 0; i < digest->dimension_count; i++)
-            printf("%s %s = %s", i ? "," : ":", digest->dimensions[i], coordinates[i]);
+        for (int i = 0; i < summary->dimension_count; i++)
+            printf("%s %s = %s", i ? "," : ":", summary->dimensions[i], coordinates[i]);
         putchar('\n');
         named++;
     }
@@ -241,41 +241,41 @@ static void print_precision(const struct digest *digest)
     free(coordinates);
 }
 
-static void print_overview(const struct digest *digest)
+static void print_overview(const struct summary *summary)
 {
-    const double *counts = digest->status_counts;
-    const struct result_facts *facts = result_facts(digest->result);
+    const double *counts = summary->status_counts;
+    const struct result_facts *facts = result_facts(summary->result);
     double failed = 0;
     for (int status = 0; status < RUN_STATUS_COUNT; status++)
         failed += status_is_failure(status) ? counts[status] : 0;
-    printf("%s\nstudy %s, %.0f point%s, %.0f run%s, sampler %s; %.0f failed", digest->title,
-           digest->study, (double)digest->point_count, digest->point_count == 1 ? "" : "s",
-           counts[RUN_OK] + failed, counts[RUN_OK] + failed == 1 ? "" : "s", digest->sampler,
+    printf("%s\nstudy %s, %.0f point%s, %.0f run%s, sampler %s; %.0f failed", summary->title,
+           summary->study, (double)summary->point_count, summary->point_count == 1 ? "" : "s",
+           counts[RUN_OK] + failed, counts[RUN_OK] + failed == 1 ? "" : "s", summary->sampler,
            failed);
     for (int status = 0; status < RUN_STATUS_COUNT; status++)
         if (status_is_failure(status) && counts[status] > 0)
             printf(", %s: %.0f", status_names[status], counts[status]);
     putchar('\n');
     if (counts[RUN_NOT_RUN] > 0) {
-        printf("PARTIAL: %s%.0f more runs are to come", digest->reached ? "up to " : "",
+        printf("PARTIAL: %s%.0f more runs are to come", summary->reached ? "up to " : "",
                counts[RUN_NOT_RUN]);
         if (facts->shard.count > 1)
             printf("; this is shard %d/%d", facts->shard.index, facts->shard.count);
         putchar('\n');
     }
-    if (*digest->baseline)
-        printf("differences are from case %s, paired by run\n", digest->baseline);
-    if (digest->reached)
-        print_precision(digest);
+    if (*summary->baseline)
+        printf("differences are from case %s, paired by run\n", summary->baseline);
+    if (summary->reached)
+        print_precision(summary);
 }
 
-bool summary_text(const struct digest *digest, bool headlines_only, struct error *error)
+bool summary_text(const struct summary *summary, bool headlines_only, struct error *error)
 {
-    print_overview(digest);
+    print_overview(summary);
     for (int pass = 0; pass < (headlines_only ? 1 : 2); pass++)
-        for (int i = 0; i < digest->output_count; i++)
-            if (digest->outputs[i].is_headline == (pass == 0) &&
-                !print_output(digest, &digest->outputs[i], headlines_only, error))
+        for (int i = 0; i < summary->output_count; i++)
+            if (summary->outputs[i].is_headline == (pass == 0) &&
+                !print_output(summary, &summary->outputs[i], headlines_only, error))
                 return false;
     if (headlines_only)
         puts("\n`shoal summary` prints every output, and `shoal report` draws them.");

@@ -31,7 +31,7 @@ static void read_back(const struct journal *journal)
     journal_gaps(journal, plan_share(plan, 0), &gaps);
     if (cursor_tally(&cursor, 0, 100, &tally, &error))
         for (int i = 0; i < plan->study->output_count; i++)
-            estimate_measure(&tally, i, plan->places[i].measure, &estimate);
+            estimate_variate(&tally, i, plan->places[i].variate, &estimate);
     buffer_free(&gaps);
     tally_free(&tally);
     cursor_free(&cursor);

@@ -2,7 +2,7 @@
 #include "src/experiment/table.h"
 
 #include "src/experiment/decode.h"
-#include "src/studies/registry.h"
+#include "src/registry/registry.h"
 
 #include <assert.h>
 #include <math.h>

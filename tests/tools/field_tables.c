@@ -1,8 +1,8 @@
 /* usage: field-tables FOLDER
  * Rewrites the tables between the two marks in each study's page there, from its field tables. */
 #include "src/base/files.h"
-#include "src/studies/field_text.h"
-#include "src/studies/registry.h"
+#include "src/registry/field_text.h"
+#include "src/registry/registry.h"
 
 #include <stdio.h>
 

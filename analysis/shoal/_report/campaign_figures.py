@@ -112,7 +112,7 @@ def word_shares(result: xr.Dataset, output: Output, x: str | None) -> Exhibits:
 
 def compared(name: str, heading: str, caption: str, result: xr.Dataset,
              draw: Callable[..., Axes], argument: str) -> Exhibit:
-    """An exhibit of series: panels that compare a few cases or words, or else one panel."""
+    """An exhibit of series: panels that compare a few cases or categories, or else one panel."""
     words = [dimension for dimension in varying(result) if not is_numeric(result, dimension)]
     coloured = colour_dimension(result, words)
     points = count_points(result, varying(result))

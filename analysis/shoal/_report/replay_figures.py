@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .. import plot
-from .._shape import listed, words_of
+from .._shape import listed, categories_of
 from ..plot._canvas import use_log
 from .campaign_figures import sentence
 from .gallery import Exhibit, Panel
@@ -38,7 +38,7 @@ def over_time(replay: xr.Dataset, *groups: str) -> Iterator[Exhibit]:
 
 def approach(replay: xr.Dataset, ax: Axes) -> Axes:
     phase = replay["phase"]
-    manoeuvring = np.flatnonzero(phase.values != words_of(phase).index("cruise"))
+    manoeuvring = np.flatnonzero(phase.values != categories_of(phase).index("cruise"))
     until = manoeuvring[0] + 1 if manoeuvring.size else None
     return plot.signals(replay.isel(time=slice(until)), "filtered_voltage", ax=ax)
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._runs import has_runs, is_failure, slabs
 from .._shape import (Array, Point, all_outputs, headlines, listed, numbers_of, point_at,
-                      point_dimensions, point_text, unit_of, varying, words_of)
+                      point_dimensions, point_text, unit_of, varying, categories_of)
 from .markup import Markup, join, note, table, tag, warning
 from .estimates import rounded
 
@@ -32,7 +32,7 @@ def flat(slab: xr.Dataset, name: str) -> Array:
 def avoidance_keys(slab: xr.Dataset) -> list[Array]:
     outcomes = flat(slab, "outcome")
     severity = sum(((outcomes == code) * OUTCOME_SEVERITY.get(word, 0)
-                    for code, word in enumerate(words_of(slab["outcome"]))), 0 * outcomes)
+                    for code, word in enumerate(categories_of(slab["outcome"]))), 0 * outcomes)
     return [severity, -flat(slab, "min_clearance"), -np.nan_to_num(flat(slab, "detection_gap"))]
 
 
@@ -87,7 +87,7 @@ def value_text(run: xr.Dataset, name: str) -> str:
     number = float(variable.item())
     if np.isnan(number):
         return "missing"
-    words = ["no", "yes"] if name in listed(run, "yes_no_outputs") else words_of(variable)
+    words = ["no", "yes"] if name in listed(run, "yes_no_outputs") else categories_of(variable)
     return words[int(number)] if words else f"{rounded(number)} {unit_of(variable)}".rstrip()
 
 
@@ -144,7 +144,7 @@ def worst_runs(result: xr.Dataset, path: str) -> list[Markup]:
 
 
 def failure_keys(slab: xr.Dataset) -> list[Array]:
-    codes = [code for code, word in enumerate(words_of(slab["status"])) if is_failure(word)]
+    codes = [code for code, word in enumerate(categories_of(slab["status"])) if is_failure(word)]
     return [np.where(np.isin(flat(slab, "status"), codes), 0, np.nan)]
 
 

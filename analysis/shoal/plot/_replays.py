@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .._files import InputError
-from .._shape import Array, listed, numbers_of, spread, unit_of, with_unit, words_of
+from .._shape import Array, listed, numbers_of, spread, unit_of, with_unit, categories_of
 from . import _canvas as canvas
 from ._studies import require_study
 
@@ -60,7 +60,7 @@ def draw_signal(ax: Axes, variable: xr.DataArray, colour: str, dashes: str) -> N
                 markersize=4 if own else 8,
                 linestyle="none" if sparse else dashes, rasterized=table.size > DENSE_POINTS,
                 marker="." if sparse or len(times) == 1 else "", label=canvas.entry(label),
-                drawstyle="steps-post" if words_of(variable) else "default")
+                drawstyle="steps-post" if categories_of(variable) else "default")
     if count > 12:
         scale = cm.ScalarMappable(colors.Normalize(1, count),
                                   colors.ListedColormap(canvas.shades(count)))
@@ -81,7 +81,7 @@ def signals(replay: xr.Dataset, *names: str, ax: Axes | None = None) -> Axes:
     for number, variable in enumerate(variables):
         draw_signal(ax, variable, canvas.COLOURS[number % canvas.LINE_LIMIT],
                     ["-", "--", ":", "-."][number % 4])
-    words = words_of(variables[0])
+    words = categories_of(variables[0])
     if words:
         canvas.label_levels(ax.yaxis, words, 16)
     unit = unit_of(variables[0]) or ("" if words else "–")
@@ -112,7 +112,7 @@ def encounter(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     for index in spread(len(x), HULL_OUTLINES)[:-1]:
         outline(index, color=canvas.GREY, linewidth=0.7, alpha=0.6,
                 label="" if index else "hull, at even times")
-    cruising = numbers_of(replay["phase"]) == words_of(replay["phase"]).index("cruise")
+    cruising = numbers_of(replay["phase"]) == categories_of(replay["phase"]).index("cruise")
     for number, index in enumerate(np.flatnonzero(cruising[:-1] & ~cruising[1:]) + 1):
         outline(index, color=canvas.RED, linestyle="--", label="" if number else "at a trigger")
     outline(-1, color=canvas.GREEN, label="at the end")
@@ -204,7 +204,7 @@ def fleet(replay: xr.Dataset, *, time: float | None = None, ax: Axes | None = No
         ax.add_collection(LineCollection(links, color=canvas.RED, linewidth=1.2, linestyle="--",
                                          label="gateway's link"))
         ax.plot(*sailed[-1], "D", color=canvas.RED, markersize=7, label="gateway")
-    silent = numbers_of(now["auv_state"]) == words_of(now["auv_state"]).index("silent")
+    silent = numbers_of(now["auv_state"]) == categories_of(now["auv_state"]).index("silent")
     ax.plot(*places[~silent].T, "o", color=canvas.BLUE, label="vehicle")
     if silent.any():
         ax.plot(*places[silent].T, "X", color=canvas.BLACK, label="silent vehicle")
@@ -219,7 +219,7 @@ def depth_profile(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     steps = np.stack([path[:-1], path[1:]], axis=1)
     moves = (steps[:, 0] != steps[:, 1]).any(axis=1)
     actions = numbers_of(replay["action"])[:-1]
-    for code, word in enumerate(words_of(replay["action"])):
+    for code, word in enumerate(categories_of(replay["action"])):
         chosen = steps[moves & (actions == code)]
         if len(chosen):
             ax.add_collection(LineCollection(

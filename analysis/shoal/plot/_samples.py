@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from .._files import InputError
 from .._runs import good_runs, has_runs, require_runs
-from .._shape import Array, Output, Point, listed, typical_points, varying, words_of
+from .._shape import Array, Output, Point, listed, typical_points, varying, categories_of
 from . import _canvas as canvas
 from ._statistics import numeric_output
 
@@ -109,9 +109,9 @@ def binned_means(x: Array, y: Array) -> tuple[Array, Array]:
 
 def label_parameter(axis: Any, variable: xr.DataArray) -> None:
     axis.set_label_text(canvas.axis_label(variable))
-    if words_of(variable):
-        canvas.label_levels(axis, words_of(variable), 8)
-        axis.axes.set(**{f"{axis.axis_name}lim": (-0.5, len(words_of(variable)) - 0.5)})
+    if categories_of(variable):
+        canvas.label_levels(axis, categories_of(variable), 8)
+        axis.axes.set(**{f"{axis.axis_name}lim": (-0.5, len(categories_of(variable)) - 0.5)})
 
 
 def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
@@ -133,7 +133,7 @@ def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
             ax.plot(*shown[-1], ".", color=style["color"], alpha=0.35, markersize=4.5,
                     markeredgewidth=0, rasterized=True, zorder=1)
         ax.plot(*binned_means(x, y), markersize=4, **style,
-                linestyle="none" if words_of(result[parameter]) else "-")
+                linestyle="none" if categories_of(result[parameter]) else "-")
     x, y = np.hstack(shown)
     if canvas.suits_log(np.unique(x)):
         canvas.use_log(ax.xaxis)

@@ -23,7 +23,7 @@ def numeric_output(result: xr.Dataset, name: str) -> Output:
         raise InputError(f"{name} runs along {output.series}; draw it with series(), or select "
                          f"with .sel({output.series}=...)")
     if f"{name}_kind" in result.dims:
-        raise InputError(f"{name} is a word; draw it with shares(), or select with "
+        raise InputError(f"{name} is categorical; draw it with shares(), or select with "
                          f".sel({name}_kind=...)")
     return output
 

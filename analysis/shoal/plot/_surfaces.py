@@ -1,4 +1,4 @@
-"""Figures that fill their axes: heat maps, and the stacked shares of a word-valued output."""
+"""Figures that fill their axes: heat maps, and the stacked shares of a categorical output."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .._files import InputError
 from .._runs import good_runs
 from .._shape import (Array, Output, is_numeric, listed, output_named, points_along, varying,
-                      words_of)
+                      categories_of)
 from . import _canvas as canvas
 from ._samples import bin_edges, label_parameter, require_sampled
 from ._statistics import numeric_output, require_one_point
@@ -98,11 +98,12 @@ def heat_map(result: xr.Dataset, output: str, x: str, y: str, *, ax: Axes | None
 
 
 def sampled_shares(result: xr.Dataset, output: str, x: str) -> tuple[Array, Array]:
-    """The edges of bins of x, and each word's share in each."""
+    """The edges of bins of x, and each category's share in each."""
     require_one_point(result)
     xs, codes = good_runs(result, [x, output])
     edges = bin_edges(xs, int(np.clip(xs.size // 50, 3, 20))) if xs.size else np.arange(2)
-    counts = np.histogram2d(xs, codes, [edges, np.arange(len(words_of(result[output])) + 1)])[0]
+    categories = categories_of(result[output])
+    counts = np.histogram2d(xs, codes, [edges, np.arange(len(categories) + 1)])[0]
     return edges, counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
@@ -127,14 +128,14 @@ def stack(ax: Axes, kinds: Array, table: Array, edges: Array | None, gap: float)
 
 def shares(result: xr.Dataset, output: str, *, x: str | None = None,
            ax: Axes | None = None) -> Axes:
-    """The share of each word of a word-valued output, stacked.
+    """The share of each category of a categorical output, stacked.
 
     They stand along `x`, a sweep or a sampled parameter, or without it in a row for each point
     (40 of them at most, evenly spaced).
     """
     field = output_named(result, output)
     if f"{output}_kind" not in result.dims:
-        raise InputError(f"{output} is not a word; draw it with means()")
+        raise InputError(f"{output} is not categorical; draw it with means()")
     x = field.series or x
     ax = canvas.axes_or_new(ax)
     kinds = result[f"{output}_kind"].values

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/avoidance/avoidance.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 #define MILLIVOLT 1e-3 /* V */
 

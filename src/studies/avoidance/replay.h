@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/avoidance/avoidance.h"
-#include "src/studies/trace.h"
+#include "src/study/trace.h"
 
 enum avoidance_signal {
     SIGNAL_X,

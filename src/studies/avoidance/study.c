@@ -8,10 +8,10 @@
 #define OWN(member) PARAMETER(struct avoidance_parameters, member)
 #define AT(name, member) #name, offsetof(struct avoidance_parameters, encounter.member)
 
-/* Words are in the order of the kernel's enums. */
+/* Categories are in the order of the kernel's enums. */
 static const struct parameter parameters[] = {
-    {AT(obstacle, scene.kind), FIELD_WORD, NULL, "wall", 0, 0,
-     "an endless wall or an upright cylinder", .words = WORDS("wall", "cylinder")},
+    {AT(obstacle, scene.kind), FIELD_CATEGORY, NULL, "wall", 0, 0,
+     "an endless wall or an upright cylinder", .categories = WORDS("wall", "cylinder")},
     {OWN(wall_angle), FIELD_REAL, "degree", "45", -89.9, 89.9,
      "angle between the track and the wall's normal; positive has the wall to port"},
     {OWN(wall_tilt), FIELD_REAL, "degree", "0", -89, 89,
@@ -36,9 +36,9 @@ static const struct parameter parameters[] = {
     {AT(sample_rate, design.sample_rate), FIELD_REAL, "Hz", "100", 5, 10000,
      "rate of the readings and of control"},
 
-    {AT(strategy, design.strategy), FIELD_WORD, NULL, "paper", 0, 0,
+    {AT(strategy, design.strategy), FIELD_CATEGORY, NULL, "paper", 0, 0,
      "thresholds and a population vector, or a wall fitted through the flow model",
-     .words = WORDS("paper", "model")},
+     .categories = WORDS("paper", "model")},
     {OWN(threshold), FIELD_REAL, "mV", "1", 0, 10000,
      "paper strategy: what the spread and the norm of the filtered voltages must both exceed"},
     {AT(filter_time, design.filter_time), FIELD_REAL, "s", "2", 0.01, 1000,
@@ -86,9 +86,9 @@ static const struct parameter parameters[] = {
     {AT(flow_exponent, design.thermistor.flow_exponent), FIELD_REAL, "1", "0.34", 0.1, 1,
      "power of the flow's speed in that loss"},
 
-    {AT(integrator, integrator), FIELD_WORD, NULL, "exponential", 0, 0,
+    {AT(integrator, integrator), FIELD_CATEGORY, NULL, "exponential", 0, 0,
      "second-order steps, or the paper's Euler steps, which it takes at step = 0.01 ms",
-     .words = WORDS("exponential", "euler")},
+     .categories = WORDS("exponential", "euler")},
     {AT(step, step), FIELD_REAL, "s", "0.01", 1e-6, 0.1,
      "longest time step; a whole number of steps fills a sample period"},
 };
@@ -105,8 +105,9 @@ enum {
 };
 
 static const struct output outputs[] = {
-    [OUTCOME] = {"outcome", FIELD_WORD, NULL, "how the run ended",
-                 .words = WORDS("avoided", "collided", "false_alarm", "timeout"), .headline = true},
+    [OUTCOME] = {"outcome", FIELD_CATEGORY, NULL, "how the run ended",
+                 .categories = WORDS("avoided", "collided", "false_alarm", "timeout"),
+                 .headline = true},
     [AVOIDED] = {"avoided", FIELD_SWITCH, "1", "whether the obstacle was avoided",
                  .headline = true},
     [COLLIDED] = {"collided", FIELD_SWITCH, "1", "whether the hull touched it"},

@@ -1,8 +1,8 @@
 /* What the files of the study `connectivity` share. */
 #pragma once
 
-#include "kernels/fleet/mission.h"
-#include "src/studies/trace.h"
+#include "kernels/mission/mission.h"
+#include "src/study/trace.h"
 
 #define FARTHEST_ZONE 200e3 /* m from the origin, on each axis */
 

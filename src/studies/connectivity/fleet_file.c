@@ -14,21 +14,21 @@ static const struct column_format columns[] = {
 };
 
 /* Infinite where the projection fails. */
-static struct point project(PJ *utm, double latitude, double longitude)
+static struct vec2 project(PJ *utm, double latitude, double longitude)
 {
     PJ_COORD place = proj_coord(proj_torad(longitude), proj_torad(latitude), 0, 0);
     PJ_XY grid = proj_trans(utm, PJ_FWD, place).xy;
-    return (struct point){grid.x, grid.y};
+    return (struct vec2){grid.x, grid.y};
 }
 
 static bool project_rows(PJ *utm, struct table *table, const struct connectivity *own,
                          struct error *error)
 {
-    struct point origin = project(utm, own->origin_latitude, own->origin_longitude);
+    struct vec2 origin = project(utm, own->origin_latitude, own->origin_longitude);
     for (int row = 0; row < table->rows; row++) {
         double latitude = table->columns[FLEET_LATITUDE][row];
         double longitude = table->columns[FLEET_LONGITUDE][row];
-        struct point zone = point_sub(project(utm, latitude, longitude), origin);
+        struct vec2 zone = vec2_sub(project(utm, latitude, longitude), origin);
         if (!(fabs(zone.x) <= FARTHEST_ZONE && fabs(zone.y) <= FARTHEST_ZONE))
             return refuse(
                 error,

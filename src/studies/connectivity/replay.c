@@ -67,9 +67,9 @@ static void record_gateway(struct trace *trace, const struct mission *mission)
     double links[VEHICLE_LIMIT];
     double weights[VEHICLE_LIMIT];
     for (int i = 0; i < mission->chart.vehicles; i++) {
-        const struct record *record = &mission->gateway.roster.records[i];
+        const struct contact *contact = &mission->gateway.roster.contacts[i];
         links[i] = set_has(&mission->network.gateway, i);
-        weights[i] = record->away ? NAN : gateway_weight(record, mission->epoch);
+        weights[i] = contact->away ? NAN : gateway_weight(contact, mission->epoch);
     }
     trace_value(trace, SIGNAL_GATEWAY_X, mission->gateway_position.x);
     trace_value(trace, SIGNAL_GATEWAY_Y, mission->gateway_position.y);

@@ -10,9 +10,9 @@
 enum { INTERVAL_LIMIT = 10000 };
 
 static const struct parameter parameters[] = {
-    {OWN(layout), FIELD_WORD, NULL, "tiers",
+    {OWN(layout), FIELD_CATEGORY, NULL, "tiers",
      .help = "zones in tiers, at random over the tiers' area, or from fleet_file",
-     .words = WORDS("tiers", "random", "file")},
+     .categories = WORDS("tiers", "random", "file")},
     {OWN(fleet_file), FIELD_TABLE, NULL, "none",
      .help = "CSV of zone centres for layout = file: x and y, or latitude and longitude",
      .format = &connectivity_fleet_format, .used_with = {"layout", "file"}},
@@ -28,11 +28,11 @@ static const struct parameter parameters[] = {
      "latitude of the origin, where the gateway starts", .fixed = true},
     {OWN(origin_longitude), FIELD_REAL, "degree", "-71", -180, 180, "longitude of the origin",
      .fixed = true},
-    {OWN(phase), FIELD_WORD, NULL, "staggered",
+    {OWN(phase), FIELD_CATEGORY, NULL, "staggered",
      .help = "where in its figure eight each vehicle starts",
-     .words = WORDS("staggered", "random")},
-    {OWN(vehicle), FIELD_WORD, NULL, "typhoon", .help = "type of vehicle, as in the study transit",
-     .words = WORDS(VEHICLE_NAMES)},
+     .categories = WORDS("staggered", "random")},
+    {OWN(vehicle), FIELD_CATEGORY, NULL, "typhoon",
+     .help = "type of vehicle, as in the study transit", .categories = WORDS(VEHICLE_NAMES)},
     {OWN(speed), FIELD_REAL, "m/s", "1.5", 0.01, 5, "mean speed from waypoint to waypoint"},
     {OWN(interval), FIELD_REAL, "s", "150", 10, 3600, "time from waypoint to waypoint"},
     {OWN(intervals), FIELD_INTEGER, "1", "60", 1, INTERVAL_LIMIT, "length of the mission"},
@@ -43,9 +43,9 @@ static const struct parameter parameters[] = {
     {OWN(refuel), FIELD_SWITCH, NULL, "off", .help = "whether vehicles leave to refuel"},
     {OWN(endurance), FIELD_REAL, "s", "6000", 10, 1e8, "time on patrol that a full charge gives"},
     {OWN(refuel_time), FIELD_REAL, "s", "1500", 1, 1e8, "time away, the trips included"},
-    {OWN(channel), FIELD_WORD, NULL, "disc",
+    {OWN(channel), FIELD_CATEGORY, NULL, "disc",
      .help = "links within comms_range, or by the sonar equation",
-     .words = WORDS("disc", "acoustic")},
+     .categories = WORDS("disc", "acoustic")},
     {OWN(comms_range), FIELD_REAL, "m", "750", 1, 1e5,
      "radius of the disc; the gateway plans with it on either channel"},
     {OWN(packet_loss), FIELD_REAL, "1", "0", 0, 1,
@@ -64,19 +64,19 @@ static const struct parameter parameters[] = {
      ACOUSTIC},
     {OWN(fading), FIELD_REAL, "dB", "3", 0, 30,
      "standard deviation of a link's level at a waypoint time (acoustic)", ACOUSTIC},
-    {OWN(gateway), FIELD_WORD, NULL, "paper", .help = "how the gateway places itself",
-     .words = WORDS("paper", "none", "buoy", "centroid", "lookahead")},
+    {OWN(gateway), FIELD_CATEGORY, NULL, "paper", .help = "how the gateway places itself",
+     .categories = WORDS("paper", "none", "buoy", "centroid", "lookahead")},
     {OWN(polling), FIELD_SWITCH, NULL, "on",
      .help = "whether the paper's gateway visits a vehicle that has missed more than 3"},
-    {OWN(solver), FIELD_WORD, NULL, "global",
+    {OWN(solver), FIELD_CATEGORY, NULL, "global",
      .help = "branch and bound, or the paper's Gauss pseudospectral method",
-     .words = WORDS("global", "gpm")},
+     .categories = WORDS("global", "gpm")},
     {OWN(gpm_nodes), FIELD_INTEGER, "1", "10", 2, GPM_NODE_LIMIT, "Legendre-Gauss nodes of gpm"},
     {OWN(gateway_speed), FIELD_REAL, "m/s", "3", 0.01, 50, "gateway's speed"},
     {OWN(gateway_turn_rate), FIELD_REAL, "rad/s", "0.3", 0.001, 10, "gateway's top rate of turn"},
-    {OWN(gateway_heading), FIELD_WORD, NULL, "free",
+    {OWN(gateway_heading), FIELD_CATEGORY, NULL, "free",
      .help = "whether the gateway may leave each waypoint in any direction",
-     .words = WORDS("free", "kept")},
+     .categories = WORDS("free", "kept")},
     {OWN(relayed_news), FIELD_SWITCH, NULL, "off",
      .help = "whether other vehicles' status fields count as hearing a vehicle"},
 };
@@ -188,7 +188,7 @@ static bool simulate_run(const struct batch *batch, int run, struct mission *mis
     while (outcome == MISSION_OK && !batch_cancelled(batch)) {
         if (batch->trace)
             connectivity_record(batch->trace, mission);
-        if (!isfinite(point_length(mission->gateway_position))) {
+        if (!isfinite(vec2_length(mission->gateway_position))) {
             batch->status[run] = RUN_NON_FINITE;
             break;
         }

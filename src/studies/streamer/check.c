@@ -1,6 +1,6 @@
 /* Refuses streamer parameters that do not go together. */
 #include "kernels/lanes/maths.h"
-#include "kernels/streamer/plan.h"
+#include "kernels/streamer/geometry.h"
 #include "src/studies/streamer/parameters.h"
 
 #define TOP_SPEED 2.5         /* m/s: by then the hull crabs at 40 degrees against its autopilot */
@@ -32,7 +32,7 @@ static bool check_track(const struct scenario *scenario, const struct table *tra
                       "duration = %g s outlasts track_file %s, which covers %g s; shorten the run "
                       "or extend the track",
                       scenario->duration, track->path, span);
-    double speed = plan_top_speed(&scenario->plan, scenario->duration);
+    double speed = path_top_speed(&scenario->geometry, scenario->duration);
     if (speed > TOP_SPEED)
         return refuse(error,
                       "track_file %s reaches %.3g m/s, above the AUV's top speed of %g m/s; check "
@@ -44,20 +44,20 @@ static bool check_track(const struct scenario *scenario, const struct table *tra
 static bool check_path(const struct scenario *scenario, const struct table *track,
                        struct error *error)
 {
-    const struct plan *plan = &scenario->plan;
-    if (plan->path == PATH_FILE)
+    const struct geometry *geometry = &scenario->geometry;
+    if (geometry->path == PATH_FILE)
         return check_track(scenario, track, error);
-    double speed = plan_top_speed(plan, scenario->duration);
-    if (plan->path == PATH_WEAVE && speed > TOP_SPEED)
+    double speed = path_top_speed(geometry, scenario->duration);
+    if (geometry->path == PATH_WEAVE && speed > TOP_SPEED)
         return refuse(error,
                       "weave_amplitude = %g m every %g s takes %.3g m/s, above the AUV's top speed "
                       "of %g m/s; lengthen weave_period or lower speed",
-                      plan->weave_amplitude, plan->weave_period, speed, TOP_SPEED);
-    double least_spacing = 2 * plan->speed / TOP_TURN_RATE;
-    if (plan->path == PATH_LAWNMOWER && plan->leg_spacing < least_spacing)
+                      geometry->weave_amplitude, geometry->weave_period, speed, TOP_SPEED);
+    double least_spacing = 2 * geometry->speed / TOP_TURN_RATE;
+    if (geometry->path == PATH_LAWNMOWER && geometry->leg_spacing < least_spacing)
         return refuse(error,
                       "leg_spacing = %g m is too tight a turn at %g m/s; make it at least %g m",
-                      plan->leg_spacing, plan->speed, least_spacing);
+                      geometry->leg_spacing, geometry->speed, least_spacing);
     return true;
 }
 
@@ -65,18 +65,18 @@ static bool check_picks(const struct scenario *scenario, const struct table *tab
                         struct error *error)
 {
     const struct picks *picks = &scenario->picks;
-    double start = plan_start_time(&scenario->plan);
+    double start = path_start_time(&scenario->geometry);
     double end = start + steps_in(scenario->duration) * STEP_TIME;
     bool overlaps = false;
     for (int row = 0; row < picks->rows; row++) {
         if (isnan(picks->range[row]))
             continue;
-        if (picks->sparker[row] > scenario->plan.sparkers)
+        if (picks->sparker[row] > scenario->geometry.sparkers)
             return refuse(error,
                           "range_file %s:%.0f names sparker %g, but sparkers = %d; raise sparkers "
                           "and give each its place",
                           table->path, table->lines[row], picks->sparker[row],
-                          scenario->plan.sparkers);
+                          scenario->geometry.sparkers);
         if (picks->hydrophone[row] > scenario->tow.links)
             return refuse(error,
                           "range_file %s:%.0f names hydrophone %g, but links = %d; set links to "

@@ -27,15 +27,15 @@ static const struct table_format pick_format = {pick_columns, COUNT_OF(pick_colu
 #define RUN(member) NAMED(#member, member)
 #define TOW(member) NAMED(#member, tow.member)
 #define SEA(member) NAMED(#member, sea.member)
-#define PLAN(member) NAMED(#member, plan.member)
+#define GEOMETRY(member) NAMED(#member, geometry.member)
 
 /* clang-format off */
 #define SPARKER(n, ahead, starboard)                                                             \
-    {NAMED("sparker" #n "_x", plan.sparker[(n) - 1].x), FIELD_REAL, "m", ahead, -1e4, 1e4,       \
+    {NAMED("sparker" #n "_x", geometry.sparker[(n) - 1].x), FIELD_REAL, "m", ahead, -1e4, 1e4,       \
      "sparker " #n "'s distance ahead of the AUV's planned position"},                           \
-    {NAMED("sparker" #n "_y", plan.sparker[(n) - 1].y), FIELD_REAL, "m", starboard, -1e4, 1e4,   \
+    {NAMED("sparker" #n "_y", geometry.sparker[(n) - 1].y), FIELD_REAL, "m", starboard, -1e4, 1e4,   \
      "sparker " #n "'s distance to starboard of it"},                                            \
-    {NAMED("sparker" #n "_depth", plan.sparker[(n) - 1].depth), FIELD_REAL, "m", "0", 0,         \
+    {NAMED("sparker" #n "_depth", geometry.sparker[(n) - 1].depth), FIELD_REAL, "m", "0", 0,         \
      DEPTH_LIMIT, "sparker " #n "'s depth below the surface"}
 
 #define SENSOR(name, sensor, unit, sigma, most, rate, what)                                      \
@@ -49,27 +49,27 @@ const struct parameter streamer_parameter_table[] = {
     {TOW(links), FIELD_INTEGER, "1", "8", 1, LINK_LIMIT,
      "rigid links in the streamer, each ending in a hydrophone"},
     {TOW(link_length), FIELD_REAL, "m", "1", 0.1, 25, "length of a link"},
-    {PLAN(speed), FIELD_REAL, "m/s", "1", 0.1, 2.5,
+    {GEOMETRY(speed), FIELD_REAL, "m/s", "1", 0.1, 2.5,
      "planned speed over the ground; on a weave, its northward part"},
-    {PLAN(depth), FIELD_REAL, "m", "5", 0, DEPTH_LIMIT, "planned depth"},
+    {GEOMETRY(depth), FIELD_REAL, "m", "5", 0, DEPTH_LIMIT, "planned depth"},
     {RUN(duration), FIELD_REAL, "s", "60", STEP_TIME, 7200, "length of a run"},
     {RUN(settle_time), FIELD_REAL, "s", "20", 0, 7200,
      "time at the start that is left out of every output"},
-    {PLAN(path), FIELD_WORD, NULL, "straight", .help = "the path that the AUV follows",
-     .words = WORDS("straight", "weave", "lawnmower", "file")},
-    {PLAN(weave_amplitude), FIELD_REAL, "m", "2", 0, 100, "a weave's reach to either side"},
-    {PLAN(weave_period), FIELD_REAL, "s", "30", 5, 3600, "a weave's period"},
-    {PLAN(leg_length), FIELD_REAL, "m", "30", 0, 1e4, "length of a lawnmower's legs"},
-    {PLAN(leg_spacing), FIELD_REAL, "m", "15", 2, 1000,
+    {GEOMETRY(path), FIELD_CATEGORY, NULL, "straight", .help = "the path that the AUV follows",
+     .categories = WORDS("straight", "weave", "lawnmower", "file")},
+    {GEOMETRY(weave_amplitude), FIELD_REAL, "m", "2", 0, 100, "a weave's reach to either side"},
+    {GEOMETRY(weave_period), FIELD_REAL, "s", "30", 5, 3600, "a weave's period"},
+    {GEOMETRY(leg_length), FIELD_REAL, "m", "30", 0, 1e4, "length of a lawnmower's legs"},
+    {GEOMETRY(leg_spacing), FIELD_REAL, "m", "15", 2, 1000,
      "distance between a lawnmower's legs, and so the diameter of its turns"},
     {OWN(track_file), FIELD_TABLE, NULL, "none",
      .help = "CSV of time, north, east and depth, followed when path = file",
      .format = &track_format, .used_with = {"path", "file"}},
 
-    {PLAN(sparkers), FIELD_INTEGER, "1", "1", 0, SPARKER_LIMIT, "sparkers in use"},
-    {PLAN(sparker_mode), FIELD_WORD, NULL, "escort",
-     .help = "whether sparkers keep station on the plan or stay where they start",
-     .words = WORDS("escort", "moored")},
+    {GEOMETRY(sparkers), FIELD_INTEGER, "1", "1", 0, SPARKER_LIMIT, "sparkers in use"},
+    {GEOMETRY(sparker_mode), FIELD_CATEGORY, NULL, "escort",
+     .help = "whether sparkers keep station on the path or stay where they start",
+     .categories = WORDS("escort", "moored")},
     SPARKER(1, "-5", "20"),
     SPARKER(2, "20", "0"),
     SPARKER(3, "-5", "0"),
@@ -172,10 +172,10 @@ struct scenario streamer_scenario(const struct streamer_parameters *parameters)
 
     const struct table *track = parameters->track_file;
     const struct table *picks = parameters->range_file;
-    scenario.plan.track = (struct track){0};
+    scenario.geometry.track = (struct track){0};
     scenario.picks = (struct picks){0};
     if (track)
-        scenario.plan.track =
+        scenario.geometry.track =
             (struct track){track->rows, track->columns[TRACK_TIME], track->columns[TRACK_NORTH],
                            track->columns[TRACK_EAST], track->columns[TRACK_DEPTH]};
     if (picks)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/streamer/scenario.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 struct streamer_parameters {
     struct scenario scenario; /* with its angles in degrees, and without what follows */

@@ -1,7 +1,7 @@
 /* Records the true and estimated tow, the filter's uncertainty and the sparkers over time. */
 #include "src/studies/streamer/replay.h"
 #include "kernels/lanes/maths.h"
-#include "src/studies/trace.h"
+#include "src/study/trace.h"
 
 /* The signals of a point: three each of position, estimate and sigma, then the correlation. */
 enum { POINT_POSITION = 0, POINT_ESTIMATE = 3, POINT_SIGMA = 6, POINT_CORRELATION = 9, POINT = 10 };
@@ -55,8 +55,8 @@ _Static_assert(COUNT_OF(streamer_signals) == STREAMER_SIGNAL_COUNT &&
 void streamer_start_replay(struct trace *trace, const struct scenario *scenario)
 {
     trace_dimension(trace, "hydrophone", scenario->tow.links);
-    if (scenario->plan.sparkers > 0)
-        trace_dimension(trace, "sparker", scenario->plan.sparkers);
+    if (scenario->geometry.sparkers > 0)
+        trace_dimension(trace, "sparker", scenario->geometry.sparkers);
 }
 
 static void record_points(struct trace *trace, int signal, const struct snapshot *snapshot,

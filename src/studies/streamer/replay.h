@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/streamer/survey.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 enum { STREAMER_SIGNAL_COUNT = 34 };
 extern const struct signal streamer_signals[];

@@ -23,7 +23,7 @@ struct bench {
 };
 
 /* Where the solver says that the gateway ends. A peer is not charged for flying its path. */
-static struct point solve(const struct bench *bench, const struct guidance *problem)
+static struct vec2 solve(const struct bench *bench, const struct guidance *problem)
 {
     if (strcmp(bench->solver, "global") == 0)
         return LANE_VARIANT(guidance_search, bench->isa)(problem).position;

@@ -89,8 +89,8 @@ static Bool hessian(Index n, Number *x, Bool fresh, Number factor, Index m, Numb
                           problem->mesh->weights[node] * of_end[state];
         int first = gpm_node_index(problem, node);
         int heading = first + STATE_HEADING;
-        struct point turned = point_to_frame((struct point){pull[STATE_X], pull[STATE_Y]},
-                                             point_at_angle(x[heading]));
+        struct vec2 turned =
+            vec2_to_frame((struct vec2){pull[STATE_X], pull[STATE_Y]}, vec2_at_angle(x[heading]));
         put(&next, heading, heading, x[duration] * turned.x / 2);
         put(&next, duration, heading, -turned.y / 2);
         put(&next, duration, first + CONTROL_TURN, -pull[STATE_HEADING] / 2);

@@ -62,7 +62,7 @@ static void serve(struct campaign *campaign, const struct buffer *reply)
     struct schedule schedule;
     require(campaign_open(campaign, &error) &&
             schedule_create(&schedule, &campaign->journal, campaign->isa, &error));
-    struct crew *crew = crew_start(campaign->plan, campaign->isa, 0, 1);
+    struct team *team = team_start(campaign->plan, campaign->isa, 0, 1);
     double start = clock_seconds();
     struct pace pace = {(int[]){0, PRETENDED_THREADS},
                         PRETENDED_THREADS,
@@ -70,13 +70,13 @@ static void serve(struct campaign *campaign, const struct buffer *reply)
                         sample.runs,
                         start + SERVING_SECONDS,
                         true};
-    require(driver_coordinate(&schedule, &campaign->journal, crew, &pace, &error) ||
+    require(driver_coordinate(&schedule, &campaign->journal, team, &pace, &error) ||
             error.status == EXIT_STOPPED);
     printf("bundles_per_second %g\nbundle_seconds %g\nbundle_bytes %zu\n",
            (double)schedule.done / (double)sample.runs / (clock_seconds() - start), sample.seconds,
            reply->size);
     driver_dismiss(EXIT_DONE);
-    crew_finish(crew);
+    team_finish(team);
     schedule_free(&schedule);
     journal_remove(&campaign->journal);
     campaign_close(campaign);

@@ -79,7 +79,7 @@ static void check_coverage(const struct problem *problem, const char *sampler)
         struct estimate estimate;
         trial.plan.experiment.settings.seed = seed;
         run_seed(&trial);
-        estimate_measure(&trial.tally, problem->output, problem->output, &estimate);
+        estimate_variate(&trial.tally, problem->output, problem->output, &estimate);
         struct location found = pick(&estimate, problem->quantity);
         covered += found.low <= problem->truth && problem->truth <= found.high;
         width += (found.high - found.low) / 2 / SEEDS;

@@ -1,6 +1,6 @@
 /* Experiments, their points, shards and identities, and the registry's checks. */
 #include "src/plan/identity.h"
-#include "src/studies/registry.h"
+#include "src/registry/registry.h"
 #include "tests/unit/engine/support.h"
 
 TEST(mistakes_name_their_line)

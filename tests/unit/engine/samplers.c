@@ -1,5 +1,5 @@
 /* Latin hypercubes and Sobol's sequence have the structure that makes them what they are. */
-#include "kernels/random/designs.h"
+#include "kernels/random/samplers.h"
 #include "src/runs/sampler.h"
 #include "tests/unit/engine/support.h"
 

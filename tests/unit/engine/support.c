@@ -2,7 +2,7 @@
 #include "tests/unit/engine/support.h"
 
 #include "kernels/random/stream.h"
-#include "src/studies/registry.h"
+#include "src/registry/registry.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -32,7 +32,8 @@ static const struct parameter parameters[] = {
     {OWN(heat), FIELD_REAL, "degC", "20", -50, 100, "heat"},
     {OWN(level), FIELD_REAL, "dB", "auto", 0, 200, "level"},
     {OWN(count), FIELD_INTEGER, "1", "1", 0, 100, "count"},
-    {OWN(mode), FIELD_WORD, NULL, "plain", .help = "mode", .words = WORDS("plain", "fancy")},
+    {OWN(mode), FIELD_CATEGORY, NULL, "plain", .help = "mode",
+     .categories = WORDS("plain", "fancy")},
     {OWN(lamp), FIELD_SWITCH, NULL, "off", .help = "lamp"},
     {OWN(gains), FIELD_LIST, "m", "none", 0, 1e4, "gains"},
     {OWN(track_file), FIELD_TABLE, NULL, "none", .help = "track", .format = &format},

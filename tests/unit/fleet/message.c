@@ -33,12 +33,12 @@ TEST(six_vehicles_fill_thirty_bytes_in_the_tables_order)
 static struct status random_status(stream *source, int vehicles)
 {
     struct status status = {.platform = 1 + (int)(vehicles * stream_uniform(source))};
-    status.destination = status.plan = vehicles;
+    status.destination = status.on_patrol = vehicles;
     status.task = status.platform - 1;
     status.time = 4e9 * stream_uniform(source);
     stream_normal_pair(source, &status.position.x, &status.position.y);
-    status.position = point_scale(status.position, 5e4);
-    status.next = point_scale(status.position, -0.7);
+    status.position = vec2_scale(status.position, 5e4);
+    status.next = vec2_scale(status.position, -0.7);
     status.depth = 1000 * stream_uniform(source);
     status.heading = 2 * PI * stream_uniform(source) - PI;
     status.speed = 5 * stream_uniform(source);
@@ -50,12 +50,12 @@ static struct status random_status(stream *source, int vehicles)
 
 TEST(every_field_survives_at_its_resolution)
 {
-    static const struct point origins[] = {{-71, 41}, {180, -80}, {-179.9, 0}};
+    static const struct vec2 origins[] = {{-71, 41}, {180, -80}, {-179.9, 0}};
     stream source = stream_open(stream_key(1, "test/", "messages"), 0);
     double worst = 0;
     for (int trial = 0; trial < 3000; trial++) {
         int vehicles = 2 + trial % (VEHICLE_LIMIT - 1);
-        struct point origin = origins[trial % 3];
+        struct vec2 origin = origins[trial % 3];
         struct message_format format = message_format_for(vehicles, origin.y, origin.x);
         struct status sent = random_status(&source, vehicles);
         struct status got;
@@ -63,12 +63,12 @@ TEST(every_field_survives_at_its_resolution)
         message_pack(&format, &sent, &packet);
         CU_ASSERT_FATAL(message_unpack(&format, &packet, &got));
         CU_ASSERT(got.platform == sent.platform && got.destination == sent.destination);
-        CU_ASSERT(got.task == sent.task && got.plan == sent.plan);
+        CU_ASSERT(got.task == sent.task && got.on_patrol == sent.on_patrol);
         CU_ASSERT(memcmp(got.silences, sent.silences, vehicles) == 0);
         ASSERT_NEAR(got.time, sent.time, 0.5);
         ASSERT_NEAR(got.position.x, sent.position.x, 1.2);
         ASSERT_NEAR(got.position.y, sent.position.y, 1.2);
-        ASSERT_NEAR(point_distance(got.next, sent.next), 0, 1.7);
+        ASSERT_NEAR(vec2_distance(got.next, sent.next), 0, 1.7);
         ASSERT_NEAR(got.depth, sent.depth, 0.5);
         ASSERT_NEAR(lane_wrap_angle(got.heading - sent.heading), 0, PI / 2048);
         ASSERT_NEAR(got.speed, sent.speed, 0.0125);

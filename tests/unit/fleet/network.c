@@ -33,7 +33,7 @@ TEST(links_come_as_often_as_the_signal_to_noise_ratio_says)
     struct channel_noise noise = {stream_open(1, 0), stream_open(2, 0)};
     int links = 0;
     for (int i = 0; i < 40000; i++)
-        links += channel_links(&channel, &noise, (struct point){0, 0}, (struct point){450, 600});
+        links += channel_links(&channel, &noise, (struct vec2){0, 0}, (struct vec2){450, 600});
     ASSERT_NEAR(links / 40000.0, 0.75 * expected, 0.01);
 }
 

@@ -18,8 +18,9 @@ static void start(enum strategy strategy, bool relayed_news)
 
 static struct status at_centre(int vehicle)
 {
-    struct point centre = chart.zones[vehicle - 1];
-    return (struct status){vehicle, .position = centre, .next = centre, .task = vehicle, .plan = 3};
+    struct vec2 centre = chart.zones[vehicle - 1];
+    return (struct status){vehicle, .position = centre, .next = centre, .task = vehicle,
+                           .on_patrol = 3};
 }
 
 static void hear(struct status status, int epoch)
@@ -42,10 +43,10 @@ TEST(polling_begins_after_three_misses_and_ends_on_hearing)
     for (int epoch = 0; epoch <= 12; epoch++) {
         hear(at_centre(1), epoch);
         hear(at_centre(2), epoch);
-        CU_ASSERT_EQUAL(gateway_weight(&gateway.roster.records[2], epoch), 1 + epoch);
+        CU_ASSERT_EQUAL(gateway_weight(&gateway.roster.contacts[2], epoch), 1 + epoch);
         CU_ASSERT_EQUAL(decide(epoch).mode, epoch > 3 ? MODE_POLLING : MODE_OPTIMISING);
     }
-    ASSERT_NEAR(point_distance(gateway.pose.position, chart.zones[2]), 0, 1e-9);
+    ASSERT_NEAR(vec2_distance(gateway.pose.position, chart.zones[2]), 0, 1e-9);
     hear(at_centre(3), 13);
     CU_ASSERT_EQUAL(decide(13).mode, MODE_OPTIMISING);
 }
@@ -58,8 +59,8 @@ TEST(relayed_news_counts_only_when_asked_and_not_once_saturated)
         status.silences[0] = SILENCE_LIMIT;
         status.silences[2] = 1;
         hear(status, 20);
-        CU_ASSERT_EQUAL(gateway_weight(&gateway.roster.records[0], 20), 21);
-        CU_ASSERT_EQUAL(gateway_weight(&gateway.roster.records[2], 20), relayed ? 2 : 21);
+        CU_ASSERT_EQUAL(gateway_weight(&gateway.roster.contacts[0], 20), 21);
+        CU_ASSERT_EQUAL(gateway_weight(&gateway.roster.contacts[2], 20), relayed ? 2 : 21);
     }
 }
 
@@ -81,11 +82,11 @@ TEST(the_plan_field_tells_of_refuelling_that_was_not_heard)
         bool short_handed = epoch >= 1 && epoch < 8;
         for (int vehicle = 1; vehicle <= 2; vehicle++) {
             struct status status = at_centre(vehicle);
-            status.plan -= short_handed;
+            status.on_patrol -= short_handed;
             hear(status, epoch);
         }
         CU_ASSERT_EQUAL(decide(epoch).mode, MODE_OPTIMISING);
-        CU_ASSERT_EQUAL(gateway.roster.records[2].away, short_handed);
+        CU_ASSERT_EQUAL(gateway.roster.contacts[2].away, short_handed);
     }
 }
 
@@ -95,13 +96,13 @@ TEST(relayed_news_corrects_a_wrong_guess_at_who_is_refuelling)
     for (int epoch = 1; epoch <= 9; epoch++) {
         /* Vehicle 3 has left. Vehicle 2 is out of everyone's hearing until epoch 3. */
         struct status status = at_centre(1);
-        status.plan = 2;
+        status.on_patrol = 2;
         status.silences[1] = epoch < 3 ? epoch : 0;
         status.silences[2] = epoch;
         hear(status, epoch);
         CU_ASSERT_EQUAL(decide(epoch).mode, MODE_OPTIMISING);
-        CU_ASSERT_EQUAL(gateway.roster.records[1].away, epoch < 3);
-        CU_ASSERT_EQUAL(gateway.roster.records[2].away, epoch >= 3);
+        CU_ASSERT_EQUAL(gateway.roster.contacts[1].away, epoch < 3);
+        CU_ASSERT_EQUAL(gateway.roster.contacts[2].away, epoch >= 3);
     }
 }
 
@@ -111,13 +112,13 @@ TEST(a_relayed_farewell_does_not_bring_a_vehicle_back)
     struct status leaver = at_centre(1);
     struct status witness = at_centre(2);
     leaver.task = 0;
-    leaver.plan = witness.plan = 2;
+    leaver.on_patrol = witness.on_patrol = 2;
     hear(leaver, 1);
     for (int epoch = 1; epoch <= 3; epoch++) {
         witness.silences[0] = epoch - 1;
         hear(witness, epoch);
         decide(epoch);
-        CU_ASSERT(gateway.roster.records[0].away);
+        CU_ASSERT(gateway.roster.contacts[0].away);
     }
 }
 

@@ -4,11 +4,11 @@
 #include "tests/unit/gateway/problems.h"
 #include "tests/unit/unit.h"
 
-static unsigned agents_in_range(const struct guidance *problem, struct point at)
+static unsigned agents_in_range(const struct guidance *problem, struct vec2 at)
 {
     unsigned digits = 0;
     for (int i = 0; i < problem->count; i++)
-        if (point_distance(at, problem->targets[i]) <= problem->range)
+        if (vec2_distance(at, problem->targets[i]) <= problem->range)
             digits = 10 * digits + i + 1;
     return digits;
 }
@@ -17,7 +17,7 @@ TEST(table_4_optima)
 {
     const struct {
         double weights[5], cost;
-        struct point end;
+        struct vec2 end;
         unsigned agents;
     } cases[] = {{{1, 1, 1, 1, 1}, -1.560502, {477.83, 408.36}, 145},
                  {{2, 1, 1, 1, 1}, -3.126558, {450.44, 385.80}, 145},
@@ -54,7 +54,7 @@ TEST(search_is_never_beaten_by_a_grid)
         struct guidance problem = varied_problem(number, &fleet);
         struct candidate best = guidance_search_generic(&problem);
         struct course course = course_toward(&problem.reach, best.position);
-        ASSERT_NEAR(point_distance(course.end.position, best.position), 0, 1e-5);
+        ASSERT_NEAR(vec2_distance(course.end.position, best.position), 0, 1e-5);
         CU_ASSERT(course.length <= problem.reach.length * (1 + 1e-12));
         double merit = guidance_merit(&problem, course.end.position);
         CU_ASSERT(merit >= grid_merit(&problem, 121) - GUIDANCE_TOLERANCE);
@@ -78,19 +78,19 @@ TEST(slope_and_curvature_match_differences)
 {
     const double step = 1e-3;
     struct guidance problem = table_4_problem((double[]){2, 3, 1, 1, 1});
-    struct point at = {760, 150};
-    struct point east = {at.x + step, at.y}, west = {at.x - step, at.y};
-    struct point north = {at.x, at.y + step}, south = {at.x, at.y - step};
+    struct vec2 at = {760, 150};
+    struct vec2 east = {at.x + step, at.y}, west = {at.x - step, at.y};
+    struct vec2 north = {at.x, at.y + step}, south = {at.x, at.y - step};
     struct curvature curve, unused;
-    struct point slope = guidance_slope(&problem, at, &curve);
+    struct vec2 slope = guidance_slope(&problem, at, &curve);
     ASSERT_NEAR(2 * step * slope.x, guidance_merit(&problem, east) - guidance_merit(&problem, west),
                 1e-12);
     ASSERT_NEAR(2 * step * slope.y,
                 guidance_merit(&problem, north) - guidance_merit(&problem, south), 1e-12);
-    struct point by_x =
-        point_sub(guidance_slope(&problem, east, &unused), guidance_slope(&problem, west, &unused));
-    struct point by_y = point_sub(guidance_slope(&problem, north, &unused),
-                                  guidance_slope(&problem, south, &unused));
+    struct vec2 by_x =
+        vec2_sub(guidance_slope(&problem, east, &unused), guidance_slope(&problem, west, &unused));
+    struct vec2 by_y = vec2_sub(guidance_slope(&problem, north, &unused),
+                                guidance_slope(&problem, south, &unused));
     ASSERT_NEAR(2 * step * curve.xx, by_x.x, 1e-12);
     ASSERT_NEAR(2 * step * curve.xy, by_x.y, 1e-12);
     ASSERT_NEAR(2 * step * curve.yy, by_y.y, 1e-12);
@@ -99,18 +99,17 @@ TEST(slope_and_curvature_match_differences)
 TEST(a_kept_heading_costs_its_turn)
 {
     struct reach reach = {{{100, 0}, {0, 1}}, 450, 10, true};
-    struct course ahead = course_toward(&reach, (struct point){100, 1000});
+    struct course ahead = course_toward(&reach, (struct vec2){100, 1000});
     ASSERT_NEAR(ahead.end.position.y, 450, 1e-9);
 
     /* Half a circle to port, then straight south. */
-    struct course back = course_toward(&reach, (struct point){80, -200});
+    struct course back = course_toward(&reach, (struct vec2){80, -200});
     ASSERT_NEAR(back.length, 10 * PI + 200, 1e-9);
     ASSERT_NEAR(back.end.ahead.y, -1, 1e-12);
-    ASSERT_NEAR(course_toward(&reach, (struct point){80, -900}).end.position.y, 10 * PI - 450,
-                1e-9);
+    ASSERT_NEAR(course_toward(&reach, (struct vec2){80, -900}).end.position.y, 10 * PI - 450, 1e-9);
 
     /* The centre of one turning circle is reached round the other. */
-    struct course round = course_toward(&reach, (struct point){90, 0});
+    struct course round = course_toward(&reach, (struct vec2){90, 0});
     ASSERT_NEAR(round.length, 10 * (5 * PI / 3 + sqrt(3)), 1e-9);
     ASSERT_NEAR(round.end.position.x, 90, 1e-9);
 }
@@ -125,8 +124,8 @@ TEST(gpm_finds_local_optima_within_reach)
         struct guidance problem = random_problem(number, 6, &fleet);
         struct solution solution;
         CU_ASSERT_FATAL(optimal_control_solve(&problem, &mesh, &solution));
-        struct point end = solution.course.end.position;
-        CU_ASSERT(point_distance(end, problem.reach.start.position) <=
+        struct vec2 end = solution.course.end.position;
+        CU_ASSERT(vec2_distance(end, problem.reach.start.position) <=
                   solution.course.length + 1e-6);
         CU_ASSERT(solution.course.length <= 450);
         double shortfall = guidance_search_generic(&problem).merit - guidance_merit(&problem, end);

@@ -60,10 +60,10 @@ TEST(row_9_otherwise)
 TEST(coverage_counts_what_is_in_range)
 {
     struct guidance problem = table_4_problem((double[]){1, 2, 1, 1, 1});
-    struct coverage west = hierarchy_coverage(&problem, (struct point){478, 408}, true);
-    struct coverage east = hierarchy_coverage(&problem, (struct point){1022, 408}, true);
+    struct coverage west = hierarchy_coverage(&problem, (struct vec2){478, 408}, true);
+    struct coverage east = hierarchy_coverage(&problem, (struct vec2){1022, 408}, true);
     CU_ASSERT(west.in_range == 3 && !west.all && !west.overdue);
     CU_ASSERT(east.in_range == 3 && !east.all && east.overdue);
     problem.range = 2000;
-    CU_ASSERT(hierarchy_coverage(&problem, (struct point){0, 0}, true).all);
+    CU_ASSERT(hierarchy_coverage(&problem, (struct vec2){0, 0}, true).all);
 }

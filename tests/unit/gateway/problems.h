@@ -7,12 +7,12 @@
 
 static inline struct guidance table_4_problem(const double weights[5])
 {
-    static const struct point agents[] = {{50, 50}, {1450, 50}, {1450, 850}, {750, 850}, {50, 850}};
+    static const struct vec2 agents[] = {{50, 50}, {1450, 50}, {1450, 850}, {750, 850}, {50, 850}};
     return (struct guidance){{{{750, 50}, {1, 0}}, 450, 10, false}, 750, 5, agents, weights};
 }
 
 struct random_fleet {
-    struct point targets[VEHICLE_LIMIT];
+    struct vec2 targets[VEHICLE_LIMIT];
     double weights[VEHICLE_LIMIT];
 };
 
@@ -24,7 +24,7 @@ static inline struct guidance random_problem(int number, int count, struct rando
     struct pose start;
     start.position.x = 500 + 1000 * stream_uniform(&source);
     start.position.y = 500 + 1000 * stream_uniform(&source);
-    start.ahead = point_at_angle(2 * PI * stream_uniform(&source));
+    start.ahead = vec2_at_angle(2 * PI * stream_uniform(&source));
     for (int i = 0; i < count; i++) {
         fleet->targets[i].x = 2000 * stream_uniform(&source);
         fleet->targets[i].y = 2000 * stream_uniform(&source);
@@ -41,9 +41,9 @@ static inline double grid_merit(const struct guidance *problem, int side)
     double step = 2 * problem->reach.length / (side - 1);
     for (int row = 0; row < side; row++) {
         for (int column = 0; column < side; column++) {
-            struct point offset = {(column - (side - 1) / 2.0) * step,
-                                   (row - (side - 1) / 2.0) * step};
-            struct point node = point_add(problem->reach.start.position, offset);
+            struct vec2 offset = {(column - (side - 1) / 2.0) * step,
+                                  (row - (side - 1) / 2.0) * step};
+            struct vec2 node = vec2_add(problem->reach.start.position, offset);
             best = fmax(best,
                         guidance_merit(problem, course_toward(&problem->reach, node).end.position));
         }

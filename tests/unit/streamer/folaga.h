@@ -31,7 +31,7 @@ static inline struct scenario folaga_scenario(void)
                 .link_disturbance = 0.05,
                 .roll_disturbance = 0.02,
                 .moment_disturbance = 0.5},
-        .plan = {.speed = 1, .depth = 5, .sparkers = 1, .sparker = {{-5, 20, 0}, {20, 0, 0}}},
+        .geometry = {.speed = 1, .depth = 5, .sparkers = 1, .sparker = {{-5, 20, 0}, {20, 0, 0}}},
         .noise = {0.2, 0.1, two_degrees, two_degrees, 0.1, two_degrees, 0.1},
         .frequency = {1, 10, 10, 0, 10, 10, 1},
         .initial = {1, 0.05, 0.1, 0.02, 0.1, 0.02},

@@ -74,9 +74,9 @@ static double worst_column(const struct scenario *scenario, int substeps, struct
 TEST(the_jacobians_match_central_differences_in_a_turn)
 {
     struct scenario scenario = folaga_scenario();
-    scenario.plan.path = PATH_LAWNMOWER;
-    scenario.plan.leg_length = 20;
-    scenario.plan.leg_spacing = 15;
+    scenario.geometry.path = PATH_LAWNMOWER;
+    scenario.geometry.leg_length = 20;
+    scenario.geometry.leg_spacing = 15;
     struct group group = group_of(&scenario);
     struct truth truth;
     truth_start(&truth, &group);

@@ -23,17 +23,17 @@ static struct scenario odd_one(int i)
     scenario.tow.link_length = i % 11 == 10 ? 0.2 : 1 + 0.01 * i;
     scenario.duration = 3 + 0.37 * (i % 4);
     scenario.settle_time = 0.5 * (i % 3);
-    scenario.plan = (struct plan){i % 4,
-                                  0.8,
-                                  5,
-                                  1,
-                                  20,
-                                  1,
-                                  6,
-                                  {3, times, norths, easts, depths},
-                                  i % 5,
-                                  i % 2,
-                                  {{-5, 20, 0}, {9, 0, 0}, {0, 3, 1}, {1, -9, 2}}};
+    scenario.geometry = (struct geometry){i % 4,
+                                          0.8,
+                                          5,
+                                          1,
+                                          20,
+                                          1,
+                                          6,
+                                          {3, times, norths, easts, depths},
+                                          i % 5,
+                                          i % 2,
+                                          {{-5, 20, 0}, {9, 0, 0}, {0, 3, 1}, {1, -9, 2}}};
     for (int sensor = 0; sensor < SENSOR_COUNT; sensor++)
         scenario.frequency[sensor] = (i + 2 * sensor) % 5 * 1.7;
     scenario.range_dropout = 0.2 * (i % 3);

@@ -1,7 +1,7 @@
 /* A user's own study, from a shared library written against include/shoal.h. */
 #pragma once
 
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 /* Loads the library for good and registers its study. A NULL path is nothing to do. */
 bool plugin_load(const char *path, struct error *error);

@@ -34,9 +34,9 @@ struct mission {
     struct network network;
     struct shares shares; /* at this epoch */
     struct gateway gateway;
-    struct point gateway_position; /* m, at this epoch */
-    struct decision decision;      /* for the next */
-    double slot_time;              /* s: a packet, and its travel over the range */
+    struct vec2 gateway_position; /* m, at this epoch */
+    struct decision decision;     /* for the next */
+    double slot_time;             /* s: a packet, and its travel over the range */
     struct channel_noise fleet_noise, gateway_noise;
     stream report_noise;
     int on_patrol_since[VEHICLE_LIMIT];                 /* epoch */
@@ -64,6 +64,6 @@ static inline bool mission_is_silent(const struct mission *mission, int vehicle)
 /* The intervals since the gateway had news of a vehicle that is on patrol. */
 static inline int mission_news_age(const struct mission *mission, int vehicle)
 {
-    return record_missed(&mission->gateway.roster.records[vehicle],
-                         mission->on_patrol_since[vehicle], mission->epoch);
+    return contact_missed(&mission->gateway.roster.contacts[vehicle],
+                          mission->on_patrol_since[vehicle], mission->epoch);
 }

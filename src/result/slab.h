@@ -4,7 +4,7 @@
 
 #include "src/result/dataset.h"
 
-struct flow {
+struct slab_buffer {
     struct dataset *dataset;
     int variable;
     nc_type type;
@@ -20,14 +20,14 @@ struct flow {
 /* What stands for a missing value in a variable of this type. */
 double missing_value_of(nc_type type);
 
-struct flow flow_open(struct dataset *dataset, int variable);
-void flow_close(struct flow *flow);
+struct slab_buffer slab_open(struct dataset *dataset, int variable);
+void slab_close(struct slab_buffer *slab);
 
 /* Writes the next values. */
-void flow_write(struct flow *flow, const double *values, size_t count);
+void slab_write(struct slab_buffer *slab, const double *values, size_t count);
 
 /* Reads from any position, fastest in rising order. After an error the values are NaN. */
-void flow_read(struct flow *flow, size_t position, double *values, size_t count);
+void slab_read(struct slab_buffer *slab, size_t position, double *values, size_t count);
 
 /* While defining: stores the variable in deflated chunks that follow the order of writing. */
-void flow_compress(struct dataset *dataset, int variable, bool shuffle);
+void slab_compress(struct dataset *dataset, int variable, bool shuffle);

@@ -1,5 +1,5 @@
 /* Describes fields from their tables. */
-#include "src/studies/field_text.h"
+#include "src/registry/field_text.h"
 
 #include "src/base/text.h"
 #include "src/experiment/value.h"
@@ -15,9 +15,9 @@ const char *parameter_default(const struct parameter *field, struct pool *pool)
 const char *parameter_choices(const struct parameter *field, struct pool *pool)
 {
     struct buffer text = {0};
-    const char *const *words = field_words(field->type, field->words);
-    if (words) {
-        words_join(&text, words, ", ");
+    const char *const *categories = field_categories(field->type, field->categories);
+    if (categories) {
+        words_join(&text, categories, ", ");
     } else if (field->type == FIELD_TABLE) {
         buffer_print(&text, "a CSV file of");
         for (int i = 0; i < field->format->column_count; i++)
@@ -37,8 +37,8 @@ const char *output_form(const struct output *field, struct pool *pool)
 {
     struct buffer text = {0};
     const char *unit = units_shown(field->unit);
-    if (field->type == FIELD_WORD)
-        words_join(&text, field->words, ", ");
+    if (field->type == FIELD_CATEGORY)
+        words_join(&text, field->categories, ", ");
     else
         buffer_print(&text, "%s", field->type == FIELD_SWITCH ? "0 or 1" : *unit ? unit : "number");
     if (field->dimension)

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "src/base/buffer.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 /* The default as an experiment would give it, with its unit. */
 const char *parameter_default(const struct parameter *field, struct pool *pool);
 
-/* What it takes: a range, its words or a table's columns. */
+/* What it takes: a range, its categories or a table's columns. */
 const char *parameter_choices(const struct parameter *field, struct pool *pool);
 
-/* An output's unit or words, and its dimension. */
+/* An output's unit or categories, and its dimension. */
 const char *output_form(const struct output *field, struct pool *pool);

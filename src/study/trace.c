@@ -1,5 +1,5 @@
 /* Collects a replay's signals in memory. */
-#include "src/studies/trace.h"
+#include "src/study/trace.h"
 
 #include <assert.h>
 #include <math.h>

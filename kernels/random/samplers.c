@@ -1,5 +1,5 @@
 /* Keyed permutations for Latin hypercubes, and Sobol's sequence with Owen's scramble. */
-#include "kernels/random/designs.h"
+#include "kernels/random/samplers.h"
 
 #include "kernels/random/sobol_table.h"
 #include "kernels/random/stream.h"

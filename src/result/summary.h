@@ -4,30 +4,30 @@
 #include "src/result/read.h"
 #include "src/statistics/catalogue.h"
 
-struct digest_column {
+struct summary_column {
     const char *name;  /* as in "mean", "quantile_0.05" or "sobol_total_speed" */
     const char *basis; /* the same without the level or factor */
     int level;
 };
 
-struct digest_output {
+struct summary_output {
     const char *name, *unit, *help;
     bool is_yes_no, is_headline;
     const char *dimension; /* its own, or NULL */
     int length;
-    const char **kinds; /* its words, or NULL */
-    int kind_count;     /* or 1 */
+    const char **categories; /* or NULL */
+    int category_count;      /* or 1 */
 };
 
-/* One measure at one point. Valid until the next is read. */
-struct digest_row {
+/* One variate at one point. Valid until the next is read. */
+struct summary_row {
     const char **coordinates; /* by dimension */
-    int element, kind;
+    int element, category;
     double failed;        /* runs at the point */
     const double *values; /* by column; NaN where missing */
 };
 
-struct digest {
+struct summary {
     struct result *result;
     const char *study, *title, *sampler;
     const char *baseline, *precision_output; /* "" for none */
@@ -39,9 +39,9 @@ struct digest {
     int *lengths;
     bool *is_numeric;
     const char **factors; /* NULL-terminated; empty without sensitivity */
-    struct digest_output *outputs;
+    struct summary_output *outputs;
     int output_count;
-    struct digest_column *columns;
+    struct summary_column *columns;
     int column_count;
     double status_counts[RUN_STATUS_COUNT];
     double *failed;  /* by point */
@@ -49,12 +49,12 @@ struct digest {
 };
 
 /* It lives as long as the result is open. */
-bool digest_read(struct result *result, struct digest *digest, struct error *error);
+bool summary_read(struct result *result, struct summary *summary, struct error *error);
 
 /* The coordinates of a point, by dimension. */
-void digest_locate(const struct digest *digest, uint64_t point, const char **coordinates);
+void summary_locate(const struct summary *summary, uint64_t point, const char **coordinates);
 
-/* Calls back with each row of an output: point by point, element by element, word by word. */
-bool digest_rows(const struct digest *digest, const struct digest_output *output,
-                 void (*visit)(const struct digest_row *row, void *context), void *context,
-                 struct error *error);
+/* Calls back with each row of an output: by point, element and category. */
+bool summary_rows(const struct summary *summary, const struct summary_output *output,
+                  void (*visit)(const struct summary_row *row, void *context), void *context,
+                  struct error *error);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/base/buffer.h"
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 enum { TRACE_DIMENSION_LIMIT = 8 };
 

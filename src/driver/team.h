@@ -4,18 +4,18 @@
 
 #include "src/driver/worker.h"
 
-struct crew;
+struct team;
 
-struct crew *crew_start(const struct plan *plan, enum isa isa, uint32_t campaign, int threads);
+struct team *team_start(const struct plan *plan, enum isa isa, uint32_t campaign, int threads);
 
 /* Takes over the bundle. Each gets exactly one reply. */
-void crew_give(struct crew *crew, struct buffer bundle);
+void team_give(struct team *team, struct buffer bundle);
 
 /* Waits this long at most for a reply. */
-bool crew_take(struct crew *crew, double seconds, struct buffer *reply);
+bool team_take(struct team *team, double seconds, struct buffer *reply);
 
 /* From now on bundles come back at once, as REPLY_STOPPED. */
-void crew_cancel(struct crew *crew);
+void team_cancel(struct team *team);
 
 /* Every reply must have been taken. */
-void crew_finish(struct crew *crew);
+void team_finish(struct team *team);

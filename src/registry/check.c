@@ -2,13 +2,13 @@
 #include "src/base/text.h"
 #include "src/experiment/settings.h"
 #include "src/experiment/value.h"
+#include "src/registry/registry.h"
 #include "src/statistics/catalogue.h"
-#include "src/studies/registry.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { FIELD_LIMIT = 256, NAME_LENGTH_LIMIT = 64, WORD_LIMIT = 100 };
+enum { FIELD_LIMIT = 256, NAME_LENGTH_LIMIT = 64, CATEGORY_LIMIT = 100 };
 
 struct names {
     struct pool pool;
@@ -70,16 +70,16 @@ static bool claim_field(struct names *names, const char *name, const char *help,
            refuse(names->error, "'%s' needs one line of help", name);
 }
 
-static bool check_words(const char *name, const char *const *words, struct error *error)
+static bool check_categories(const char *name, const char *const *categories, struct error *error)
 {
-    if (!words || !words[0] || words_count(words) > WORD_LIMIT)
-        return refuse(error, "'%s' needs a list of 1 to %d words, ending in NULL", name,
-                      WORD_LIMIT);
-    for (int i = 0; words[i]; i++) {
-        if (!check_spelling(words[i], "a word", error))
+    if (!categories || !categories[0] || words_count(categories) > CATEGORY_LIMIT)
+        return refuse(error, "'%s' needs a list of 1 to %d categories, ending in NULL", name,
+                      CATEGORY_LIMIT);
+    for (int i = 0; categories[i]; i++) {
+        if (!check_spelling(categories[i], "a category", error))
             return false;
-        if (words_find(words, words[i]) != i)
-            return refuse(error, "'%s' has the word '%s' twice", name, words[i]);
+        if (words_find(categories, categories[i]) != i)
+            return refuse(error, "'%s' has the category '%s' twice", name, categories[i]);
     }
     return true;
 }
@@ -91,7 +91,7 @@ static bool check_parameter(struct names *names, const struct parameter *field)
         return false;
     if (field->type > FIELD_TABLE)
         return refuse(error, "'%s' has an unknown type", field->name);
-    if (field->type == FIELD_WORD && !check_words(field->name, field->words, error))
+    if (field->type == FIELD_CATEGORY && !check_categories(field->name, field->categories, error))
         return false;
     if (field->type == FIELD_LIST && !claim_derived(names, field->name, "_item"))
         return false;
@@ -129,9 +129,9 @@ static bool check_output(struct names *names, const struct study *study, const s
     if (!claim_field(names, field->name, field->help, "an output") ||
         !claim_dimension(names, field->dimension))
         return false;
-    if (field->type > FIELD_WORD)
+    if (field->type > FIELD_CATEGORY)
         return refuse(error, "'%s' has an unknown type", field->name);
-    if (field->type == FIELD_WORD && !check_words(field->name, field->words, error))
+    if (field->type == FIELD_CATEGORY && !check_categories(field->name, field->categories, error))
         return false;
     if (field->dimension && !check_length(study, field, error))
         return false;
@@ -141,7 +141,8 @@ static bool check_output(struct names *names, const struct study *study, const s
         if (statistic_suits(statistic, field->type) &&
             !claim_derived(names, field->name, statistic->suffix))
             return false;
-    return claim_derived(names, field->name, field->type == FIELD_WORD ? "_kind" : "_sobol_runs");
+    return claim_derived(names, field->name,
+                         field->type == FIELD_CATEGORY ? "_kind" : "_sobol_runs");
 }
 
 static bool check_fields(struct names *names, const struct study *study)

@@ -11,15 +11,15 @@ struct waypoint {
 };
 
 /* The time on the track's clock, which recorded ranges share, at which a run starts. */
-double plan_start_time(const struct plan *plan);
+double path_start_time(const struct geometry *geometry);
 
-struct waypoint plan_start(const struct plan *plan);
+struct waypoint path_start(const struct geometry *geometry);
 
 /* Moves a waypoint on by STEP_TIME, to `time` after the start. */
-void plan_advance(const struct plan *plan, double time, struct waypoint *point);
+void path_advance(const struct geometry *geometry, double time, struct waypoint *point);
 
-double plan_top_speed(const struct plan *plan, double duration);
+double path_top_speed(const struct geometry *geometry, double duration);
 
 /* Where a sparker, counted from 0, is `delay` after the waypoint `now`. */
-void plan_sparker(const struct plan *plan, int sparker, const struct waypoint *start,
-                  const struct waypoint *now, double delay, double position[3]);
+void sparker_position(const struct geometry *geometry, int sparker, const struct waypoint *start,
+                      const struct waypoint *now, double delay, double position[3]);

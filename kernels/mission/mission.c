@@ -1,5 +1,5 @@
-/* The stages of a waypoint time: plan, link, count, broadcast, decide. */
-#include "kernels/fleet/mission.h"
+/* The stages of a waypoint time: set the legs, link, count, broadcast, decide. */
+#include "kernels/mission/mission.h"
 
 #define SOUND_SPEED 1500.0 /* m/s */
 
@@ -8,22 +8,22 @@ static stream open_noise(uint64_t seed, uint64_t run, const char *name)
     return stream_open(stream_key(seed, "noise/", name), run);
 }
 
-static struct point normal_point(stream *source, double deviation)
+static struct vec2 normal_point(stream *source, double deviation)
 {
-    struct point unit = {0};
+    struct vec2 unit = {0};
     if (deviation > 0)
         stream_normal_pair(source, &unit.x, &unit.y);
-    return point_scale(unit, deviation);
+    return vec2_scale(unit, deviation);
 }
 
 /* Evenly over the area that the tiers cover. */
-static struct point random_zone(const struct tiers *tiers, stream *source)
+static struct vec2 random_zone(const struct tiers *tiers, stream *source)
 {
     double inner = tiers->inner_radius;
     double outer = inner + tiers->count * tiers->width;
     double radius =
         lane_sqrt(inner * inner + (outer * outer - inner * inner) * stream_uniform(source));
-    return point_scale(point_at_angle(tiers->sector * stream_uniform(source)), radius);
+    return vec2_scale(vec2_at_angle(tiers->sector * stream_uniform(source)), radius);
 }
 
 static void draw_chart(const struct scenario *scenario, uint64_t seed, uint64_t run,
@@ -37,7 +37,7 @@ static void draw_chart(const struct scenario *scenario, uint64_t seed, uint64_t 
         if (scenario->layout == LAYOUT_RANDOM)
             chart->zones[i] = random_zone(&scenario->tiers, &layout);
         else if (scenario->layout == LAYOUT_FILE)
-            chart->zones[i] = (struct point){scenario->zone_x[i], scenario->zone_y[i]};
+            chart->zones[i] = (struct vec2){scenario->zone_x[i], scenario->zone_y[i]};
         chart->shifts[i] = normal_point(&jitter, scenario->jitter);
     }
 }
@@ -97,23 +97,23 @@ static void arrival_cycle(struct mission *mission)
     }
 }
 
-static void compose(const struct mission *mission, int vehicle, const struct point errors[2],
+static void compose(const struct mission *mission, int vehicle, const struct vec2 errors[2],
                     struct packet *packet)
 {
     const struct auv *auv = &mission->patrol.auvs[vehicle];
     const struct patrol_orders *orders = &mission->scenario.orders;
-    struct point step = point_sub(auv->next, auv->position);
+    struct vec2 step = vec2_sub(auv->next, auv->position);
     struct status status = {
         .platform = vehicle + 1,
         .time = mission->epoch * orders->interval + vehicle * mission->slot_time,
-        .position = point_add(auv->position, errors[0]),
-        .next = point_add(auv->next, errors[1]),
+        .position = vec2_add(auv->position, errors[0]),
+        .next = vec2_add(auv->next, errors[1]),
         .depth = PATROL_DEPTH,
         .heading = lane_atan2(step.x, step.y),
-        .speed = point_length(step) / orders->interval,
+        .speed = vec2_length(step) / orders->interval,
         .power = orders->refuel ? auv->charge : 1,
         .task = auv->task,
-        .plan = mission->patrol.plan,
+        .on_patrol = mission->patrol.on_patrol,
     };
     const uint16_t *last_heard = mission->last_heard + vehicle * mission->chart.vehicles;
     for (int k = 0; k < mission->chart.vehicles; k++) {
@@ -128,7 +128,7 @@ static void compose(const struct mission *mission, int vehicle, const struct poi
 static void departure_cycle(struct mission *mission)
 {
     for (int i = 0; i < mission->chart.vehicles; i++) {
-        struct point errors[2];
+        struct vec2 errors[2];
         for (int k = 0; k < 2; k++)
             errors[k] = normal_point(&mission->report_noise, mission->scenario.position_noise);
         if (mission->epoch == 0 || set_has(&mission->network.gateway, i)) {
@@ -141,7 +141,7 @@ static void departure_cycle(struct mission *mission)
 
 static enum mission_outcome pass_waypoint(struct mission *mission)
 {
-    if (!patrol_plan(&mission->patrol, mission->epoch))
+    if (!patrol_set_legs(&mission->patrol, mission->epoch))
         return MISSION_LEG_FAILED;
     mission->gateway_position = mission->gateway.pose.position;
     find_links(mission);

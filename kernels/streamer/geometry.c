@@ -1,36 +1,38 @@
 /* The planned paths, and the sparkers' places beside them. */
-#include "kernels/streamer/plan.h"
+#include "kernels/streamer/geometry.h"
 #include "kernels/lanes/maths.h"
 
 /* A track's velocity is taken over this span, which rounds its corners and quiets its jitter. */
 #define TRACK_CHORD_TIME 2.0 /* s */
 #define STEERAGE_SPEED 0.02  /* m/s, below which the heading is held */
 
-static struct waypoint on_weave(const struct plan *plan, double time)
+static struct waypoint on_weave(const struct geometry *geometry, double time)
 {
     double sine;
     double cosine;
-    lane_sincospi(2 * time / plan->weave_period, &sine, &cosine);
-    double sway = 2 * PI * plan->weave_amplitude / plan->weave_period;
-    return (struct waypoint){{plan->speed * time, plan->weave_amplitude * sine, plan->depth},
-                             {plan->speed, sway * cosine, 0}};
+    lane_sincospi(2 * time / geometry->weave_period, &sine, &cosine);
+    double sway = 2 * PI * geometry->weave_amplitude / geometry->weave_period;
+    return (struct waypoint){
+        {geometry->speed * time, geometry->weave_amplitude * sine, geometry->depth},
+        {geometry->speed, sway * cosine, 0}};
 }
 
 /* Legs run north and south in turn, each east of the last, joined by half circles. */
-static struct waypoint on_lawnmower(const struct plan *plan, double time)
+static struct waypoint on_lawnmower(const struct geometry *geometry, double time)
 {
-    double radius = plan->leg_spacing / 2;
-    double lap = plan->leg_length + PI * radius;
-    double leg = floor(plan->speed * time / lap);
-    double along = plan->speed * time - leg * lap;
+    double radius = geometry->leg_spacing / 2;
+    double lap = geometry->leg_length + PI * radius;
+    double leg = floor(geometry->speed * time / lap);
+    double along = geometry->speed * time - leg * lap;
     double sine;
     double cosine;
-    lane_sincos(fmax(along - plan->leg_length, 0) / radius, &sine, &cosine);
-    double ahead = fmin(along, plan->leg_length) + radius * sine;
-    double east = leg * plan->leg_spacing + radius * (1 - cosine);
+    lane_sincos(fmax(along - geometry->leg_length, 0) / radius, &sine, &cosine);
+    double ahead = fmin(along, geometry->leg_length) + radius * sine;
+    double east = leg * geometry->leg_spacing + radius * (1 - cosine);
     bool northward = fmod(leg, 2) == 0;
-    return (struct waypoint){{northward ? ahead : plan->leg_length - ahead, east, plan->depth},
-                             {plan->speed * (northward ? cosine : -cosine), plan->speed * sine, 0}};
+    return (struct waypoint){
+        {northward ? ahead : geometry->leg_length - ahead, east, geometry->depth},
+        {geometry->speed * (northward ? cosine : -cosine), geometry->speed * sine, 0}};
 }
 
 static void interpolate(const struct track *track, double time, double position[3])
@@ -68,17 +70,18 @@ static struct waypoint on_track(const struct track *track, double time)
 }
 
 /* Position and velocity alone. */
-static struct waypoint on_path(const struct plan *plan, double time)
+static struct waypoint on_path(const struct geometry *geometry, double time)
 {
-    switch (plan->path) {
+    switch (geometry->path) {
     case PATH_WEAVE:
-        return on_weave(plan, time);
+        return on_weave(geometry, time);
     case PATH_LAWNMOWER:
-        return on_lawnmower(plan, time);
+        return on_lawnmower(geometry, time);
     case PATH_FILE:
-        return on_track(&plan->track, time);
+        return on_track(&geometry->track, time);
     default:
-        return (struct waypoint){{plan->speed * time, 0, plan->depth}, {plan->speed, 0, 0}};
+        return (struct waypoint){{geometry->speed * time, 0, geometry->depth},
+                                 {geometry->speed, 0, 0}};
     }
 }
 
@@ -90,52 +93,52 @@ static double course(const struct waypoint *point, double otherwise)
     return moving ? lane_atan2(east, north) : otherwise;
 }
 
-double plan_start_time(const struct plan *plan)
+double path_start_time(const struct geometry *geometry)
 {
-    return plan->path == PATH_FILE ? plan->track.time[0] : 0;
+    return geometry->path == PATH_FILE ? geometry->track.time[0] : 0;
 }
 
-struct waypoint plan_start(const struct plan *plan)
+struct waypoint path_start(const struct geometry *geometry)
 {
-    struct waypoint point = on_path(plan, 0);
+    struct waypoint point = on_path(geometry, 0);
     point.heading = course(&point, 0);
     return point;
 }
 
-void plan_advance(const struct plan *plan, double time, struct waypoint *point)
+void path_advance(const struct geometry *geometry, double time, struct waypoint *point)
 {
     double heading = point->heading;
-    *point = on_path(plan, time);
+    *point = on_path(geometry, time);
     double turn = lane_wrap_angle(course(point, heading) - heading);
     point->turn_rate = lane_clamp(turn / STEP_TIME, -TOP_TURN_RATE, TOP_TURN_RATE);
     point->heading = lane_wrap_angle(heading + point->turn_rate * STEP_TIME);
 }
 
-double plan_top_speed(const struct plan *plan, double duration)
+double path_top_speed(const struct geometry *geometry, double duration)
 {
     /* The built-in paths are never faster than at their start. */
-    int samples = plan->path == PATH_FILE ? (int)ceil(2 * duration / TRACK_CHORD_TIME) : 0;
+    int samples = geometry->path == PATH_FILE ? (int)ceil(2 * duration / TRACK_CHORD_TIME) : 0;
     double top = 0;
     for (int i = 0; i <= samples; i++) {
-        struct waypoint point = on_path(plan, fmin(i * TRACK_CHORD_TIME / 2, duration));
+        struct waypoint point = on_path(geometry, fmin(i * TRACK_CHORD_TIME / 2, duration));
         const double *v = point.velocity;
         top = fmax(top, v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
     }
     return sqrt(top);
 }
 
-void plan_sparker(const struct plan *plan, int sparker, const struct waypoint *start,
-                  const struct waypoint *now, double delay, double position[3])
+void sparker_position(const struct geometry *geometry, int sparker, const struct waypoint *start,
+                      const struct waypoint *now, double delay, double position[3])
 {
-    bool moored = plan->sparker_mode == SPARKER_MOORED;
+    bool moored = geometry->sparker_mode == SPARKER_MOORED;
     const struct waypoint *point = moored ? start : now;
     double lead = moored ? 0 : delay;
-    double x = plan->sparker[sparker].x;
-    double y = plan->sparker[sparker].y;
+    double x = geometry->sparker[sparker].x;
+    double y = geometry->sparker[sparker].y;
     double sine;
     double cosine;
     lane_sincos(point->heading + lead * point->turn_rate, &sine, &cosine);
     position[0] = point->position[0] + lead * point->velocity[0] + x * cosine - y * sine;
     position[1] = point->position[1] + lead * point->velocity[1] + x * sine + y * cosine;
-    position[2] = plan->sparker[sparker].depth;
+    position[2] = geometry->sparker[sparker].depth;
 }

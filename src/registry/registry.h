@@ -1,7 +1,7 @@
 /* The studies that this process knows: the built-in ones, and a plugin's. */
 #pragma once
 
-#include "src/studies/study.h"
+#include "src/study/study.h"
 
 /* NULL-terminated. */
 const struct study *const *registry_studies(void);

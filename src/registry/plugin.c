@@ -1,11 +1,11 @@
 /* Presents a plugin to the engine as an ordinary study. */
-#include "src/studies/plugin.h"
+#include "src/registry/plugin.h"
 
 #include "include/shoal.h"
 #include "kernels/random/stream.h"
 #include "src/base/files.h"
-#include "src/studies/registry.h"
-#include "src/studies/trace.h"
+#include "src/registry/registry.h"
+#include "src/study/trace.h"
 
 #include <dlfcn.h>
 #include <stdlib.h>

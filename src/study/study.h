@@ -15,14 +15,14 @@
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* The type of a field, and the C type of a parameter's member. Outputs are real, integer, switch
- * (yes or no) or word. */
+ * (yes or no) or category. */
 enum field_type {
-    FIELD_REAL,    /* double */
-    FIELD_INTEGER, /* int */
-    FIELD_SWITCH,  /* int, 0 or 1 */
-    FIELD_WORD,    /* int, an index into the field's words */
-    FIELD_LIST,    /* struct list; the word `none` is the empty list */
-    FIELD_TABLE,   /* const struct table *, from a CSV file; NULL for the word `none` */
+    FIELD_REAL,     /* double */
+    FIELD_INTEGER,  /* int */
+    FIELD_SWITCH,   /* int, 0 or 1 */
+    FIELD_CATEGORY, /* int, an index into the field's categories */
+    FIELD_LIST,     /* struct list; the word `none` is the empty list */
+    FIELD_TABLE,    /* const struct table *, from a CSV file; NULL for the word `none` */
 };
 
 enum { LIST_LIMIT = 256, TABLE_COLUMN_LIMIT = 8 };
@@ -72,10 +72,10 @@ struct parameter {
     const char *initial; /* the default, as a user writes it; "auto" makes a real NaN */
     double low, high;    /* valid range of a number or list item, both ends included */
     const char *help;    /* one line, lower case, no full stop */
-    const char *const *words;
+    const char *const *categories;
     const struct table_format *format;
     bool fixed; /* one value for the whole experiment: not swept, sampled or set by a case */
-    /* A word parameter and one of its words, without which this one has no effect. */
+    /* A categorical parameter and one of its categories, without which this one has no effect. */
     const char *used_with[2];
 };
 
@@ -88,7 +88,7 @@ struct output {
     enum field_type type;
     const char *unit;
     const char *help;
-    const char *const *words;
+    const char *const *categories;
     const char *dimension;   /* its own dimension, numbered from 1; NULL for a single value */
     const char *length_from; /* the integer parameter that gives that dimension's length, or */
     int length;              /* its constant length */
@@ -100,9 +100,9 @@ struct signal {
     const char *name;
     const char *unit;
     const char *help;
-    const char *const *words;  /* for a word-valued signal */
-    const char *dimensions[2]; /* besides time; numbered from 1 */
-    bool constant;             /* given once, not along time */
+    const char *const *categories; /* for a categorical signal */
+    const char *dimensions[2];     /* besides time; numbered from 1 */
+    bool constant;                 /* given once, not along time */
 };
 
 /* Stored in results: add at the end only. */

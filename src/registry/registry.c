@@ -1,5 +1,5 @@
 /* The one place where the engine knows studies by name. */
-#include "src/studies/registry.h"
+#include "src/registry/registry.h"
 
 #include "src/base/text.h"
 
