@@ -1,11 +1,8 @@
-/* Lays defaults, [parameters] and cases over one another, and fetches their tables. */
+/* Lays defaults, [parameters] and cases over one another. */
 #include "src/experiment/experiment.h"
 
-#include "src/base/files.h"
-#include "src/base/limits.h"
 #include "src/base/text.h"
-#include "src/experiment/decode.h"
-#include "src/experiment/table.h"
+#include "src/experiment/fetch.h"
 
 #include <string.h>
 
@@ -92,58 +89,6 @@ static bool apply_defaults(struct builder *builder)
     return true;
 }
 
-static bool complete_table(struct builder *builder, const struct table_format *format,
-                           struct table *table)
-{
-    const struct study *study = builder->study;
-    void *parameters = pool_allocate(builder->pool, 1, study->parameters_size);
-    for (int i = 0; i < study->parameter_count; i++)
-        if (study->parameters[i].fixed)
-            value_store(&study->parameters[i], builder->common[i], 0, parameters);
-    return format->complete(table, parameters, builder->error) ||
-           locate(builder->error, "%s: ", table->path);
-}
-
-static bool fetch_table(struct builder *builder, const struct parameter *field, const char *path,
-                        const struct table **found)
-{
-    struct input *input = builder->input;
-    for (struct input_table *each = input->tables; each; each = each->next) {
-        *found = &each->table;
-        if (strcmp(each->parameter, field->name) == 0 && strcmp(each->table.path, path) == 0 &&
-            each->column_count == field->format->column_count)
-            return true;
-    }
-    if (!input->on_disk)
-        return refuse(builder->error, "the table %s was not stored with the experiment", path);
-
-    const char *folder = *path == '/' ? "" : file_folder(builder->pool, input->path);
-    struct buffer text = {0};
-    struct table *table = NULL;
-    bool read = decode_file(pool_print(builder->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT,
-                            &text, builder->error) &&
-                table_parse(input, field, path, text.data, &table, builder->error);
-    buffer_free(&text);
-    *found = table;
-    return read && (!field->format->complete || complete_table(builder, field->format, table));
-}
-
-static bool fetch_tables(struct builder *builder, int case_count)
-{
-    const struct study *study = builder->study;
-    for (int i = 0; i < case_count * study->parameter_count; i++) {
-        int parameter =
-            i / case_count; /* in the study's order, in which a clock is set before use */
-        const struct parameter *field = &study->parameters[parameter];
-        struct value *value = builder->by_case[i % case_count * study->parameter_count + parameter];
-        for (int level = 0; field->type == FIELD_TABLE && level < value->count; level++)
-            if (value->paths[level] &&
-                !fetch_table(builder, field, value->paths[level], &value->tables[level]))
-                return input_locate(builder->input, value->line, builder->error);
-    }
-    return true;
-}
-
 bool experiment_read(struct input *input, struct pool *pool, struct experiment *experiment,
                      struct error *error)
 {
@@ -174,5 +119,5 @@ bool experiment_read(struct input *input, struct pool *pool, struct experiment *
     for (int i = 0; i < experiment->case_count * count; i++)
         if (!experiment->values[i])
             experiment->values[i] = builder.common[i % count];
-    return fetch_tables(&builder, experiment->case_count);
+    return fetch_tables(input, pool, experiment, error);
 }

@@ -31,9 +31,9 @@ static bool is_letter(char c)
 static bool respell(const char *unit, struct buffer *respelled, struct error *error)
 {
     static const char *const aliases[][2] = {
-        {"deg", "degree"},        {"\u00b0", "degree"},    {"\u00ba", "degree"},
-        {"\u00b0C", "degC"},      {"kn", "knot"},          {"kts", "knot"},
-        {"nmi", "nautical_mile"}, {"NM", "nautical_mile"}, {"%", "percent"},
+        {"deg", "degree"}, {"\u00b0", "degree"}, {"\u00ba", "degree"},     {"\u00b0C", "degC"},
+        {"kn", "knot"},    {"kts", "knot"},      {"nmi", "nautical_mile"}, {"NM", "nautical_mile"},
+        {"%", "percent"},  {"dbar", "decibar"},  {"Wh", "(W.h)"},          {"kWh", "(kW.h)"},
     };
     static const char *const doubtful[][2] = {
         {"nm", "nanometres or nautical miles; write nanometer or nmi"},
