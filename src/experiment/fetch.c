@@ -47,7 +47,7 @@ static bool fetch_table(struct fetcher *fetcher, const struct parameter *field, 
                 table_parse(input, field, path, text.data, &table, fetcher->error);
     buffer_free(&text);
     *found = table;
-    return read && (!field->format->complete || complete_table(builder, field->format, table));
+    return read && (!field->format->complete || complete_table(fetcher, field->format, table));
 }
 
 bool fetch_tables(struct input *input, struct pool *pool, struct experiment *experiment,
