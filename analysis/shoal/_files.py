@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import stat
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -41,14 +43,27 @@ def check_output(path: Path, source: Path, signature: bytes, force: bool) -> Non
                          "another with -o, or replace it with --force")
 
 
+def inherit_access(descriptor: int, earlier: Path) -> None:
+    """Give a file the group and mode of the one that it replaces, as far as that is allowed."""
+    try:
+        status = earlier.stat()
+    except FileNotFoundError:
+        return
+    with suppress(OSError):
+        os.fchown(descriptor, -1, status.st_gid)
+    with suppress(OSError):
+        os.fchmod(descriptor, stat.S_IMODE(status.st_mode))
+
+
 def write_whole(path: Path, content: bytes) -> None:
-    """Write under a temporary name, then rename."""
+    """Write under a temporary name, then rename. A symbolic link is written through."""
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".shoal-{secrets.token_hex(8)}.tmp")
     try:
         file = temporary.open("xb")
         try:
             with file:
+                inherit_access(file.fileno(), target)
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
