@@ -12,7 +12,7 @@ from ._files import InputError
 EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 DEBIAN_PACKAGES = {
     "report": "python3-xarray python3-netcdf4 python3-scipy python3-matplotlib",
-    "picks": "python3-scipy python3-segyio",
+    "picks": "python3-scipy",
 }
 
 
@@ -59,6 +59,9 @@ def add_picks_options(parser: argparse.ArgumentParser) -> None:
         help="the range_file to write")
     add("--sound-speed", metavar="M/S", type=between(100, 10000, "m/s"), default=1500.0,
         help="speed of sound in the water (default: 1500)")
+    add("--sample-rate", metavar="HZ", type=between(1, 1e8, "Hz"),
+        help="samples a second, for a rate such as 48000 that the headers can only round "
+             "(default: the headers')")
     add("--pick", choices=["auto", "onset", "peak"], default="auto",
         help="the instant of the pulse that is its arrival (default: the peak of a zero-phase "
              "pulse, else the onset)")

@@ -22,7 +22,7 @@ static const struct need {
     const char *modules, *packages;
 } report_needs = {"numpy scipy xarray netCDF4 matplotlib",
                   "python3-xarray python3-netcdf4 python3-scipy python3-matplotlib"},
-  picks_needs = {"numpy scipy segyio", "python3-scipy python3-segyio"};
+  picks_needs = {"numpy scipy", "python3-scipy"};
 
 /* Beside an installed program, or in the checkout above a built one; else "" for Python to find. */
 static const char *package_folder(struct pool *pool)

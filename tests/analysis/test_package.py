@@ -20,11 +20,11 @@ def without(modules, *words):
                           cwd=support.ROOT / "analysis", capture_output=True)
 
 
-def test_picks_needs_neither_xarray_nor_matplotlib(tmp_path):
+def test_picks_needs_only_numpy_and_scipy(tmp_path):
     words = ["picks", write_segy(tmp_path / "a.sgy", traces_of([[30]])), "-o", tmp_path / "a.csv"]
-    assert without(["xarray", "matplotlib", "netCDF4", "pandas"], *words).returncode == 0
-    done = without(["segyio"], *words)
-    assert done.returncode == 1 and "apt install python3-scipy python3-segyio" in done.stderr
+    assert without(["xarray", "matplotlib", "netCDF4", "pandas", "segyio"], *words).returncode == 0
+    done = without(["scipy"], *words)
+    assert done.returncode == 1 and "apt install python3-scipy" in done.stderr
 
 
 def test_the_version_is_the_engines():

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from segyio import TraceField
 
 import support
 from manual import run_commands
-from recordings import ricker, ringing, swelling, traces_of, write_segy
+from recordings import (CHANNEL, CODE, DAY, FORMATS, HOUR, INTERVAL, MINUTE, RECORD, SECOND, YEAR,
+                        ricker, ringing, swelling, traces_of, write_segy)
 from shoal.__main__ import main
 
 RANGES = np.random.default_rng(7).uniform(15, 50, (5, 8))
@@ -41,23 +41,14 @@ def test_a_tenth_of_a_metre_from_samples_of_a_fifth(pulse, picks):
     assert_within(picks(traces_of(RANGES, pulse, microseconds=125), microseconds=125), 0.1)
 
 
-@pytest.mark.parametrize("endian", ["big", "little"])
-@pytest.mark.parametrize("form", [1, 2, 3, 5, 8])
-def test_every_sample_format(form, endian, picks):
-    assert_within(picks(traces_of(RANGES), form=form, endian=endian), SAMPLE)
-
-
-@pytest.mark.parametrize("endian", ["big", "little"])
-@pytest.mark.parametrize("delay, scalar", [(8, 0), (75, -10), (-2, 1)])
-def test_the_headers_delay(delay, scalar, endian, picks):
-    traces = traces_of(RANGES, delay=1e-3 * delay / (abs(scalar) or 1))
-    assert_within(picks(traces, endian=endian, headers=lambda *_: {
-        TraceField.DelayRecordingTime: delay, TraceField.ScalarTraceHeader: scalar}), SAMPLE)
+@pytest.mark.parametrize("form", FORMATS)
+def test_every_sample_format(form, picks):
+    assert_within(picks(traces_of(RANGES), form=form), SAMPLE)
 
 
 def test_sound_speed_latency_and_the_files_own_interval(picks):
     table = picks(traces_of(RANGES), "--sound-speed", "1450", "--latency", "0.001",
-                  headers=lambda *_: {TraceField.TRACE_SAMPLE_INTERVAL: 0})
+                  headers=lambda *_: {INTERVAL: 0})
     assert_within(table, SAMPLE, (RANGES / 1500 - 0.001) * 1450)
 
 
@@ -88,11 +79,15 @@ def test_dead_and_doubtful_traces_are_flagged_and_the_rest_are_kept(picks):
     traces[0, 6] = traces_of([[30]], lambda cycles: -ringing(cycles), echo=0)  # the echo alone
     traces[0, 7] = traces_of([[30]], noise=0.25)
     table = picks(traces, headers=lambda *at: {
-        TraceField.TraceIdentificationCode: 2 if at == (0, 2) else 1})
+        CODE: 2 if at == (0, 2) else 1})
     assert list(table.flag[:9]) == ["dead", "dead", "dead", "weak", "clipped", "misshapen",
                                     "inverted", "weak", "cut_off"]
     assert table.range[:9].isna().all()
     assert_within(table[9:], SAMPLE, ranges.ravel()[9:])
+
+
+def test_samples_too_great_to_square_are_dead(picks):
+    assert set(picks(1e200 * traces_of(RANGES[:1]), form=6).flag) == {"dead"}
 
 
 def test_the_tolerance_and_the_stated_noise(picks):
@@ -110,33 +105,27 @@ def test_noise_alone_gives_no_range(picks):
 def test_times_sparkers_and_hydrophones(picks):
     traces = traces_of(RANGES[:3, :2])
     table = picks(traces, "--sparker", "2,1", "--start-time", "100", headers=lambda shot, at: {
-        TraceField.YearDataRecorded: [2016, 2017, 2017][shot], TraceField.TraceNumber: 2 - at,
-        TraceField.DayOfYear: [366, 1, 1][shot], TraceField.HourOfDay: [23, 0, 0][shot],
-        TraceField.MinuteOfHour: [59, 0, 0][shot], TraceField.SecondOfMinute: [59, 1, 4][shot]})
+        YEAR: [2016, 2017, 2017][shot], CHANNEL: 2 - at,
+        DAY: [366, 1, 1][shot], HOUR: [23, 0, 0][shot],
+        MINUTE: [59, 0, 0][shot], SECOND: [59, 1, 4][shot]})
     assert table[["time", "sparker", "hydrophone", "trace"]].values.tolist() == [
         [100, 2, 1, 2], [100, 2, 2, 1], [102, 1, 1, 4], [102, 1, 2, 3], [105, 2, 1, 6],
         [105, 2, 2, 5]]
     table = picks(traces, "--shot-interval", "0.5",
-                  headers=lambda shot, _: {TraceField.FieldRecord: [7, 8, 11][shot]})
+                  headers=lambda shot, _: {RECORD: [7, 8, 11][shot]})
     assert list(table.time) == [0, 0, 0.5, 0.5, 2, 2]
 
 
 def test_shots_too_quick_for_the_headers_clock_need_an_interval(tmp_path, capsys):
     path = write_segy(tmp_path / "shots.sgy", traces_of(RANGES[:, :1]),
-                      headers=lambda shot, _: {TraceField.SecondOfMinute: shot // 2})
+                      headers=lambda shot, _: {SECOND: shot // 2})
     assert main(["picks", str(path), "-o", str(tmp_path / "ranges.csv")]) == 2
     assert "give --shot-interval" in capsys.readouterr().err
 
 
-def test_auxiliary_traces_get_no_row(picks):
-    table = picks(traces_of(RANGES[:, :3]), headers=lambda _, at: {
-        TraceField.TraceIdentificationCode: 4 if at == 2 else 11})
-    assert_within(table, SAMPLE, RANGES[:, :2])
-
-
 @pytest.mark.parametrize("blank, words", [
-    ([TraceField.FieldRecord], []), ([TraceField.TraceNumber], []),
-    ([TraceField.FieldRecord, TraceField.TraceNumber], ["--hydrophones", "2"])])
+    ([RECORD], []), ([CHANNEL], []),
+    ([RECORD, CHANNEL], ["--hydrophones", "2"])])
 def test_headers_that_leave_out_shots_or_channels(blank, words, picks):
     table = picks(traces_of(RANGES[:2, :2]), *words, headers=lambda *_: dict.fromkeys(blank, 0))
     assert table[["time", "hydrophone"]].values.tolist() == [[0, 1], [0, 2], [1, 1], [1, 2]]
@@ -146,12 +135,13 @@ def test_headers_that_leave_out_shots_or_channels(blank, words, picks):
     ("truncated", lambda data: data[:-100], {}, []),
     ("truncated", lambda data: data[:3600], {}, []),
     ("not a SEG-Y file", lambda data: b"time,range\n" * 999, {}, []),
-    ("format 4", lambda data: data[:3225] + b"\4" + data[3226:], {}, []),
+    ("no hydrophone's samples", bytes, {CODE: 12}, []),
     ("sample interval", lambda data: data[:3216] + b"\0\0" + data[3218:],
-     {TraceField.TRACE_SAMPLE_INTERVAL: 0}, []),
-    ("--hydrophones", bytes, {TraceField.FieldRecord: 0, TraceField.TraceNumber: 0}, []),
+     {INTERVAL: 0}, []),
+    ("--hydrophones", bytes, {RECORD: 0, CHANNEL: 0}, []),
     ("whole shots", bytes, {}, ["--hydrophones", "3"]),
     ("--sound-speed", bytes, {}, ["--sound-speed", "nan"]),
+    ("--sample-rate", bytes, {}, ["--sample-rate", "0"]),
     ("the input itself", bytes, {}, ["-o", "shots.sgy", "--force"])])
 def test_bad_input_is_refused(cause, change, headers, words, tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)

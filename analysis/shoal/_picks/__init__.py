@@ -2,14 +2,16 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._files import InputError, check_output, write_whole
+from .._files import InputError, check_output, check_readable, write_whole
 from .arrival import Arrival, find_arrival, is_dead, level
+from .encoding import Array
+from .geometry import Geometry, read_geometry, shot_times
 from .pulse import DETECTION_SIGMAS, Lobe, Pulse, learn, main_lobe
-from .segy import Array, Geometry, open_recording, read_geometry, shot_times
+from .segy import Recording
 
 HEADER = "time,sparker,hydrophone,range,range_sigma,trace,flag\n"
 STACKED_TRACES = 256
@@ -27,35 +29,34 @@ class Settings(NamedTuple):
     shot_interval: float | None
     sparker: list[int]
     hydrophones: int | None
+    sample_rate: float | None
 
 
-def read_trace(file: Any, index: int) -> Array:
-    return np.array(file.trace[int(index)], dtype=float)
-
-
-def learn_pulse(file: Any, geometry: Geometry) -> Pulse | None:
+def learn_pulse(recording: Recording, geometry: Geometry) -> Pulse | None:
     """Stack traces from all over the file by their main lobes, then again by matching."""
-    sample: list[tuple[Array, Array]] = []
-    clear: list[tuple[Array, Lobe]] = []
+    def levelled(index: int) -> Array:
+        return level(recording.trace(index), geometry.interval)
+
+    sample: list[int] = []
+    clear: dict[int, Lobe] = {}
     for index in np.random.default_rng(0).permutation(geometry.place[~geometry.dead]):
-        raw = read_trace(file, index)
+        raw = recording.trace(index)
         if is_dead(raw):
             continue
-        trace = level(raw, geometry.interval)
-        lobe = main_lobe(trace)
+        lobe = main_lobe(level(raw, geometry.interval))
         if lobe:
-            clear.append((trace, lobe))
+            clear[index] = lobe
         if lobe or len(sample) < STACKED_TRACES:
-            sample.append((raw, trace))
+            sample.append(index)
         if len(clear) == STACKED_TRACES:
             break
     if not clear:
         return None
-    rough = learn(clear)
-    arrivals = [(trace, find_arrival(raw, trace, rough)) for raw, trace in sample]
-    matched = [(trace, Lobe(arrival.start + rough.peak, arrival.amplitude, rough.width))
-               for trace, arrival in arrivals if not arrival.flag]
-    return learn(matched) if matched else rough
+    rough = learn(clear, levelled)
+    arrivals = [pick_trace(recording.trace(index), geometry.interval, rough) for index in sample]
+    matched = {index: Lobe(arrival.start + rough.peak, arrival.amplitude, rough.width)
+               for index, arrival in zip(sample, arrivals) if not arrival.flag}
+    return learn(matched, levelled) if matched else rough
 
 
 def pick_trace(raw: Array, interval: float, pulse: Pulse | None) -> Arrival:
@@ -86,13 +87,13 @@ def reference_of(pulse: Pulse | None, pick: str) -> tuple[float, str]:
     return pulse.centre or pulse.peak, f"picked at the pulse's peak{why}"
 
 
-def pick_ranges(file: Any, settings: Settings) -> tuple[list[str], str]:
+def pick_ranges(recording: Recording, settings: Settings) -> tuple[list[str], str]:
     """The rows of the table, and a line about them."""
-    geometry = read_geometry(file, settings.hydrophones)
-    times, timing = shot_times(file, geometry, settings.shot_interval)
-    pulse = learn_pulse(file, geometry)
+    geometry = read_geometry(recording, settings.hydrophones, settings.sample_rate)
+    times, timing = shot_times(recording, geometry, settings.shot_interval)
+    pulse = learn_pulse(recording, geometry)
     arrivals = [Arrival("dead") if dead
-                else pick_trace(read_trace(file, index), geometry.interval, pulse)
+                else pick_trace(recording.trace(index), geometry.interval, pulse)
                 for index, dead in zip(geometry.place, geometry.dead)]
     reference, picked = reference_of(pulse, settings.pick)
     starts, amplitudes, sigmas = np.array([arrival[1:4] for arrival in arrivals]).T
@@ -112,17 +113,21 @@ def pick_ranges(file: Any, settings: Settings) -> tuple[list[str], str]:
             for at in np.lexsort([geometry.hydrophone, times])]
     causes: Counter[str] = Counter(flag for flag in flags if flag)
     flagged = "".join(f", {count} {flag}" for flag, count in causes.most_common())
+    others = f"; traces of other kinds left out: {geometry.left_out}" if geometry.left_out else ""
     return rows, (f"{len(rows) - causes.total()} ranges from {len(rows)} traces{flagged}; "
-                  f"{picked}; {settings.sound_speed:g} m/s; {timing}")
+                  f"{picked}; {settings.sound_speed:g} m/s; {timing}{others}")
 
 
 def write_ranges(source: Path, output: Path, settings: Settings, force: bool) -> str:
-    """Pick every trace and write the table. Returns a line for the user."""
-    with open_recording(source) as file:
-        check_output(output, source, HEADER.encode(), force)
-        try:
-            rows, account = pick_ranges(file, settings)
-        except (InputError, OSError) as error:
-            raise InputError(f"{source}: {error}") from None
+    """Pick every trace and write the table. Returns any warnings, and a line for the user."""
+    check_readable(source)
+    check_output(output, source, HEADER.encode(), force)
+    try:
+        with source.open("rb") as file:
+            recording = Recording(file)
+            rows, account = pick_ranges(recording, settings)
+    except (InputError, OSError) as error:
+        raise InputError(f"{source}: {error}") from None
     write_whole(output, "".join([HEADER, *rows]).encode())
-    return f"shoal: wrote {output}: {account}"
+    return "\n".join([*(f"shoal: warning: {source}: {each}" for each in recording.warnings),
+                      f"shoal: wrote {output}: {account}"])

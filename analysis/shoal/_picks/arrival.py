@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .encoding import Array
 from .pulse import DETECTION_SIGMAS, FAINTEST_SHARE, PHASES, Pulse, noise_level
-from .segy import Array
 
 BASELINE_TIME = 0.02        # s over which the level of a trace is taken as steady
 BASELINE_SAMPLES = 64       # or this many, if that is longer
 MISFIT_SHARE = 0.12         # of the pulse's energy that may be unexplained, beyond the noise
 CLIPPED_SAMPLES = 3
+GREATEST_SAMPLE = 1e100     # sums of squares must not overflow
 
 
 class Arrival(NamedTuple):
@@ -24,7 +25,7 @@ class Arrival(NamedTuple):
 
 
 def is_dead(trace: Array) -> bool:
-    return not np.isfinite(trace).all() or trace.min() == trace.max()
+    return not (np.abs(trace) < GREATEST_SAMPLE).all() or trace.min() == trace.max()
 
 
 def level(trace: Array, interval: float) -> Array:

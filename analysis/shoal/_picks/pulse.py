@@ -4,13 +4,13 @@ The first arrivals of many traces are aligned and stacked. Only the stack's lead
 for matching, because an echo from the surface soon follows and spoils the rest.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import interpolate, signal
 
-from .segy import Array
+from .encoding import Array
 
 PHASES = 16                 # steps within a sample
 SIGMA_PER_MAD = 1.4826      # of a normal distribution
@@ -130,11 +130,11 @@ def find_centre(times: Array, shape: Array, onset: float, width: float) -> float
     return None
 
 
-def learn(traces: Sequence[tuple[Array, Lobe]]) -> Pulse:
-    """The pulse that these traces share, given where its main lobe is in each."""
-    width = float(np.median([lobe.width for _, lobe in traces]))
+def learn(lobes: dict[int, Lobe], read: Callable[[int], Array]) -> Pulse:
+    """The pulse that some traces share, given its main lobe by each one's place in the file."""
+    width = float(np.median([lobe.width for lobe in lobes.values()]))
     times = np.linspace(-REACH * width, REACH * width, 2 * REACH * 32 + 1)
-    excerpts = [excerpt(trace, lobe, times[-1]) for trace, lobe in traces]
+    excerpts = [excerpt(read(index), lobe, times[-1]) for index, lobe in lobes.items()]
     shape = np.median([spline(*each)(times) for each in excerpts], axis=0)
     onset = find_onset(times, shape, width, np.hstack(excerpts))
 

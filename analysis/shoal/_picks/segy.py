@@ -1,142 +1,188 @@
-"""Opens a SEG-Y recording, and works out from its headers what each trace is."""
+"""Finds the traces in a SEG-Y file of revision 0, 1 or 2, and reads them one at a time.
 
-import datetime
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, Literal, NamedTuple
+Bytes are counted from 1, as in the standard. To read another field, add it to one of the tables.
+"""
+
+import os
+import re
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
-import numpy.typing as npt
-import segyio
-from segyio import TraceField
 
-from .._files import InputError, check_readable
+from .._files import InputError
+from .encoding import Array, Fields, find_encoding
 
-Array = npt.NDArray[Any]
+LABEL_SIZE, HEADERS_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE = 128, 3600, 3200, 240
+UNSTATED = -1   # as a number of text records
 
-FORMAT_OFFSET, HEADERS_SIZE = 3224, 3600
-READABLE_FORMATS = {1, 2, 3, 5, 8}  # IBM float, 4- and 2-byte integer, IEEE float, 1-byte integer
-OTHER_FORMATS = {4, 6, 7, 9, 10, 11, 12, 15, 16}
-DEAD_CODES = [2, 3]             # trace identification: dead, dummy
-AUXILIARY_CODES = [4, 5, 6, 7, 8, 9, 10]    # time break, timing, near-field signature and the like
-DEFAULT_SHOT_INTERVAL = 1.0     # s
+# Writers fill in fields of revision 1 and leave the revision at 0, so these are always read.
+FILE_FIELDS: Fields = {
+    "interval": (3217, "u2"), "samples": (3221, "u2"), "fixed_length": (3503, "i2"),
+    "text_headers": (3505, "i2")}
+REVISION_2_FIELDS: Fields = {
+    "extended_samples": (3269, "u4"), "extended_interval": (3273, "f8"),
+    "extra_headers": (3507, "u2"), "extra_headers_low": (3509, "u2"), "traces": (3513, "u8"),
+    "first_trace": (3521, "u8"), "trailers": (3529, "i4")}
+TRACE_FIELDS: Fields = {
+    "record": (9, "i4"), "channel": (13, "i4"), "code": (29, "i2"), "delay": (109, "i2"),
+    "samples": (115, "u2"), "interval": (117, "u2"), "year": (157, "i2"), "day": (159, "i2"),
+    "hour": (161, "i2"), "minute": (163, "i2"), "second": (165, "i2"), "unit": (203, "i2"),
+    "transduction_unit": (211, "i2"), "time_scalar": (215, "i2")}
+EXTENSION_FIELDS: Fields = {    # of trace header extension 1
+    "extended_record": (17, "i8"), "extended_samples": (137, "u4"), "nanoseconds": (141, "i4"),
+    "extended_interval": (145, "f8"), "extra_headers": (157, "u2")}
+EXTENSION_NAMES = ["SEG00001".encode("ascii"), "SEG00001".encode("cp037"), bytes(8)]
 
+END_TEXT = re.compile(r"\s*\(\(\s*SEG\s*:\s*End\s*Text\s*\)\)", re.IGNORECASE)
+TRAILER = re.compile(r"\(\([ -~]+\)\)|[ -~\t\r\n]{240}")   # a stanza's name, or plain text
 
-class Geometry(NamedTuple):
-    """The hydrophones' traces. Every array has a place for each."""
-
-    place: Array        # in the file, from 0
-    shot: Array         # from 0; a gap is a shot that was not recorded
-    hydrophone: Array
-    dead: Array
-    delay: Array        # s from the shot to the first sample
-    interval: float     # s between samples
-
-
-def byte_order(path: Path) -> str:
-    """The one in which the sample format's code makes sense."""
-    check_readable(path)
-    with path.open("rb") as file:
-        code = file.read(HEADERS_SIZE)[FORMAT_OFFSET:FORMAT_OFFSET + 2]
-    orders: list[Literal["big", "little"]] = ["big", "little"]
-    for order in orders:
-        number = int.from_bytes(code, order)
-        if number in READABLE_FORMATS:
-            return order
-        if number in OTHER_FORMATS:
-            raise InputError(f"{path}: SEG-Y sample format {number} cannot be read; convert the "
-                             "file to 4-byte IEEE floats")
-    raise InputError(f"{path}: not a SEG-Y file: its binary header names no sample format")
+# By bytes 3501-3502 in either order: they are one number in revision 1, and two after it.
+REVISIONS = {(0, 1): 1.0, (0, 2): 2.0, (1, 2): 2.1}
 
 
-@contextmanager
-def open_recording(path: Path) -> Iterator[Any]:
-    order = byte_order(path)
-    try:
-        file = segyio.open(str(path), ignore_geometry=True, endian=order)
-    except (OSError, RuntimeError, IndexError, ValueError) as error:
-        raise InputError(f"{path}: truncated, empty, or with traces of several lengths "
-                         f"(segyio: {error})") from None
-    with file:
-        yield file
+class Layout(NamedTuple):
+    """Every array has a place for each trace."""
+
+    headers: Array      # the trace's and the extension's fields
+    starts: Array       # of the samples, in bytes from 0
+    sizes: Array        # of the samples, in bytes
+    unread: int         # bytes between the last trace and the trailer
 
 
-def header(file: Any, field: int, index: Array) -> Array:
-    """segyio's quicker `attributes` garbles the two-byte fields of a little-endian file."""
-    values = (file.attributes(field)[:] if file.endian == "big"
-              else [each[field] for each in file.header])
-    return np.asarray(values, dtype=np.int64)[index]
+def are_alike(headers: Array) -> bool:
+    """Whether they agree on a length or an interval, as samples mistaken for headers would not."""
+    return (not (np.ptp(headers["samples"]) or np.ptp(headers["extended_samples"]))
+            or bool(headers["interval"][0] and not np.ptp(headers["interval"])))
 
 
-def sample_interval(file: Any, index: Array) -> float:
-    """The traces' own, or else the file's. The field is unsigned, in microseconds."""
-    given = set(header(file, TraceField.TRACE_SAMPLE_INTERVAL, index) & 0xffff) - {0}
-    if len(given) > 1:
-        raise InputError("its traces differ in sample interval; split the file")
-    microseconds = given.pop() if given else file.bin[segyio.BinField.Interval] & 0xffff
-    if microseconds == 0:
-        raise InputError("no header gives the sample interval; set bytes 3217-3218")
-    return float(microseconds) * 1e-6
+class Recording:
+    """An open SEG-Y file. A field that it does not have is 0."""
 
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+        self.size = file.seek(0, os.SEEK_END)
+        self.warnings: list[str] = []
+        origin = LABEL_SIZE if re.match(rb".{4}SY\d\.\dRECORD", self.read(0, LABEL_SIZE)) else 0
+        data = self.read(origin, HEADERS_SIZE)
+        self.encoding = find_encoding(data)
+        if len(data) < HEADERS_SIZE:
+            raise InputError("truncated within its binary header; copy it again")
+        self.revision = REVISIONS.get((min(data[3500:3502]), max(data[3500:3502])), 0.0)
+        fields = FILE_FIELDS | (REVISION_2_FIELDS if self.revision >= 2 else {})
+        values = self.encoding.unpack(data, self.encoding.record(fields, HEADERS_SIZE))[0].item()
+        self.binary = dict.fromkeys(REVISION_2_FIELDS, 0) | dict(zip(fields, values))
+        self.fixed_length = self.revision >= 1 and self.binary["fixed_length"] == 1
+        self.layout = self.find_layout(origin + HEADERS_SIZE)
+        if self.layout.unread:
+            self.warnings.append(f"{self.layout.unread} bytes are left unread after the "
+                                 f"{self.binary['traces']} traces that bytes 3513-3520 count")
 
-def delays(file: Any, index: Array) -> Array:
-    """The field is in milliseconds, times a scalar that divides if it is negative."""
-    scalar = header(file, TraceField.ScalarTraceHeader, index).astype(float)
-    scalar[scalar == 0] = 1
-    scale = np.where(scalar > 0, scalar, -1 / scalar)
-    return np.asarray(1e-3 * scale * header(file, TraceField.DelayRecordingTime, index))
+    def header(self, name: str) -> Array:
+        """A field of every trace."""
+        values = self.layout.headers[name]
+        return np.asarray(values, dtype=float if values.dtype.kind == "f" else np.int64)
 
+    def trace(self, index: int) -> Array:
+        size = int(self.layout.sizes[index])
+        data = self.read(int(self.layout.starts[index]), size)
+        if len(data) < size:
+            raise InputError("it was truncated while being read; try again")
+        return self.encoding.samples(data)
 
-def number_traces(file: Any, index: Array, hydrophones: int | None) -> tuple[Array, Array]:
-    """Each trace's shot and hydrophone, from the field record and the channel within it."""
-    order = np.arange(len(index))
-    if hydrophones:
-        if len(index) % hydrophones:
-            raise InputError(f"its {len(index)} traces are not whole shots of --hydrophones "
-                             f"{hydrophones}")
-        return order // hydrophones, order % hydrophones + 1
-    record = header(file, TraceField.FieldRecord, index)
-    channel = header(file, TraceField.TraceNumber, index)
-    if not channel.any() and record.any():
-        starts = np.r_[True, np.diff(record) != 0]
-        channel = order - np.maximum.accumulate(order * starts) + 1
-    elif channel.any() and not np.ptp(record):
-        record = np.cumsum(np.r_[False, (np.diff(channel) <= 0) & (channel[1:] == channel[0])])
-    if channel.min() < 1 or len(np.unique([record, channel], axis=1).T) < len(index):
-        raise InputError("its headers do not give each trace a shot (bytes 9-12) and a channel "
-                         "from 1 (bytes 13-16); say how many traces a shot has with --hydrophones")
-    return record - record.min(), channel
+    def read(self, start: int, size: int) -> bytes:
+        self.file.seek(start)
+        return self.file.read(size)
 
+    def text_matches(self, start: int, pattern: re.Pattern[str]) -> bool:
+        """Whether a text record begins so, in ASCII or in EBCDIC."""
+        data = self.read(start, TEXT_SIZE)
+        return any(pattern.match(data.decode(code)) for code in ("latin-1", "cp037"))
 
-def read_geometry(file: Any, hydrophones: int | None) -> Geometry:
-    codes = header(file, TraceField.TraceIdentificationCode, np.arange(file.tracecount))
-    index = np.flatnonzero(~np.isin(codes, AUXILIARY_CODES))
-    if not index.size or not len(file.samples):
-        raise InputError("it holds no hydrophone's samples")
-    dead = np.isin(codes[index], DEAD_CODES)
-    return Geometry(index, *number_traces(file, index, hydrophones), dead, delays(file, index),
-                    sample_interval(file, index))
+    def find_layout(self, after_headers: int) -> Layout:
+        try:
+            return self.fit_traces(self.first_trace(after_headers))
+        except InputError as error:
+            if self.revision or not self.binary["text_headers"]:
+                raise
+            try:    # revision 0 may hold anything where later ones count their text headers
+                return self.fit_traces(after_headers)
+            except InputError:
+                raise error from None
 
+    def first_trace(self, after_headers: int) -> int:
+        stated: int = self.binary["first_trace"]
+        count: int = self.binary["text_headers"]
+        if stated:
+            if stated < after_headers:
+                raise InputError(f"bytes 3521-3528 put its first trace at {stated}, within its "
+                                 "headers; correct them, or set them to 0")
+            return stated
+        if count >= 0:
+            return after_headers + count * TEXT_SIZE
+        for start in range(after_headers, self.size, TEXT_SIZE):
+            if self.text_matches(start, END_TEXT):
+                return start + TEXT_SIZE
+        raise InputError("truncated, or no ((SEG: EndText)) ends its extended text headers; copy "
+                         "it again, or give their number in bytes 3505-3506")
 
-def clock_seconds(file: Any, index: Array) -> Array:
-    """The headers' date and time, in whole seconds from some origin."""
-    year, day, hour, minute, second = (header(file, field, index) for field in (
-        TraceField.YearDataRecorded, TraceField.DayOfYear, TraceField.HourOfDay,
-        TraceField.MinuteOfHour, TraceField.SecondOfMinute))
-    days = day + [datetime.date(min(max(each, 1), 9999), 1, 1).toordinal() for each in year]
-    return np.asarray(((days * 24 + hour) * 60 + minute) * 60 + second)
+    def fit_traces(self, start: int) -> Layout:
+        """Traces may have lengths of their own, but programs that cut them all to one length
+        often change only the binary header. Whichever account fits the file is believed."""
+        layouts, errors = [], []
+        for own_lengths in False, True:
+            try:
+                layouts.append(self.walk(start, own_lengths))
+            except InputError as error:
+                errors.append(error)
+                continue
+            if self.fixed_length or are_alike(layouts[-1].headers):
+                break
+        if not layouts:
+            raise errors[0 if self.fixed_length else 1]
+        return layouts[-1]
 
+    def walk(self, start: int, own_lengths: bool) -> Layout:
+        """Step from trace to trace, to the last."""
+        fields = TRACE_FIELDS | {name: (TRACE_HEADER_SIZE + byte, kind)
+                                 for name, (byte, kind) in EXTENSION_FIELDS.items()}
+        stored = self.encoding.record(fields, 2 * TRACE_HEADER_SIZE)
+        packed = np.dtype([(name, kind) for name, (_, kind) in fields.items()])
+        # Revision 2.0 has four bytes for this count and 2.1 two, which some files of 2.0 follow.
+        extra = self.binary["extra_headers"] or (
+            self.binary["extra_headers_low"] if self.revision == 2 else 0)
+        end = self.size - TEXT_SIZE * max(self.binary["trailers"], 0)
+        headers = bytearray()
+        starts: list[int] = []
+        sizes: list[int] = []
+        while not starts or not self.traces_end(start, end, len(starts)):
+            if start + TRACE_HEADER_SIZE > end:
+                raise self.truncated(len(starts))
+            data = self.read(start, stored.itemsize)
+            if not extra or data[-8:] not in EXTENSION_NAMES:
+                data = data[:TRACE_HEADER_SIZE]
+            own = self.encoding.unpack(data.ljust(stored.itemsize, b"\0"), stored).astype(packed)[0]
+            count = (own_lengths and (own["extended_samples"] or own["samples"])
+                     or self.binary["extended_samples"] or self.binary["samples"])
+            if not count:
+                raise InputError(f"no header gives the number of samples in trace "
+                                 f"{len(starts) + 1}; set bytes 3221-3222")
+            headers += own.tobytes()
+            starts.append(start + TRACE_HEADER_SIZE * (1 + int(own["extra_headers"] or extra)))
+            sizes.append(int(count) * self.encoding.width)
+            start = starts[-1] + sizes[-1]
+            if start > end:
+                raise self.truncated(len(starts) - 1)
+        return Layout(np.frombuffer(headers, packed), np.array(starts), np.array(sizes),
+                      0 if self.binary["trailers"] == UNSTATED else end - start)
 
-def shot_times(file: Any, geometry: Geometry, interval: float | None) -> tuple[Array, str]:
-    """When each trace's shot was fired, in s from the first; and where that comes from."""
-    _, first, of_trace = np.unique(geometry.shot, return_index=True, return_inverse=True)
-    clock = clock_seconds(file, geometry.place[first])
-    if interval or not np.ptp(clock):
-        step = interval or DEFAULT_SHOT_INTERVAL
-        return geometry.shot * step, (f"shots {step:g} s apart" if interval else
-                                      f"shots taken as {step:g} s apart (see --shot-interval)")
-    if (np.diff(clock) <= 0).any():
-        raise InputError("its headers' clock, in whole seconds, does not advance with every shot; "
-                         "give --shot-interval")
-    return (clock - clock[0])[of_trace].astype(float), "shot times from the headers"
+    def traces_end(self, start: int, end: int, found: int) -> bool:
+        if self.binary["traces"]:
+            return bool(found == self.binary["traces"])
+        return start == end or (self.binary["trailers"] == UNSTATED
+                                and (end - start) % TEXT_SIZE == 0
+                                and self.text_matches(start, TRAILER))
+
+    def truncated(self, whole_traces: int) -> InputError:
+        return InputError(f"truncated at trace {whole_traces + 1}, or its headers misstate the "
+                          f"traces' place or length (it has {self.size} bytes); copy or export it "
+                          "again")
