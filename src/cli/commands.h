@@ -1,15 +1,10 @@
-/* The commands. Each is false with an error, whose status the program exits with. */
+/* The commands that concern no campaign. */
 #pragma once
 
-#include "src/cli/options.h"
+#include "src/campaign/request.h"
 
-bool command_run(struct options *options, struct error *error);
-bool command_check(struct options *options, struct error *error);
-bool command_studies(struct options *options, struct error *error);
-bool command_describe(struct options *options, struct error *error);
-bool command_summary(struct options *options, struct error *error);
-bool command_replay(struct options *options, struct error *error);
-bool command_merge(struct options *options, struct error *error);
+bool command_studies(struct request *request, struct error *error);
+bool command_describe(struct request *request, struct error *error);
 
 /* Replaces this process by the Python package's command of the same words, or says what it lacks.
  */

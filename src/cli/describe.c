@@ -2,23 +2,22 @@
 #include "src/base/text.h"
 #include "src/cli/commands.h"
 #include "src/registry/field_text.h"
-#include "src/registry/registry.h"
+#include "src/study/find.h"
 
 #include <stdio.h>
 
-bool command_studies(struct options *options, struct error *error)
+bool command_studies(struct request *request, struct error *error)
 {
-    (void)options;
     (void)error;
-    for (const struct study *const *study = registry_studies(); *study; study++)
+    for (const struct study *const *study = request->studies; *study; study++)
         printf("%-14s %s\n", (*study)->name, (*study)->help);
     return true;
 }
 
-bool command_describe(struct options *options, struct error *error)
+bool command_describe(struct request *request, struct error *error)
 {
     const struct study *study;
-    if (!registry_find(options->operands[0], &study, error))
+    if (!study_find(request->studies, request->paths[0], &study, error))
         return false;
     printf("# Study %s: %s.\n"
            "# Every parameter is at its default. A number may also be a sweep, as in sweep(1, 2, "
@@ -27,7 +26,7 @@ bool command_describe(struct options *options, struct error *error)
            "[experiment]\nstudy = %s\nruns = 100\nseed = 1\n\n[parameters]\n",
            study->name, study->help, study->name);
 
-    struct pool *pool = &options->pool;
+    struct pool *pool = &request->pool;
     for (const struct parameter *field = study->parameters;
          field < study->parameters + study->parameter_count; field++)
         printf("# %s (%s)\n%s = %s\n", field->help, parameter_choices(field, pool), field->name,

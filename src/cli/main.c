@@ -1,11 +1,12 @@
 /* The program: picks the command, and turns its outcome into a message and an exit status. */
 #include "src/base/clock.h"
 #include "src/base/cpu.h"
-#include "src/base/stop.h"
 #include "src/base/text.h"
 #include "src/cli/commands.h"
-#include "src/mpi/cluster.h"
+#include "src/cli/options.h"
+#include "src/driver/job.h"
 #include "src/registry/plugin.h"
+#include "src/registry/registry.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -16,24 +17,24 @@
 
 static const struct command {
     const char *name, *usage, *help;
-    bool (*perform)(struct options *options, struct error *error); /* NULL: Python's */
+    bool (*perform)(struct request *request, struct error *error); /* NULL: Python's */
     int fewest_operands, most_operands;
     unsigned accepted, required;
 } commands[] = {
-    {"run", "FILE [-o OUT.nc]", "run an experiment, or resume or extend it", command_run, 1, 1,
+    {"run", "FILE [-o OUT.nc]", "run an experiment, or resume or extend it", campaign_run, 1, 1,
      OPTION_OUTPUT | OVERRIDES | OPTION_THREADS | OPTION_SHARD | OPTION_TIME_LIMIT | OPTION_PLUGIN |
          OPTION_FORCE | OPTION_QUIET},
-    {"check", "FILE", "validate an experiment; estimate its size and time", command_check, 1, 1,
+    {"check", "FILE", "validate an experiment; estimate its size and time", campaign_check, 1, 1,
      OVERRIDES | OPTION_PLUGIN},
     {"studies", "", "list the studies", command_studies, 0, 0, OPTION_PLUGIN},
     {"describe", "STUDY", "print an experiment with every parameter and output", command_describe,
      1, 1, OPTION_PLUGIN},
     {"summary", "OUT.nc [--csv | --json]", "print the statistics, of an unfinished campaign too",
-     command_summary, 1, 1, OPTION_CSV | OPTION_JSON | OPTION_PLUGIN},
-    {"replay", "OUT.nc --run N -o TRACE.nc", "write one run's time series", command_replay, 1, 1,
+     campaign_summarise, 1, 1, OPTION_CSV | OPTION_JSON | OPTION_PLUGIN},
+    {"replay", "OUT.nc --run N -o TRACE.nc", "write one run's time series", campaign_replay, 1, 1,
      OPTION_OUTPUT | OPTION_RUN | OPTION_AT | OPTION_PLUGIN | OPTION_FORCE,
      OPTION_OUTPUT | OPTION_RUN},
-    {"merge", "SHARD.nc... -o OUT.nc", "join shards into one result", command_merge, 1, INT_MAX,
+    {"merge", "SHARD.nc... -o OUT.nc", "join shards into one result", campaign_merge, 1, INT_MAX,
      OPTION_OUTPUT | OPTION_PLUGIN | OPTION_FORCE | OPTION_QUIET, OPTION_OUTPUT},
     {"report", "OUT.nc [-o REPORT.html]", "draw a result or a replay as one page"},
     {"picks", "SHOTS.sgy -o RANGES.csv", "pick ranges from a SEG-Y recording"},
@@ -65,19 +66,30 @@ static const struct command *find_command(const char *name, struct error *error)
     return NULL;
 }
 
+/* Help ends a command as a mistake does, but with the status EXIT_DONE. */
 static bool prepare(const struct command *command, int argc, char **argv, struct options *options,
                     struct error *error)
 {
-    if (!options_parse(argc, argv, command->accepted, options, error))
+    struct request *request = &options->request;
+    if (!isa_choose(&request->isa, error) ||
+        !options_parse(argc, argv, command->accepted, options, error))
         return false;
-    if (options->given & OPTION_HELP)
-        return true;
-    if (options->operand_count < command->fewest_operands ||
-        options->operand_count > command->most_operands ||
+    if (options->given & OPTION_HELP) {
+        error_set(error, EXIT_DONE, "usage: shoal %s %s\n\n%s\n", command->name, command->usage,
+                  command->help);
+        options_describe(command->accepted, error);
+        return false;
+    }
+    if (request->path_count < command->fewest_operands ||
+        request->path_count > command->most_operands ||
         (options->given & command->required) != command->required)
         return refuse(error, "usage: shoal %s %s; `shoal %s --help` says more", command->name,
                       command->usage, command->name);
-    return plugin_load(options->plugin, error);
+    if (!plugin_load(options->plugin, error))
+        return false;
+    request->studies = registry_studies();
+    request->provenance.instruction_set = isa_name(request->isa);
+    return true;
 }
 
 static bool perform(int argc, char **argv, struct options *options, struct error *error)
@@ -88,24 +100,10 @@ static bool perform(int argc, char **argv, struct options *options, struct error
     if (!command->perform)
         return hand_over_to_python(argc, argv, error);
     allocator_tune();
-    bool has_isa = isa_choose(&options->isa, error);
-    if (command->perform == command_run && isa_available(ISA_GENERIC)) {
-        stop_on_signals();
-        cluster_start();
-    }
-    if (!isa_available(ISA_GENERIC) ||
-        !cluster_agree(has_isa && prepare(command, argc, argv, options, error), error))
-        return false;
-
-    if (!(options->given & OPTION_HELP)) {
-        options->provenance.instruction_set = isa_name(options->isa);
-        return command->perform(options, error);
-    }
-    if (cluster_rank() == 0) {
-        printf("usage: shoal %s %s\n\n%s\n\n", command->name, command->usage, command->help);
-        options_print_help(command->accepted);
-    }
-    return true;
+    bool ready = prepare(command, argc, argv, options, error);
+    if (command->perform == campaign_run && isa_available(ISA_GENERIC))
+        ready = job_join(ready, error);
+    return ready && command->perform(&options->request, error);
 }
 
 int main(int argc, char **argv)
@@ -114,23 +112,24 @@ int main(int argc, char **argv)
         print_overview(stderr);
         return EXIT_BAD_INPUT;
     }
-    struct options options = {.provenance = {.started = clock_seconds(), .ranks = 1, .threads = 1}};
+    struct options options = {.request.provenance.started = clock_seconds()};
     struct error error = {EXIT_DONE};
-    bool done = true;
     if (words_find(WORDS("--help", "-h", "help"), argv[1]) >= 0)
         print_overview(stdout);
     else if (strcmp(argv[1], "--version") == 0)
         puts("shoal " SHOAL_VERSION);
-    else
-        done = perform(argc, argv, &options, &error);
+    else if (perform(argc, argv, &options, &error))
+        error = (struct error){EXIT_DONE};
+    if (error.status == EXIT_DONE && *error.message)
+        puts(error.message);
 
-    if ((fflush(stdout) != 0 || ferror(stdout)) && done)
-        done = fail(&error, "cannot write to standard output: %s", strerror(errno));
-    if (!done && cluster_rank() == 0)
+    if ((fflush(stdout) != 0 || ferror(stdout)) && error.status == EXIT_DONE)
+        error_set(&error, EXIT_FAILED, "cannot write to standard output: %s", strerror(errno));
+    if (error.status != EXIT_DONE && *error.message)
         fprintf(stderr, "%s\n", error.message);
-    cluster_finish(done ? EXIT_DONE : error.status);
-    pool_free(&options.pool);
-    if (!done && error.status == EXIT_FAILED)
+    job_leave(error.status);
+    pool_free(&options.request.pool);
+    if (error.status == EXIT_FAILED)
         _Exit(EXIT_FAILED); /* HDF5's exit handler crashes on a file that it could not close */
-    return done ? EXIT_DONE : (int)error.status;
+    return (int)error.status;
 }

@@ -33,14 +33,14 @@ static const struct option_row {
     {OPTION_HELP, "--help", "-h", NULL, "print this help"},
 };
 
-void options_print_help(unsigned accepted)
+void options_describe(unsigned accepted, struct error *message)
 {
     for (const struct option_row *row = rows; row < rows + COUNT_OF(rows); row++) {
         char left[64];
         snprintf(left, sizeof left, "%s%s%s %s", row->letter ? row->letter : "",
                  row->letter ? ", " : "", row->name, row->argument ? row->argument : "");
         if (row->bit & (accepted | OPTION_HELP))
-            printf("  %-20s %s\n", left, row->help);
+            error_append(message, "\n  %-20s %s", left, row->help);
     }
 }
 
@@ -59,32 +59,33 @@ static bool parse_shard(const char *text, struct pool *pool, struct shard *shard
 static bool take_value(const struct option_row *row, const char *text, struct options *options,
                        struct error *error)
 {
+    struct request *request = &options->request;
     uint64_t number;
     switch (row->bit) {
     case OPTION_OUTPUT:
     case OPTION_PLUGIN:
-        *(row->bit == OPTION_OUTPUT ? &options->output : &options->plugin) = text;
+        *(row->bit == OPTION_OUTPUT ? &request->output : &options->plugin) = text;
         return *text || refuse(error, "the path is empty");
     case OPTION_THREADS:
         if (!text_whole_number(text, &number) || number < 1 || number > THREAD_LIMIT)
             return refuse(error, "write a whole number from 1 to %d", THREAD_LIMIT);
-        options->threads = (int)number;
+        request->threads = (int)number;
         return true;
     case OPTION_SHARD:
-        return parse_shard(text, &options->pool, &options->shard) ||
+        return parse_shard(text, &request->pool, &request->shard) ||
                refuse(error, "write I/N, with I from 0 to N - 1 and N at most %d", SHARD_LIMIT);
     case OPTION_TIME_LIMIT:
-        return span_parse(text, &options->time_limit) ||
+        return span_parse(text, &request->time_limit) ||
                refuse(error, "write a time above 0, such as 90 (seconds), 15min, 2h or 01:30:00");
     case OPTION_RUN:
-        return text_whole_number(text, &options->run) ||
+        return text_whole_number(text, &request->run) ||
                refuse(error, "write a run's number, from 0");
     default:
-        options->assignment_flags[options->assignment_count] =
-            pool_print(&options->pool, "%s %.100s", row->name, text);
-        options->assignments[options->assignment_count++] =
+        request->assignment_flags[request->assignment_count] =
+            pool_print(&request->pool, "%s %.100s", row->name, text);
+        request->assignments[request->assignment_count++] =
             row->bit & (OPTION_RUNS | OPTION_SEED)
-                ? pool_print(&options->pool, "%s=%s", row->name + 2, text)
+                ? pool_print(&request->pool, "%s=%s", row->name + 2, text)
                 : text;
         return true;
     }
@@ -95,7 +96,7 @@ static bool take_option(char ***word, unsigned accepted, struct options *options
                         struct error *error)
 {
     const char *equals = strchr(**word, '=');
-    const char *name = pool_copy(&options->pool, **word, strcspn(**word, "="));
+    const char *name = pool_copy(&options->request.pool, **word, strcspn(**word, "="));
     const char *names[COUNT_OF(rows) + 1] = {0};
     const struct option_row *found = NULL;
     for (int i = 0, count = 0; i < COUNT_OF(rows); i++) {
@@ -139,34 +140,28 @@ static const char *command_line(char **argv, struct pool *pool)
 bool options_parse(int argc, char **argv, unsigned accepted, struct options *options,
                    struct error *error)
 {
-    struct pool *pool = &options->pool;
-    options->shard = UNSHARDED;
-    options->time_limit = INFINITY;
-    options->operands = pool_allocate(pool, argc, sizeof(char *));
-    options->assignments = pool_allocate(pool, argc, sizeof(char *));
-    options->assignment_flags = pool_allocate(pool, argc, sizeof(char *));
-    options->provenance.command_line = command_line(argv, pool);
-    options->provenance.start_time = pool_print(pool, "%s", clock_date().text);
+    struct request *request = &options->request;
+    struct pool *pool = &request->pool;
+    request->shard = UNSHARDED;
+    request->time_limit = INFINITY;
+    request->paths = pool_allocate(pool, argc, sizeof(char *));
+    request->assignments = pool_allocate(pool, argc, sizeof(char *));
+    request->assignment_flags = pool_allocate(pool, argc, sizeof(char *));
+    request->provenance.command_line = command_line(argv, pool);
+    request->provenance.start_time = pool_print(pool, "%s", clock_date().text);
 
     bool only_operands = false;
     for (char **word = argv + 2; *word; word++) {
         if (!only_operands && strcmp(*word, "--") == 0)
             only_operands = true;
         else if (only_operands || **word != '-')
-            options->operands[options->operand_count++] = *word;
+            request->paths[request->path_count++] = *word;
         else if (!take_option(&word, accepted, options, error))
             return false;
     }
+    request->force = options->given & OPTION_FORCE;
+    request->quiet = options->given & OPTION_QUIET;
+    request->as_csv = options->given & OPTION_CSV;
+    request->as_json = options->given & OPTION_JSON;
     return true;
-}
-
-bool options_plan(const struct options *options, struct plan *plan, struct error *error)
-{
-    if (!input_read(&plan->input, options->operands[0], error))
-        return false;
-    for (int i = 0; i < options->assignment_count; i++)
-        if (!input_override(&plan->input, options->assignments[i], options->assignment_flags[i],
-                            error))
-            return false;
-    return plan_create(plan, options->shard, error) && plan_validate(plan, error);
 }

@@ -1,8 +1,7 @@
 /* A command's arguments. */
 #pragma once
 
-#include "src/plan/plan.h"
-#include "src/result/provenance.h"
+#include "src/campaign/request.h"
 
 enum option_bit {
     OPTION_OUTPUT = 1 << 0,
@@ -23,25 +22,14 @@ enum option_bit {
 };
 
 struct options {
-    struct pool pool;
     unsigned given; /* enum option_bit */
-    char **operands;
-    int operand_count;
-    const char *output, *plugin;
-    const char **assignments, **assignment_flags; /* from --set, --runs, --seed or --at */
-    int assignment_count;
-    int threads; /* or 0 */
-    struct shard shard;
-    double time_limit; /* s */
-    uint64_t run;
-    enum isa isa;
-    struct provenance provenance;
+    const char *plugin;
+    struct request request;
 };
 
 /* argv[1] is the command, which takes the `accepted` options. */
 bool options_parse(int argc, char **argv, unsigned accepted, struct options *options,
                    struct error *error);
-void options_print_help(unsigned accepted);
 
-/* Reads the experiment that the options name, applies their overrides and validates it. */
-bool options_plan(const struct options *options, struct plan *plan, struct error *error);
+/* Appends a line for each to a message. */
+void options_describe(unsigned accepted, struct error *message);

@@ -94,20 +94,6 @@ static void stop(struct coordinator *coordinator)
         cluster_send((struct message){rank, TAG_CANCEL});
 }
 
-static bool keep_records(struct coordinator *coordinator, const char *records, size_t size)
-{
-    if (!journal_append(coordinator->journal, records, size, coordinator->error))
-        return false;
-    struct record record;
-    for (size_t at = 0; at < size; at += sizeof record + record.size) {
-        memcpy(&record, records + at, sizeof record);
-        struct block block = {record.point, record.first, record.count};
-        if (!schedule_note_done(coordinator->schedule, block, coordinator->error))
-            return false;
-    }
-    return true;
-}
-
 static void take_back(struct coordinator *coordinator, const char *blocks, size_t size)
 {
     uint64_t least_batch = coordinator->pace->least_batch;
@@ -141,7 +127,9 @@ static void take_reply(struct coordinator *coordinator, struct message *message)
             fmin(fitting, fmax(coordinator->size, BUNDLE_GROWTH * (double)reply.runs));
     }
     if (!coordinator->journal_broken)
-        coordinator->journal_broken = !keep_records(coordinator, records, reply.record_bytes);
+        coordinator->journal_broken =
+            !schedule_keep(coordinator->schedule, coordinator->journal, records, reply.record_bytes,
+                           coordinator->error);
     if (reply.state == REPLY_OUT_OF_MEMORY)
         error_set(coordinator->error, EXIT_FAILED,
                   "rank %d ran out of memory; use fewer threads or "
@@ -186,7 +174,7 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
                                       .error = error};
     error_set(error, EXIT_STOPPED, "stopped");
     struct progress progress =
-        progress_start(schedule->done, schedule->limits != NULL, pace->quiet);
+        progress_start(schedule->done, schedule->stager != NULL, pace->quiet);
 
     supply_all(&coordinator);
     for (double nap = 0; coordinator.all_held > 0;) {

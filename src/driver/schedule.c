@@ -1,7 +1,5 @@
-/* The queue of blocks, and the checkpoints of the precision stop. */
+/* The queue of blocks, and the stages in which they are released. */
 #include "src/driver/schedule.h"
-
-#include "src/statistics/estimate.h"
 
 enum { BUNDLE_BLOCK_LIMIT = 2048 };
 
@@ -29,60 +27,48 @@ static uint64_t release(struct schedule *schedule, struct block block)
     return lacking;
 }
 
-static void raise_limit(struct schedule *schedule, uint64_t point, uint64_t at_least)
+/* Moves a point on until the journal lacks some of its stage, or it is finished. */
+static bool advance(struct schedule *schedule, uint64_t point, struct error *error)
 {
-    uint64_t old = schedule->limits[point];
-    uint64_t limit =
-        smaller(precision_checkpoint(schedule->plan, at_least), schedule->plan->settings->runs);
-    schedule->limits[point] = limit;
-    schedule->lacking[point] = release(schedule, (struct block){point, old, limit - old});
-}
-
-/* Judges a point whenever all its runs below the limit are in, and on nothing but those runs. */
-static bool judge(struct schedule *schedule, uint64_t point, struct error *error)
-{
+    const struct active_method *stager = schedule->stager;
+    struct stage *stage = &schedule->stages[point];
     while (schedule->lacking[point] == 0) {
-        uint64_t limit = schedule->limits[point];
-        if (!cursor_tally(&schedule->cursor, point, limit, &schedule->tally, error))
+        if (!stager->method->next_stage(stager->options, &schedule->cursor, schedule->isa, stage,
+                                        error))
             return false;
-        schedule->reached[point] = precision_reached(&schedule->tally);
-        if (schedule->reached[point] || limit == schedule->plan->settings->runs)
+        if (stage->runs.count == 0)
             break;
-        raise_limit(schedule, point, limit + 1);
+        schedule->lacking[point] = release(schedule, stage->runs);
     }
     return true;
 }
 
-/* A run in the journal shows that every checkpoint before it was judged not precise enough. */
-static bool start_point(struct schedule *schedule, uint64_t point, struct error *error)
+static void create_stages(struct schedule *schedule)
 {
-    struct buffer entries = {0};
-    size_t count = journal_entries(schedule->journal, point, &entries);
-    struct block last =
-        count ? ((struct journal_entry *)entries.data)[count - 1].block : (struct block){0};
-    buffer_free(&entries);
-    raise_limit(schedule, point, last.first + last.count);
-    return judge(schedule, point, error);
+    const struct plan *plan = schedule->plan;
+    struct pool *pool = &schedule->pool;
+    double *values =
+        pool_allocate(pool, plan->point_count * plan->needs.stage_values, sizeof(double));
+    schedule->stages = pool_allocate(pool, plan->point_count, sizeof(struct stage));
+    schedule->lacking = pool_allocate(pool, plan->point_count, sizeof(uint64_t));
+    schedule->cursor = cursor_create(schedule->journal);
+    for (uint64_t point = 0; point < plan->point_count; point++)
+        schedule->stages[point] =
+            (struct stage){{point}, .values = values + point * plan->needs.stage_values};
 }
 
 bool schedule_create(struct schedule *schedule, const struct journal *journal, enum isa isa,
                      struct error *error)
 {
     const struct plan *plan = journal->plan;
-    *schedule = (struct schedule){plan, journal};
-    if (plan->settings->precision_output >= 0) {
-        schedule->limits = allocate(plan->point_count, sizeof(uint64_t));
-        schedule->lacking = allocate(plan->point_count, sizeof(uint64_t));
-        schedule->reached = allocate(plan->point_count, sizeof(bool));
-        schedule->cursor = cursor_create(journal);
-        schedule->tally = tally_create(plan, isa, true);
-        schedule->tally.only_output = plan->settings->precision_output;
-    }
+    *schedule = (struct schedule){plan, journal, .stager = methods_stager(plan), .isa = isa};
+    if (schedule->stager)
+        create_stages(schedule);
     for (uint64_t point = 0; point < plan->point_count; point++) {
         struct block share = plan_share(plan, point);
-        if (!schedule->limits)
+        if (!schedule->stager)
             release(schedule, share);
-        else if (share.count > 0 && !start_point(schedule, point, error))
+        else if (share.count > 0 && !advance(schedule, point, error))
             return false;
     }
     return true;
@@ -92,20 +78,19 @@ void schedule_free(struct schedule *schedule)
 {
     buffer_free(&schedule->queue);
     buffer_free(&schedule->returned);
-    if (!schedule->limits)
-        return;
-    free(schedule->limits);
-    free(schedule->lacking);
-    free(schedule->reached);
     cursor_free(&schedule->cursor);
-    tally_free(&schedule->tally);
+    pool_free(&schedule->pool);
 }
 
 /* Moves the start of a block into the bundle, and returns how many runs that is. */
-static uint64_t cut(struct block *block, uint64_t most, struct buffer *bundle)
+static uint64_t cut(const struct schedule *schedule, struct block *block, uint64_t most,
+                    struct buffer *bundle)
 {
     struct block start = {block->point, block->first, smaller(block->count, most)};
     buffer_append(bundle, &start, sizeof start);
+    if (schedule->stager)
+        buffer_append(bundle, schedule->stages[start.point].values,
+                      schedule->plan->needs.stage_values * sizeof(double));
     block->first += start.count;
     block->count -= start.count;
     return start.count;
@@ -120,12 +105,12 @@ struct buffer schedule_take(struct schedule *schedule, uint64_t runs)
             struct returned *last =
                 (struct returned *)(schedule->returned.data + schedule->returned.size) - 1;
             runs = smaller(runs, last->most_at_once);
-            taken += taken < runs ? cut(&last->block, runs - taken, &bundle) : 0;
+            taken += taken < runs ? cut(schedule, &last->block, runs - taken, &bundle) : 0;
             if (last->block.count == 0)
                 buffer_truncate(&schedule->returned, schedule->returned.size - sizeof *last);
         } else if (schedule->head < schedule->queue.size / sizeof(struct block)) {
             struct block *first = (struct block *)schedule->queue.data + schedule->head;
-            taken += cut(first, runs - taken, &bundle);
+            taken += cut(schedule, first, runs - taken, &bundle);
             schedule->head += first->count == 0;
         } else {
             buffer_truncate(&schedule->queue, schedule->head = 0);
@@ -143,11 +128,20 @@ void schedule_return(struct schedule *schedule, struct block block, uint64_t mos
     schedule->waiting += block.count;
 }
 
-bool schedule_note_done(struct schedule *schedule, struct block block, struct error *error)
+bool schedule_keep(struct schedule *schedule, struct journal *journal, const char *records,
+                   size_t size, struct error *error)
 {
-    schedule->done += block.count;
-    if (!schedule->limits)
-        return true;
-    schedule->lacking[block.point] -= block.count;
-    return judge(schedule, block.point, error);
+    if (!journal_append(journal, records, size, error))
+        return false;
+    struct record record;
+    for (size_t at = 0; at < size; at += sizeof record + record.size) {
+        memcpy(&record, records + at, sizeof record);
+        schedule->done += record.count;
+        if (!schedule->stager)
+            continue;
+        schedule->lacking[record.point] -= record.count;
+        if (!advance(schedule, record.point, error))
+            return false;
+    }
+    return true;
 }

@@ -1,8 +1,8 @@
-/* Which runs are still to do: what the plan asks for, less what the journal holds. With `precision`
- * a point's runs are released up to one checkpoint at a time. */
+/* Which runs are still to do: what the plan asks for, less what the journal holds. A method may
+ * release a point's runs one stage at a time. */
 #pragma once
 
-#include "src/journal/cursor.h"
+#include "src/methods/methods.h"
 
 struct schedule {
     const struct plan *plan;
@@ -11,24 +11,26 @@ struct schedule {
     size_t head;
     struct buffer returned; /* blocks that came back undone, each with the most to take at once */
     uint64_t waiting;       /* runs in those two */
-    uint64_t done, total;   /* runs; with `precision` the total grows */
+    uint64_t done, total;   /* runs; with stages the total grows */
 
-    /* With `precision`, by point. */
-    uint64_t *limits;  /* the current checkpoint */
-    uint64_t *lacking; /* runs below it */
-    bool *reached;
+    const struct active_method *stager; /* or NULL; the rest is for it */
+    struct stage *stages;               /* by point */
+    uint64_t *lacking;                  /* by point: runs of its stage */
     struct cursor cursor;
-    struct tally tally;
+    enum isa isa;
+    struct pool pool;
 };
 
 bool schedule_create(struct schedule *schedule, const struct journal *journal, enum isa isa,
                      struct error *error);
 void schedule_free(struct schedule *schedule);
 
-/* A bundle of up to this many runs; empty if none are waiting. */
+/* A bundle of up to this many runs; empty if none are waiting. It is a row of blocks, each followed
+ * by its stage's values. */
 struct buffer schedule_take(struct schedule *schedule, uint64_t runs);
 
 void schedule_return(struct schedule *schedule, struct block block, uint64_t most_at_once);
 
-/* Call once the block is in the journal. */
-bool schedule_note_done(struct schedule *schedule, struct block block, struct error *error);
+/* Appends finished records to the journal, and releases whatever stages they complete. */
+bool schedule_keep(struct schedule *schedule, struct journal *journal, const char *records,
+                   size_t size, struct error *error);

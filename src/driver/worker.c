@@ -21,9 +21,10 @@ void worker_create(struct worker *worker, const struct plan *plan, enum isa isa,
 {
     *worker =
         (struct worker){plan, campaign, .rows = rows_create(plan), .divisible_since = INFINITY};
-    worker->evaluator = evaluator_create(plan, isa, worker->rows.capacity);
-    worker->evaluator.cancelled = &worker->cancelled;
+    worker->simulator = simulator_create(plan, isa, worker->rows.capacity);
+    worker->simulator.cancelled = &worker->cancelled;
     worker->batch = allocate(worker->rows.capacity, sizeof(struct block));
+    worker->values = allocate(worker->rows.capacity, sizeof(double *));
     if (plan->settings->store == STORE_SUMMARY)
         worker->tally = tally_create(plan, isa, true);
     if (needs_baseline_rows(plan))
@@ -32,26 +33,34 @@ void worker_create(struct worker *worker, const struct plan *plan, enum isa isa,
 
 void worker_free(struct worker *worker)
 {
-    evaluator_free(&worker->evaluator);
+    simulator_free(&worker->simulator);
     rows_free(&worker->rows);
     rows_free(&worker->baseline_rows);
     free(worker->batch);
+    free(worker->values);
     if (worker->tally.moments)
         tally_free(&worker->tally);
 }
 
+/* The block that follows in a bundle, after this one's stage values. */
+static struct block *after(const struct worker *worker, struct block *block)
+{
+    return (struct block *)((double *)(block + 1) + worker->plan->needs.stage_values);
+}
+
 /* Copies the start of the blocks into the batch, and returns how many it touches. */
-static int cut_batch(struct worker *worker, const struct block *next, const struct block *end)
+static int cut_batch(struct worker *worker, struct block *next, const struct block *end)
 {
     int count = 0;
     uint64_t room = worker->rows.capacity;
-    for (; next < end && room > 0; next++, count++) {
+    for (; next < end && room > 0; next = after(worker, next), count++) {
         worker->batch[count] = *next;
+        worker->values[count] = (const double *)(next + 1);
         worker->batch[count].count = next->count < room ? next->count : room;
         room -= worker->batch[count].count;
     }
     bool divisible =
-        worker->rows.capacity - room > worker_least_batch(worker->plan, worker->evaluator.isa);
+        worker->rows.capacity - room > worker_least_batch(worker->plan, worker->simulator.isa);
     worker->divisible_since = divisible ? clock_seconds() : INFINITY;
     return count;
 }
@@ -59,7 +68,9 @@ static int cut_batch(struct worker *worker, const struct block *next, const stru
 static bool evaluate_batch(struct worker *worker, int count)
 {
     const struct plan *plan = worker->plan;
-    if (!evaluate(&worker->evaluator, worker->batch, count, plan->design_count, &worker->rows))
+    if (!methods_evaluate(&worker->simulator,
+                          &(struct assignment){worker->batch, worker->values, count},
+                          &worker->rows))
         return false;
     if (!needs_baseline_rows(plan))
         return true;
@@ -68,7 +79,7 @@ static bool evaluate_batch(struct worker *worker, int count)
         twins[i] = worker->batch[i];
         twins[i].point = plan_baseline_point(plan, twins[i].point);
     }
-    bool evaluated = evaluate(&worker->evaluator, twins, count, 1, &worker->baseline_rows);
+    bool evaluated = simulator_sample(&worker->simulator, twins, count, &worker->baseline_rows);
     free(twins);
     return evaluated;
 }
@@ -96,7 +107,7 @@ static void keep_block(struct worker *worker, struct block block, size_t row, st
         *tallied = (struct block){block.point, block.first, 0};
     bool paired = needs_baseline_rows(worker->plan);
     struct rows baseline = paired ? rows_from(&worker->baseline_rows, row) : rows;
-    tally_add(&worker->tally, block.first, block.count, &rows, paired ? &baseline : NULL);
+    methods_tally(&worker->tally, block.first, block.count, &rows, paired ? &baseline : NULL);
     tallied->count += block.count;
 }
 
@@ -107,7 +118,7 @@ struct buffer worker_do(struct worker *worker, struct buffer *bundle)
     struct buffer reply = {0};
     buffer_extend(&reply, sizeof header);
     struct block *next = (struct block *)bundle->data;
-    struct block *end = next + bundle->size / sizeof *next;
+    struct block *end = (struct block *)(bundle->data + bundle->size);
 
     while (next < end && !worker->cancelled) {
         int count = cut_batch(worker, next, end);
@@ -121,7 +132,7 @@ struct buffer worker_do(struct worker *worker, struct buffer *bundle)
             row += worker->batch[i].count;
             next->first += worker->batch[i].count;
             next->count -= worker->batch[i].count;
-            next += next->count == 0;
+            next = next->count == 0 ? after(worker, next) : next;
         }
         header.runs += row;
     }
@@ -131,6 +142,7 @@ struct buffer worker_do(struct worker *worker, struct buffer *bundle)
     header.seconds = clock_seconds() - start;
     header.record_bytes = reply.size - sizeof header;
     memcpy(reply.data, &header, sizeof header);
-    buffer_append(&reply, next, (end - next) * sizeof *next);
+    for (; next < end; next = after(worker, next))
+        buffer_append(&reply, next, sizeof *next);
     return reply;
 }

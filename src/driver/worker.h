@@ -2,8 +2,7 @@
  * full when points have few runs. */
 #pragma once
 
-#include "src/journal/record.h"
-#include "src/runs/evaluate.h"
+#include "src/methods/methods.h"
 
 enum reply_state { REPLY_DONE, REPLY_STOPPED, REPLY_OUT_OF_MEMORY };
 
@@ -18,10 +17,11 @@ struct reply {
 struct worker {
     const struct plan *plan;
     uint32_t campaign;
-    struct evaluator evaluator;
+    struct simulator simulator;
     struct rows rows, baseline_rows;
-    struct block *batch; /* [rows.capacity] */
-    struct tally tally;  /* with store = summary */
+    struct block *batch;   /* [rows.capacity] */
+    const double **values; /* [rows.capacity] of each of those blocks' stage */
+    struct tally tally;    /* with store = summary */
     struct block tallied;
 
     atomic_bool cancelled;

@@ -89,12 +89,12 @@ static bool apply_defaults(struct builder *builder)
     return true;
 }
 
-bool experiment_read(struct input *input, struct pool *pool, struct experiment *experiment,
-                     struct error *error)
+bool experiment_read(struct input *input, const struct study *const *studies, struct pool *pool,
+                     struct experiment *experiment, struct error *error)
 {
     struct entries entries;
     if (!entries_read(input->path, input->text, pool, &entries, error) ||
-        !settings_read(input, &entries, pool, &experiment->settings, error))
+        !settings_read(input, &entries, studies, pool, &experiment->settings, error))
         return false;
 
     const struct study *study = experiment->settings.study;

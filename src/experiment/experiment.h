@@ -13,8 +13,8 @@ struct experiment {
 };
 
 /* Reads into `input` the tables that it lacks. */
-bool experiment_read(struct input *input, struct pool *pool, struct experiment *experiment,
-                     struct error *error);
+bool experiment_read(struct input *input, const struct study *const *studies, struct pool *pool,
+                     struct experiment *experiment, struct error *error);
 
 static inline const struct value *experiment_value(const struct experiment *experiment, int of_case,
                                                    int parameter)

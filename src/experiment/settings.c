@@ -1,10 +1,10 @@
-/* Parses the [experiment] section and refuses settings that do not go together. */
+/* Parses the [experiment] section. */
 #include "src/experiment/settings.h"
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
-#include "src/experiment/value.h"
-#include "src/registry/registry.h"
+#include "src/experiment/units.h"
+#include "src/study/find.h"
 
 #include <string.h>
 
@@ -14,7 +14,7 @@ const char *const setting_names[] = {"study",     "runs",        "seed",     "ti
 const char *const sampler_names[] = {"random", "lhs", "sobol", NULL};
 const char *const store_names[] = {"runs", "summary", NULL};
 
-static bool parse_word(const char *text, const char *const *words, int *index, struct error *error)
+bool setting_word(const char *text, const char *const *words, int *index, struct error *error)
 {
     *index = words_find(words, text);
     if (*index >= 0)
@@ -24,7 +24,7 @@ static bool parse_word(const char *text, const char *const *words, int *index, s
     return false;
 }
 
-static bool parse_quantity(const char *text, const char *unit, double *number, struct error *error)
+bool setting_quantity(const char *text, const char *unit, double *number, struct error *error)
 {
     const char *rest = text_number(text, number);
     struct conversion conversion;
@@ -49,41 +49,12 @@ static bool parse_baseline(const char *text, const struct entries *entries, int 
     return false;
 }
 
-static bool parse_precision(char *text, struct pool *pool, struct settings *settings,
-                            struct error *error)
-{
-    if (text_same(text, "none"))
-        return true;
-    char *width = text + strcspn(text, " \t");
-    if (!*width)
-        return refuse(error, "write an output and a half-width, as in 'avoided 0.005'");
-    *width++ = 0;
-
-    const struct study *study = settings->study;
-    const char **names = pool_allocate(pool, study->output_count + 1, sizeof(char *));
-    for (int i = 0; i < study->output_count; i++)
-        names[i] = study->outputs[i].name;
-    settings->precision_output = words_find(names, text);
-    if (settings->precision_output < 0) {
-        error_set(error, EXIT_BAD_INPUT, "study %s has no such output", study->name);
-        error_suggest(error, text, names);
-        return false;
-    }
-    const struct output *output = &study->outputs[settings->precision_output];
-    if (output->dimension || output->type == FIELD_CATEGORY)
-        return refuse(error, "choose an output that is one number a run");
-    return parse_quantity(text_trim(width), output->unit, &settings->precision, error) &&
-           (settings->precision > 0 || refuse(error, "the half-width must be above 0"));
-}
-
 static bool parse_setting(enum setting setting, char *text, const struct entries *entries,
-                          struct pool *pool, struct settings *settings, struct error *error)
+                          struct settings *settings, struct error *error)
 {
     int word = 0;
     bool parsed;
     switch (setting) {
-    case SETTING_STUDY:
-        return registry_find(text, &settings->study, error);
     case SETTING_RUNS:
         return (text_whole_number(text, &settings->runs) && settings->runs >= 1 &&
                 (double)settings->runs <= RUN_LIMIT) ||
@@ -92,25 +63,21 @@ static bool parse_setting(enum setting setting, char *text, const struct entries
         return text_whole_number(text, &settings->seed) ||
                refuse(error, "write a whole number from 0 to 2^64 - 1");
     case SETTING_CONFIDENCE:
-        return parse_quantity(text, NULL, &settings->confidence, error) &&
+        return setting_quantity(text, NULL, &settings->confidence, error) &&
                ((settings->confidence >= 0.5 && settings->confidence <= 0.999999) ||
                 refuse(error, "write a level from 0.5 to 0.999999, such as 0.95"));
     case SETTING_BASELINE:
         return parse_baseline(text, entries, &settings->baseline, error);
-    case SETTING_PRECISION:
-        return parse_precision(text, pool, settings, error);
     case SETTING_SAMPLER:
-        parsed = parse_word(text, sampler_names, &word, error);
+        parsed = setting_word(text, sampler_names, &word, error);
         settings->sampler = word;
         return parsed;
     case SETTING_STORE:
-        parsed = parse_word(text, store_names, &word, error);
+        parsed = setting_word(text, store_names, &word, error);
         settings->store = word;
         return parsed;
-    default:
-        parsed = parse_word(text, field_categories(FIELD_SWITCH, NULL), &word, error);
-        settings->sensitivity = word == 1;
-        return parsed;
+    default: /* a method's */
+        return true;
     }
 }
 
@@ -130,30 +97,18 @@ static bool collect(const struct entry *entry, const struct entry **given, struc
     return true;
 }
 
-static bool check_together(const struct input *input, const struct settings *settings,
-                           struct error *error)
+bool setting_locate(const struct input *input, const struct settings *settings,
+                    enum setting setting, struct error *error)
 {
-    if (settings->store == STORE_RUNS && (double)settings->runs > STORED_RUN_LIMIT) {
-        error_set(error, EXIT_BAD_INPUT,
-                  "at most %g runs a point can be stored; set store = summary for more",
-                  STORED_RUN_LIMIT);
-        return input_locate(input, settings->lines[SETTING_RUNS], error);
-    }
-    if (settings->sampler == SAMPLER_LHS && settings->precision_output >= 0) {
-        error_set(
-            error, EXIT_BAD_INPUT,
-            "precision cannot stop a Latin hypercube early, since its strata are laid out for "
-            "all the runs; use sampler = sobol or random");
-        return input_locate(input, settings->lines[SETTING_PRECISION], error);
-    }
-    return true;
+    error_prefix(error, "%s = %.60s: ", setting_names[setting], settings->written[setting]);
+    return input_locate(input, settings->lines[setting], error);
 }
 
-bool settings_read(const struct input *input, const struct entries *entries, struct pool *pool,
-                   struct settings *settings, struct error *error)
+bool settings_read(const struct input *input, const struct entries *entries,
+                   const struct study *const *studies, struct pool *pool, struct settings *settings,
+                   struct error *error)
 {
-    *settings = (struct settings){
-        .seed = 1, .title = "", .confidence = 0.95, .baseline = -1, .precision_output = -1};
+    *settings = (struct settings){.seed = 1, .title = "", .confidence = 0.95, .baseline = -1};
     const struct entry *given[SETTING_COUNT] = {0};
     for (const struct entry *entry = entries->list; entry < entries->list + entries->count; entry++)
         if (entry->section == SECTION_EXPERIMENT && !collect(entry, given, error))
@@ -170,13 +125,19 @@ bool settings_read(const struct input *input, const struct entries *entries, str
         if (!entry)
             continue;
         settings->lines[setting] = entry->line;
+        settings->written[setting] = entry->value;
         char *text = pool_print(pool, "%s", entry->value);
-        if (setting == SETTING_TITLE) {
+        if (setting == SETTING_TITLE)
             settings->title = text;
-        } else if (!parse_setting(setting, text_unquote(text), entries, pool, settings, error)) {
-            error_prefix(error, "%s = %.60s: ", setting_names[setting], entry->value);
-            return input_locate(input, entry->line, error);
-        }
+        else if (setting == SETTING_STUDY
+                     ? !study_find(studies, text_unquote(text), &settings->study, error)
+                     : !parse_setting(setting, text_unquote(text), entries, settings, error))
+            return setting_locate(input, settings, setting, error);
     }
-    return check_together(input, settings, error);
+    if (settings->store == STORE_SUMMARY || (double)settings->runs <= STORED_RUN_LIMIT)
+        return true;
+    error_set(error, EXIT_BAD_INPUT,
+              "at most %g runs a point can be stored; set store = summary for more",
+              STORED_RUN_LIMIT);
+    return input_locate(input, settings->lines[SETTING_RUNS], error);
 }

@@ -31,11 +31,19 @@ struct settings {
     double confidence;
     int baseline; /* a case, or -1 */
     enum store store;
-    int precision_output; /* or -1 */
-    double precision;     /* the half-width to reach, in that output's unit */
-    bool sensitivity;
-    int lines[SETTING_COUNT]; /* 0 where not given */
+    const char *written[SETTING_COUNT]; /* NULL where not given */
+    int lines[SETTING_COUNT];           /* 0 where not given */
 };
 
-bool settings_read(const struct input *input, const struct entries *entries, struct pool *pool,
-                   struct settings *settings, struct error *error);
+/* `studies` ends with NULL. The methods read their own keys, from `written`. */
+bool settings_read(const struct input *input, const struct entries *entries,
+                   const struct study *const *studies, struct pool *pool, struct settings *settings,
+                   struct error *error);
+
+/* One of some words; and a number, which may carry a unit that converts to this one. */
+bool setting_word(const char *text, const char *const *words, int *index, struct error *error);
+bool setting_quantity(const char *text, const char *unit, double *number, struct error *error);
+
+/* Puts the setting's place, key and value in front of an error, and is false. */
+bool setting_locate(const struct input *input, const struct settings *settings,
+                    enum setting setting, struct error *error);

@@ -291,6 +291,16 @@ size_t journal_entries(const struct journal *journal, uint64_t point, struct buf
     return kept;
 }
 
+uint64_t journal_point_end(const struct journal *journal, uint64_t point)
+{
+    struct buffer entries = {0};
+    size_t count = journal_entries(journal, point, &entries);
+    struct block last =
+        count ? ((struct journal_entry *)entries.data)[count - 1].block : (struct block){0};
+    buffer_free(&entries);
+    return last.first + last.count;
+}
+
 void journal_gaps(const struct journal *journal, struct block wanted, struct buffer *gaps)
 {
     struct buffer entries = {0};

@@ -52,6 +52,9 @@ void journal_remove(struct journal *journal);
 /* Replaces `entries` by a point's, in the order of their runs and without overlaps. */
 size_t journal_entries(const struct journal *journal, uint64_t point, struct buffer *entries);
 
+/* One past the highest run number that it holds of a point. */
+uint64_t journal_point_end(const struct journal *journal, uint64_t point);
+
 /* Appends the parts of a block that the journal lacks, as blocks. */
 void journal_gaps(const struct journal *journal, struct block wanted, struct buffer *gaps);
 

@@ -96,7 +96,9 @@ bool cluster_agree(bool ok, struct error *error)
     if (first == job.size)
         return true;
     MPI_Bcast(error, sizeof *error, MPI_BYTE, first, MPI_COMM_WORLD);
-    return first != 0 && locate(error, "rank %d: ", first);
+    if (job.rank != 0)
+        *error->message = 0;
+    return job.rank == 0 && first != 0 && locate(error, "rank %d: ", first);
 }
 
 void cluster_broadcast(struct buffer *bytes)

@@ -94,12 +94,7 @@ static void print_settings(const struct plan *plan, struct shard shard, struct b
             shard.index, shard.count, settings->runs);
     if (settings->baseline >= 0)
         buffer_print(text, "baseline = %s\n", plan->experiment.case_names[settings->baseline]);
-    if (settings->precision_output >= 0)
-        buffer_print(text, "precision = %s %s\n",
-                     plan->study->outputs[settings->precision_output].name,
-                     NUMBER_TEXT(settings->precision));
-    if (settings->sensitivity)
-        buffer_print(text, "sensitivity = on\n");
+    buffer_print(text, "%s", plan->needs.identity);
 }
 
 char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool)

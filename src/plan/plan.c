@@ -3,7 +3,6 @@
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
-#include "src/statistics/tally.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -38,6 +37,15 @@ static bool lay_out_points(struct plan *plan, struct error *error)
     return true;
 }
 
+bool plan_check_factor_limit(const struct plan *plan, enum setting blamed, struct error *error)
+{
+    if (plan->factor_count <= FACTOR_LIMIT)
+        return true;
+    error_set(error, EXIT_BAD_INPUT, "this takes at most %d sampled parameters, and there are %d",
+              FACTOR_LIMIT, plan->factor_count);
+    return input_locate(&plan->input, plan->settings->lines[blamed], error);
+}
+
 static bool find_factors(struct plan *plan, struct error *error)
 {
     plan->factors = pool_allocate(&plan->pool, plan->study->parameter_count, sizeof(int));
@@ -49,21 +57,8 @@ static bool find_factors(struct plan *plan, struct error *error)
             plan->factors[plan->factor_count++] = i;
     }
 
-    const struct settings *settings = plan->settings;
-    if (settings->sensitivity && plan->factor_count == 0)
-        error_set(error, EXIT_BAD_INPUT,
-                  "sensitivity ranks the sampled parameters, and there are "
-                  "none; give some a distribution, such as uniform(lo, hi)");
-    else if ((settings->sensitivity || settings->sampler == SAMPLER_SOBOL) &&
-             plan->factor_count > FACTOR_LIMIT)
-        error_set(error, EXIT_BAD_INPUT,
-                  "this takes at most %d sampled parameters, and there are %d", FACTOR_LIMIT,
-                  plan->factor_count);
-    else
-        return true;
-    return input_locate(
-        &plan->input,
-        settings->lines[settings->sensitivity ? SETTING_SENSITIVITY : SETTING_SAMPLER], error);
+    return plan->settings->sampler != SAMPLER_SOBOL ||
+           plan_check_factor_limit(plan, SETTING_SAMPLER, error);
 }
 
 static double greatest_value(const struct plan *plan, int parameter)
@@ -84,11 +79,14 @@ static double greatest_value(const struct plan *plan, int parameter)
     return greatest;
 }
 
-static bool lay_out_columns(struct plan *plan, struct error *error)
+bool plan_lay_out_columns(struct plan *plan, struct error *error)
 {
     const struct study *study = plan->study;
-    plan->design_count =
-        plan->settings->sensitivity ? DESIGN_FIRST_FACTOR + plan->factor_count + study->noisy : 1;
+    const struct settings *settings = plan->settings;
+    int terms = plan->needs.terms;
+    plan->simulation_count = 1 + plan->needs.extra_simulations;
+    plan->term_count = terms > 0 || settings->baseline >= 0 ? TERM_METHOD + terms : 1;
+    plan->replicate_count = terms > 0 || settings->sampler != SAMPLER_RANDOM ? REPLICATES : 1;
     plan->places = pool_allocate(&plan->pool, study->output_count, sizeof *plan->places);
     for (int i = 0; i < study->output_count; i++) {
         const struct output *output = &study->outputs[i];
@@ -96,8 +94,8 @@ static bool lay_out_columns(struct plan *plan, struct error *error)
         if (output->length_from)
             length = greatest_value(plan, study_parameter_index(study, output->length_from));
         int kinds = output->type == FIELD_CATEGORY ? words_count(output->categories) : 1;
-        if ((plan->element_count + length) * plan->design_count > ROW_VALUE_LIMIT ||
-            (plan->variate_count + length * kinds) * tally_sums_per_variate(plan) >
+        if ((plan->element_count + length) * plan->simulation_count > ROW_VALUE_LIMIT ||
+            (plan->variate_count + length * kinds) * plan->term_count * plan->replicate_count >
                 TALLY_SUM_LIMIT) {
             error_set(error, EXIT_BAD_INPUT,
                       "output %s, with %.0f values a run, passes the limit on what "
@@ -111,18 +109,20 @@ static bool lay_out_columns(struct plan *plan, struct error *error)
         plan->element_count += (int)length;
         plan->variate_count += (int)length * kinds;
     }
-    plan->column_count = plan_column(plan, plan->design_count, 0);
+    plan->column_count = plan_column(plan, plan->simulation_count, 0);
     return true;
 }
 
-bool plan_create(struct plan *plan, struct shard shard, struct error *error)
+bool plan_read(struct plan *plan, const struct study *const *studies, struct shard shard,
+               struct error *error)
 {
-    if (!experiment_read(&plan->input, &plan->pool, &plan->experiment, error))
+    if (!experiment_read(&plan->input, studies, &plan->pool, &plan->experiment, error))
         return false;
     plan->settings = &plan->experiment.settings;
     plan->study = plan->settings->study;
     plan->shard = shard;
-    return lay_out_points(plan, error) && find_factors(plan, error) && lay_out_columns(plan, error);
+    plan->needs.identity = "";
+    return lay_out_points(plan, error) && find_factors(plan, error);
 }
 
 void plan_free(struct plan *plan)
@@ -161,12 +161,12 @@ uint64_t plan_baseline_point(const struct plan *plan, uint64_t point)
 }
 
 /* Every shard takes a slice of every point, since points differ in cost. The slices rotate, so that
- * points with few runs spread too. Only a whole point can be stopped by its precision. */
+ * points with few runs spread too. Only a whole point can be stopped early. */
 struct block plan_share(const struct plan *plan, uint64_t point)
 {
     uint64_t runs = plan->settings->runs;
     uint64_t shards = plan->shard.count;
-    if (plan->settings->precision_output >= 0)
+    if (plan->needs.stops_early)
         return (struct block){point, 0, point % shards == (uint64_t)plan->shard.index ? runs : 0};
     uint64_t slice = (plan->shard.index + point % plan->points_per_case) % shards;
     uint64_t first = slice * runs / shards;

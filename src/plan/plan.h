@@ -1,10 +1,13 @@
-/* A campaign laid out: its points, the columns of a run's row, and what is measured at a point. */
+/* A campaign laid out: its points, the columns of a run's row, and the variates. */
 #pragma once
 
 #include "src/experiment/experiment.h"
 
 /* Under lhs and sobol, run r belongs to the independent replicate r % REPLICATES. */
 enum { REPLICATES = 16 };
+
+/* What a tally sums for each variate. A method's own terms start at TERM_METHOD. */
+enum term { TERM_VALUE, TERM_DIFFERENCE /* from the baseline */, TERM_METHOD };
 
 /* Consecutive runs of one point. */
 struct block {
@@ -22,13 +25,22 @@ struct sweep {
     uint64_t stride; /* between points */
 };
 
-/* Where an output lies among the elements, which hold one value each, and among the variates. A
- * variate is what gets statistics: a numeric element, or one word of a word-valued element. */
+/* Where an output lies among a simulation's elements, and among the variates. */
 struct output_place {
     int length; /* the longest that it can be */
     int element;
     int category_count; /* or 1 */
     int variate;
+};
+
+/* What the experiment's methods ask of the rest of the engine. They fill it in. */
+struct method_needs {
+    int extra_simulations; /* of each run, besides its own */
+    int terms;             /* more sums to keep for each variate, by replicate */
+    int stage_values; /* numbers that go with each block, from a method on rank 0 to its threads */
+    bool stops_early; /* so `runs` is a cap, and a shard takes whole points */
+    const struct output *headline; /* one more output for a summary to lead with, or NULL */
+    const char *identity;          /* their lines of it */
 };
 
 /* Starts as {0} with `input` filled in. It owns all that it points to. */
@@ -48,23 +60,30 @@ struct plan {
 
     int *factors; /* the parameters that some case draws */
     int factor_count;
+
+    struct method_needs needs;
+    const struct active_method *methods; /* see src/methods/methods.h */
+
     struct output_place *places;
     int element_count, variate_count;
-
-    /* A row holds the factors, then all elements once per design. See enum design. */
-    int design_count, column_count;
+    int simulation_count; /* of each run; its own comes first */
+    int column_count;     /* a row holds the factors, then the elements of each simulation */
+    int term_count, replicate_count; /* a tally has these sums for each variate */
 };
 
-/* The evaluations of one run: itself and, for sensitivity, itself with everything redrawn, with
- * each factor redrawn in turn, and last with its noise redrawn if it has any. */
-enum design { DESIGN_RUN, DESIGN_ALL_REDRAWN, DESIGN_FIRST_FACTOR };
+/* The two halves of plan_create, between which the methods state their needs. */
+bool plan_read(struct plan *plan, const struct study *const *studies, struct shard shard,
+               struct error *error);
+bool plan_lay_out_columns(struct plan *plan, struct error *error);
 
-bool plan_create(struct plan *plan, struct shard shard, struct error *error);
 void plan_free(struct plan *plan);
 
-static inline int plan_column(const struct plan *plan, int design, int element)
+/* Refuses more than FACTOR_LIMIT factors, at the line of the setting that needs that. */
+bool plan_check_factor_limit(const struct plan *plan, enum setting blamed, struct error *error);
+
+static inline int plan_column(const struct plan *plan, int simulation, int element)
 {
-    return plan->factor_count + design * plan->element_count + element;
+    return plan->factor_count + simulation * plan->element_count + element;
 }
 
 static inline const struct value *plan_value(const struct plan *plan, uint64_t point, int parameter)

@@ -2,8 +2,8 @@
 #include "src/base/text.h"
 #include "src/experiment/settings.h"
 #include "src/experiment/value.h"
+#include "src/methods/methods.h"
 #include "src/registry/registry.h"
-#include "src/statistics/catalogue.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,6 +13,7 @@ enum { FIELD_LIMIT = 256, NAME_LENGTH_LIMIT = 64, CATEGORY_LIMIT = 100 };
 struct names {
     struct pool pool;
     struct buffer taken; /* pairs of a name and what it is */
+    const struct statistic *statistics;
     struct error *error;
 };
 
@@ -137,27 +138,32 @@ static bool check_output(struct names *names, const struct study *study, const s
         return false;
     if (!field->dimension && field->length > 1)
         return refuse(error, "'%s' has a length but no dimension", field->name);
-    for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++)
+    for (const struct statistic *statistic = names->statistics; statistic->suffix; statistic++)
         if (statistic_suits(statistic, field->type) &&
             !claim_derived(names, field->name, statistic->suffix))
             return false;
-    return claim_derived(names, field->name,
-                         field->type == FIELD_CATEGORY ? "_kind" : "_sobol_runs");
+    if (field->type == FIELD_CATEGORY)
+        return claim_derived(names, field->name, "_kind");
+    for (const struct method *const *method = all_methods; *method; method++)
+        if ((*method)->extra.suffix && !claim_derived(names, field->name, (*method)->extra.suffix))
+            return false;
+    return true;
+}
+
+static void claim_own(struct names *names, const char *const *own)
+{
+    for (; *own; own++)
+        claim(names, *own, "one of the result file's own");
 }
 
 static bool check_fields(struct names *names, const struct study *study)
 {
-    static const char *const engine_names[] = {"case",        "run",
-                                               "status",      "status_count",
-                                               "status_kind", "quantile",
-                                               "factor",      "sobol_design",
-                                               "time",        "precision_reached",
-                                               "tally",       "tally_byte",
-                                               "tally_size",  NULL};
     for (int i = 0; setting_names[i]; i++)
         claim(names, setting_names[i], "an [experiment] key");
-    for (int i = 0; engine_names[i]; i++)
-        claim(names, engine_names[i], "one of the result file's own");
+    claim_own(names, WORDS("case", "run", "status", "status_count", "status_kind", "quantile",
+                           "factor", "time", "tally", "tally_byte", "tally_size"));
+    for (const struct method *const *method = all_methods; *method; method++)
+        claim_own(names, (*method)->names);
 
     for (int i = 0; i < study->parameter_count; i++)
         if (!check_parameter(names, &study->parameters[i]))
@@ -185,6 +191,7 @@ bool registry_check(const struct study *study, struct error *error)
         return refuse(error, "a study has 1 to %d outputs and up to %d parameters", FIELD_LIMIT,
                       FIELD_LIMIT);
     struct names names = {.error = error};
+    names.statistics = methods_statistics(NULL, &names.pool);
     bool sound = check_fields(&names, study);
     pool_free(&names.pool);
     buffer_free(&names.taken);

@@ -6,8 +6,6 @@
 /* NULL-terminated. */
 const struct study *const *registry_studies(void);
 
-bool registry_find(const char *name, const struct study **study, struct error *error);
-
 /* Adds the one study from outside, after checking it as registry_check does. */
 bool registry_add(const struct study *study, struct error *error);
 

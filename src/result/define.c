@@ -30,34 +30,28 @@ static void define_constants(struct dataset *dataset, const struct plan *plan, s
     }
 }
 
-/* The factors' names, with room for one more before and after. */
 static const char **factor_names(struct dataset *dataset, const struct plan *plan)
 {
-    const char **names = pool_allocate(&dataset->pool, plan->factor_count + 3, sizeof(char *));
+    const char **names = pool_allocate(&dataset->pool, plan->factor_count + 1, sizeof(char *));
     for (int i = 0; i < plan->factor_count; i++)
-        names[i + 1] = plan->study->parameters[plan->factors[i]].name;
-    return names + 1;
-}
-
-static int define_designs(struct dataset *dataset, const struct plan *plan)
-{
-    const char **names = factor_names(dataset, plan);
-    names[-1] = "(all)";
-    names[plan->factor_count] = plan->study->noisy ? "(noise)" : NULL;
-    return dataset_labelled(dataset, "sobol_design", names - 1, "what an extra run draws anew");
+        names[i] = plan->study->parameters[plan->factors[i]].name;
+    return names;
 }
 
 /* Deflate gains little on random numbers, and is used only where many runs will be missing. */
 static bool is_sparse(const struct plan *plan)
 {
-    return plan->shard.count > 1 || plan->settings->precision_output >= 0;
+    return plan->shard.count > 1 || plan->needs.stops_early;
 }
 
 static struct slab_buffer define_along_run(struct dataset *dataset, const struct plan *plan,
                                            const struct run_variable *field, struct shape shape)
 {
-    if (field->designs > 1)
-        shape = shape_along(shape, define_designs(dataset, plan));
+    const struct extra_simulations *extra = methods_extra(plan);
+    if (field->simulations > 1)
+        shape = shape_along(shape, dataset_labelled(dataset, extra->dimension,
+                                                    extra->labels(plan, &dataset->pool),
+                                                    extra->dimension_help));
     int variable = layout_field(dataset, field, shape);
     if (is_sparse(plan))
         slab_compress(dataset, variable, false);
@@ -113,7 +107,8 @@ static struct slab_buffer define_statistic(struct dataset *dataset, const struct
         pool_print(pool, "%s %s", statistic->description, field->name));
     if (!is_count)
         dataset_allow_missing(dataset, variable);
-    if (statistic == catalogue) /* a summary has no variable of the output itself to say this */
+    if (statistic->offset ==
+        catalogue->offset) /* a summary has no variable of the output itself to say this */
         dataset_text(dataset, variable, "comment", field->help);
     return slab_open(dataset, variable);
 }
@@ -122,15 +117,15 @@ static void define_statistics(struct dataset *dataset, const struct plan *plan, 
                               struct result_variables *variables)
 {
     struct shape levels = along_axis(dataset, plan, ALONG_QUANTILE, (struct shape){0});
-    dataset_put_numbers(
-        dataset, dataset_variable(dataset, "quantile", NC_DOUBLE, levels, NULL, "quantile level"),
-        quantile_levels, QUANTILE_COUNT);
+    slab_put_all(dataset,
+                 dataset_variable(dataset, "quantile", NC_DOUBLE, levels, NULL, "quantile level"),
+                 quantile_levels, QUANTILE_COUNT);
 
+    const struct statistic *wanted = methods_statistics(plan, &dataset->pool);
     struct buffer list = {0};
     for (int output = 0; output < plan->study->output_count; output++) {
-        for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
-            if (!statistic_suits(statistic, plan->study->outputs[output].type) ||
-                !statistic_wanted(statistic, plan))
+        for (const struct statistic *statistic = wanted; statistic->suffix; statistic++) {
+            if (!statistic_suits(statistic, plan->study->outputs[output].type))
                 continue;
             struct statistic_variable variable = {
                 statistic, output, define_statistic(dataset, plan, output, statistic, points)};
@@ -157,7 +152,7 @@ static void define_tallies(struct dataset *dataset, struct shape points,
 }
 
 struct result_variables result_define(struct dataset *dataset, const struct plan *plan,
-                                      bool with_runs)
+                                      const struct stage *stages, bool with_runs)
 {
     struct result_variables variables = {0};
     struct shape points = layout_points(dataset, plan);
@@ -170,11 +165,7 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
     variables.status_count =
         slab_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
                                             "runs that ended with each status"));
-    if (plan->settings->precision_output >= 0)
-        variables.precision_reached = slab_open(
-            dataset, dataset_variable(
-                         dataset, "precision_reached", NC_BYTE, points, NULL,
-                         "1 where the precision was reached, 0 where the cap on runs came first"));
+    methods_write(plan, stages, dataset, points);
     if (plan->settings->store == STORE_SUMMARY)
         define_tallies(dataset, points, &variables);
     define_constants(dataset, plan, points);
@@ -190,6 +181,5 @@ void result_variables_close(struct result_variables *variables)
         slab_close(&variable->slab);
     slab_close(&variables->status);
     slab_close(&variables->status_count);
-    slab_close(&variables->precision_reached);
     slab_close(&variables->tally_size);
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "src/result/layout.h"
-#include "src/statistics/catalogue.h"
 
 struct statistic_variable {
     const struct statistic *statistic;
@@ -14,12 +13,12 @@ struct result_variables {
     struct run_variable *runs; /* NULL without per-run data; else ends with a NULL name */
     struct slab_buffer status;
     struct statistic_variable *statistics; /* by output; ends with a NULL statistic */
-    struct slab_buffer status_count, precision_reached, tally_size;
+    struct slab_buffer status_count, tally_size;
     int tally;
 };
 
 /* Run it before and after dataset_end_definitions. It lives in the dataset's pool. */
 struct result_variables result_define(struct dataset *dataset, const struct plan *plan,
-                                      bool with_runs);
+                                      const struct stage *stages, bool with_runs);
 
 void result_variables_close(struct result_variables *variables);

@@ -1,7 +1,6 @@
 /* Puts a finished result's runs back into a journal, to extend it or to merge it with others. */
 #include "src/base/stop.h"
 #include "src/result/stored.h"
-#include "src/statistics/catalogue.h"
 
 struct importer {
     struct result *result;
@@ -35,7 +34,7 @@ static size_t find_gaps(struct importer *importer, struct block block)
     return importer->gaps.size / sizeof block;
 }
 
-/* A point's runs are there up to where its precision stopped it. */
+/* A point's runs are there up to where its method stopped it. */
 static bool import_gap(struct importer *importer, struct block gap, const struct rows *rows)
 {
     for (uint64_t done = 0; done < gap.count; done += rows->capacity) {
@@ -120,7 +119,8 @@ static bool import_tallies(struct importer *importer, const struct plan *plan, e
 bool result_import(struct result *result, struct journal *journal, enum isa isa,
                    struct error *error)
 {
-    const struct plan *plan = result_plan(result, error);
+    const struct study *studies[] = {journal->plan->study, NULL};
+    const struct plan *plan = result_plan(result, studies, error);
     if (!plan)
         return false;
     const struct plan *own = journal->plan;

@@ -12,6 +12,7 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
     const struct study *study = plan->study;
     struct run_variable *variables =
         pool_allocate(pool, plan->factor_count + 2 * study->output_count + 1, sizeof *variables);
+    const struct extra_simulations *extra = methods_extra(plan);
     struct run_variable *next = variables;
     for (int i = 0; i < plan->factor_count; i++) {
         const struct parameter *field = &study->parameters[plan->factors[i]];
@@ -35,18 +36,17 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
                                       field->help,
                                       field->type == FIELD_CATEGORY ? field->categories : NULL,
                                       field->dimension,
-                                      plan_column(plan, DESIGN_RUN, place->element),
+                                      plan_column(plan, 0, place->element),
                                       place->length,
                                       1,
                                       true};
         *next++ = output;
-        if (plan->design_count == 1 || field->type == FIELD_CATEGORY)
+        if (!extra || field->type == FIELD_CATEGORY)
             continue;
-        output.name = pool_print(pool, "%s_sobol_runs", field->name);
-        output.help =
-            pool_print(pool, "%s in the extra runs behind its Sobol indices", field->name);
-        output.column = plan_column(plan, DESIGN_ALL_REDRAWN, place->element);
-        output.designs = plan->design_count - 1;
+        output.name = pool_print(pool, "%s%s", field->name, extra->suffix);
+        output.help = pool_print(pool, "%s %s", field->name, extra->help);
+        output.column = plan_column(plan, 1, place->element);
+        output.simulations = plan->simulation_count - 1;
         *next++ = output;
     }
     return variables;
@@ -91,7 +91,7 @@ static int layout_sweep(struct dataset *dataset, const struct parameter *field,
     struct shape own = {1, {dataset_dimension(dataset, field->name, value->count)}};
     int variable =
         dataset_variable(dataset, field->name, type_of(field->type), own, field->unit, field->help);
-    dataset_put_numbers(dataset, variable, value->numbers, value->count);
+    slab_put_all(dataset, variable, value->numbers, value->count);
     return own.dimensions[0];
 }
 
@@ -151,7 +151,7 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
                                .dimension = items,
                                .length = length,
                                .may_be_missing = field->type != FIELD_INTEGER};
-    dataset_put_numbers(dataset, layout_field(dataset, &own, shape), numbers, count * length);
+    slab_put_all(dataset, layout_field(dataset, &own, shape), numbers, count * length);
 }
 
 bool layout_publish(struct dataset *dataset, const char *path, bool whole, struct error *error)

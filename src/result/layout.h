@@ -2,20 +2,21 @@
  */
 #pragma once
 
-#include "src/plan/plan.h"
+#include "src/methods/methods.h"
 #include "src/result/provenance.h"
-#include "src/result/slab.h"
+#include "src/study/status.h"
 
 #define RESULT_FORMAT 1
 
-/* A variable along `run`. For one run it holds, design by design, `length` consecutive columns. */
+/* A variable along `run`. For one run it holds, simulation by simulation, `length` consecutive
+ * columns. */
 struct run_variable {
     const char *name;
     enum field_type type;
     const char *unit, *help;
     const char *const *categories;
     const char *dimension; /* the output's own, or NULL */
-    int column, length, designs;
+    int column, length, simulations;
     bool may_be_missing;
     struct slab_buffer slab;
 };

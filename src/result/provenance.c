@@ -25,7 +25,7 @@ static void layout_roles(struct dataset *dataset, const struct plan *plan)
         add_name(&names, study->outputs[i].name);
     put_names(dataset, "outputs", &names);
     for (int i = 0; i < study->output_count; i++)
-        if (study->outputs[i].headline || i == plan->settings->precision_output)
+        if (study->outputs[i].headline || &study->outputs[i] == plan->needs.headline)
             add_name(&names, study->outputs[i].name);
     put_names(dataset, "headline_outputs", &names);
     for (int i = 0; i < study->output_count; i++)
@@ -100,11 +100,6 @@ static void layout_settings(struct dataset *dataset, const struct plan *plan)
     if (settings->baseline >= 0)
         dataset_text(dataset, NC_GLOBAL, "baseline",
                      plan->experiment.case_names[settings->baseline]);
-    if (settings->precision_output >= 0) {
-        dataset_text(dataset, NC_GLOBAL, "precision_output",
-                     plan->study->outputs[settings->precision_output].name);
-        dataset_real(dataset, NC_GLOBAL, "precision", settings->precision);
-    }
     if (plan->shard.count > 1) {
         dataset_whole(dataset, NC_GLOBAL, "shard_index", plan->shard.index);
         dataset_whole(dataset, NC_GLOBAL, "shard_count", plan->shard.count);
@@ -135,8 +130,8 @@ void layout_provenance(struct dataset *dataset, const struct plan *plan, const c
     layout_tables(dataset, plan);
 
     dataset_text(dataset, NC_GLOBAL, "command_line", provenance->command_line);
-    dataset_whole(dataset, NC_GLOBAL, "ranks", provenance->ranks);
-    dataset_whole(dataset, NC_GLOBAL, "threads", provenance->threads);
+    dataset_whole(dataset, NC_GLOBAL, "ranks", provenance->ranks ? provenance->ranks : 1);
+    dataset_whole(dataset, NC_GLOBAL, "threads", provenance->threads ? provenance->threads : 1);
     dataset_text(dataset, NC_GLOBAL, "instruction_set", provenance->instruction_set);
     dataset_text(dataset, NC_GLOBAL, "start_time", provenance->start_time);
     dataset_text(dataset, NC_GLOBAL, "end_time", clock_date().text);

@@ -85,7 +85,8 @@ static void read_table(struct dataset *dataset, const char *name, struct input *
     slab_close(&slab);
 }
 
-const struct plan *result_plan(struct result *result, struct error *error)
+const struct plan *result_plan(struct result *result, const struct study *const *studies,
+                               struct error *error)
 {
     if (result->has_plan)
         return &result->plan;
@@ -98,7 +99,7 @@ const struct plan *result_plan(struct result *result, struct error *error)
     if (!result_check(result, error))
         return NULL;
 
-    result->has_plan = plan_create(&result->plan, result->facts.shard, error);
+    result->has_plan = plan_create(&result->plan, studies, result->facts.shard, error);
     if (result->has_plan)
         return &result->plan;
     const char *plugin = dataset_get_text(dataset, NC_GLOBAL, "plugin");
@@ -133,7 +134,7 @@ bool result_read_rows(struct result *result, struct block block, const struct ro
         result->runs = layout_run_variables(plan, &result->dataset.pool);
         for (struct run_variable *variable = result->runs; variable->name; variable++)
             variable->slab =
-                open_along_run(result, variable->name, variable->designs * variable->length);
+                open_along_run(result, variable->name, variable->simulations * variable->length);
     }
     size_t first = position_in_file(plan, block.point) * plan->settings->runs + block.first;
     buffer_truncate(&result->scratch, 0);
@@ -145,7 +146,7 @@ bool result_read_rows(struct result *result, struct block block, const struct ro
             values[i] >= 0 && values[i] < RUN_STATUS_COUNT ? (uint8_t)values[i] : RUN_NOT_RUN;
 
     for (struct run_variable *variable = result->runs; variable->name; variable++) {
-        size_t width = variable->designs * variable->length;
+        size_t width = variable->simulations * variable->length;
         slab_read(&variable->slab, first * width, values, block.count * width);
         for (size_t i = 0; i < block.count * width; i++)
             if (fabs(values[i]) > OUTPUT_LIMIT && variable->column >= plan->factor_count)

@@ -18,9 +18,10 @@ struct result *result_open(const char *path, struct error *error);
 void result_close(struct result *result);
 const struct result_facts *result_facts(const struct result *result);
 
-/* The plan of the stored experiment, which the result owns. It needs the study; a plugin is never
- * loaded on a file's word. NULL on failure. */
-const struct plan *result_plan(struct result *result, struct error *error);
+/* The plan of the stored experiment, which the result owns. Its study must be among `studies`: a
+ * plugin is never loaded on a file's word. NULL on failure. */
+const struct plan *result_plan(struct result *result, const struct study *const *studies,
+                               struct error *error);
 
 /* Reads stored runs into rows, by that plan. */
 bool result_read_rows(struct result *result, struct block block, const struct rows *rows,

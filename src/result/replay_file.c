@@ -3,7 +3,6 @@
 
 #include "src/base/files.h"
 #include "src/result/layout.h"
-#include "src/statistics/catalogue.h"
 
 static void layout_run(struct dataset *dataset, const struct replay *replay)
 {
@@ -11,12 +10,12 @@ static void layout_run(struct dataset *dataset, const struct replay *replay)
     struct shape scalar = {0};
     struct run_variable status = {"status", FIELD_CATEGORY, NULL, "how the run ended",
                                   status_names};
-    dataset_put_numbers(dataset, layout_field(dataset, &status, scalar),
-                        &(double){replay->row->status[0]}, 1);
+    slab_put_all(dataset, layout_field(dataset, &status, scalar), &(double){replay->row->status[0]},
+                 1);
 
     for (struct run_variable *variable = layout_run_variables(plan, &dataset->pool); variable->name;
          variable++) {
-        if (variable->designs > 1)
+        if (variable->simulations > 1)
             continue;
         double *values = pool_allocate(&dataset->pool, variable->length, sizeof(double));
         for (int i = 0; i < variable->length; i++)
@@ -26,8 +25,7 @@ static void layout_run(struct dataset *dataset, const struct replay *replay)
         int own =
             variable->dimension ? trace_dimension_length(replay->trace, variable->dimension) : 0;
         variable->length = own > 0 && own < variable->length ? own : variable->length;
-        dataset_put_numbers(dataset, layout_field(dataset, variable, scalar), values,
-                            variable->length);
+        slab_put_all(dataset, layout_field(dataset, variable, scalar), values, variable->length);
     }
     for (int i = 0, factor = 0; i < plan->study->parameter_count; i++) {
         if (factor < plan->factor_count && plan->factors[factor] == i)
@@ -43,9 +41,8 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
     size_t instants = trace->times.size / sizeof(double);
     if (instants > 0) {
         times = shape_along(times, dataset_dimension(dataset, "time", instants));
-        dataset_put_numbers(dataset,
-                            dataset_variable(dataset, "time", NC_DOUBLE, times, "s", "time"),
-                            (double *)trace->times.data, instants);
+        slab_put_all(dataset, dataset_variable(dataset, "time", NC_DOUBLE, times, "s", "time"),
+                     (double *)trace->times.data, instants);
     }
     struct buffer names = {0};
     for (int i = 0; i < trace->study->signal_count; i++) {
@@ -63,9 +60,8 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
             signal->name,       signal->categories ? FIELD_CATEGORY : FIELD_REAL,
             signal->unit,       signal->help,
             signal->categories, .may_be_missing = true};
-        dataset_put_numbers(dataset, layout_field(dataset, &field, shape),
-                            (double *)trace->values[i].data,
-                            trace->values[i].size / sizeof(double));
+        slab_put_all(dataset, layout_field(dataset, &field, shape), (double *)trace->values[i].data,
+                     trace->values[i].size / sizeof(double));
         buffer_print(&names, "%s%s", names.size ? " " : "", signal->name);
     }
     if (names.size > 0)
@@ -90,6 +86,7 @@ bool replay_write(const char *path, const struct replay *replay,
             dataset_end_definitions(&dataset);
         layout_signals(&dataset, replay->trace);
         layout_run(&dataset, replay);
+        methods_write(replay->plan, NULL, &dataset, (struct shape){0});
         layout_provenance(&dataset, replay->plan, "replay", provenance);
     }
     bool written = layout_publish(&dataset, path, true, error);

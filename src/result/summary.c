@@ -37,7 +37,7 @@ static void read_points(struct summary *summary, struct dataset *dataset)
         summary->dimension_units[i] =
             units_shown(dataset_get_text(dataset, coordinate.variable, "units"));
         summary->is_numeric[i] = coordinate.type != NC_CHAR;
-        summary->labels[i] = dataset_get_labels(dataset, summary->dimensions[i]);
+        summary->labels[i] = slab_get_labels(dataset, summary->dimensions[i]);
         summary->lengths[i] = (int)counts.lengths[i];
         dataset_check(dataset, coordinate.lengths[0] == counts.lengths[i] ? NC_NOERR : NC_EDIMSIZE);
     }
@@ -80,7 +80,7 @@ static struct summary_output read_output(const struct summary *summary, struct d
         output.length = (int)fmin((double)counts.lengths[counts.rank - 1], ROW_VALUE_LIMIT);
     }
     if (dataset_has(dataset, derived(dataset, name, "_share"))) {
-        output.categories = dataset_get_labels(dataset, derived(dataset, name, "_kind"));
+        output.categories = slab_get_labels(dataset, derived(dataset, name, "_kind"));
         output.category_count = words_count(output.categories);
     } else {
         output.unit = units_shown(dataset_get_text(
@@ -110,10 +110,10 @@ static int find_column(const struct summary_column *columns, int count, const ch
 static void read_columns(struct summary *summary, struct dataset *dataset)
 {
     const char **axes[] = {[ALONG_NOTHING] = (const char *[]){"", NULL},
-                           [ALONG_QUANTILE] = dataset_get_labels(dataset, "quantile"),
+                           [ALONG_QUANTILE] = slab_get_labels(dataset, "quantile"),
                            [ALONG_FACTOR] = summary->factors};
     struct buffer columns = {0};
-    for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
+    for (const struct statistic *statistic = summary->statistics; statistic->suffix; statistic++) {
         bool held = false;
         for (int i = 0; i < summary->output_count && !held; i++)
             held = holds(dataset, &summary->outputs[i], statistic);
@@ -137,6 +137,7 @@ bool summary_read(struct result *result, struct summary *summary, struct error *
     struct dataset *dataset = &result->dataset;
     *summary = (struct summary){
         .result = result,
+        .statistics = methods_statistics(NULL, &dataset->pool),
         .study = dataset_get_text(dataset, NC_GLOBAL, "study"),
         .title = dataset_get_text(dataset, NC_GLOBAL, "title"),
         .sampler = dataset_get_text(dataset, NC_GLOBAL, "sampler"),
@@ -145,7 +146,7 @@ bool summary_read(struct result *result, struct summary *summary, struct error *
         .confidence = dataset_get_real(dataset, NC_GLOBAL, "confidence"),
         .precision = dataset_get_real(dataset, NC_GLOBAL, "precision"),
         .factors =
-            dataset_has(dataset, "factor") ? dataset_get_labels(dataset, "factor") : no_factors};
+            dataset_has(dataset, "factor") ? slab_get_labels(dataset, "factor") : no_factors};
     read_points(summary, dataset);
     const char **names = dataset_get_words(dataset, NC_GLOBAL, "outputs");
     summary->output_count = words_count(names);
@@ -178,7 +179,7 @@ static int open_sources(const struct summary *summary, const struct summary_outp
 {
     struct dataset *dataset = &summary->result->dataset;
     int count = 0;
-    for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
+    for (const struct statistic *statistic = summary->statistics; statistic->suffix; statistic++) {
         int column = find_column(summary->columns, summary->column_count, statistic->column);
         if (column < 0 || !holds(dataset, output, statistic))
             continue;

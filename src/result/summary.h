@@ -3,6 +3,7 @@
 
 #include "src/result/read.h"
 #include "src/statistics/catalogue.h"
+#include "src/study/status.h"
 
 struct summary_column {
     const char *name;  /* as in "mean", "quantile_0.05" or "sobol_total_speed" */
@@ -29,6 +30,7 @@ struct summary_row {
 
 struct summary {
     struct result *result;
+    const struct statistic *statistics; /* all that it might hold */
     const char *study, *title, *sampler;
     const char *baseline, *precision_output; /* "" for none */
     double confidence, precision;

@@ -20,7 +20,8 @@ struct writer {
     struct result_variables variables;
     struct cursor cursor, baseline;
     struct tally tally;
-    struct estimate *estimates; /* [variate] */
+    char *estimates; /* [variate] see methods_estimate */
+    size_t estimate_size;
     int elements_per_pass;
     struct buffer *gathered; /* [elements_per_pass] of doubles */
     struct buffer scratch;
@@ -29,7 +30,13 @@ struct writer {
 
 static enum run_status absent_status(const struct writer *writer, uint64_t point)
 {
-    return writer->source->reached && writer->source->reached[point] ? RUN_NOT_NEEDED : RUN_NOT_RUN;
+    return writer->source->stages && writer->source->stages[point].stopped_early ? RUN_NOT_NEEDED
+                                                                                 : RUN_NOT_RUN;
+}
+
+static void *estimate_of(const struct writer *writer, int variate)
+{
+    return writer->estimates + variate * writer->estimate_size;
 }
 
 static bool may_go_on(struct writer *writer)
@@ -49,7 +56,7 @@ static void write_rows(struct writer *writer, const struct rows *rows, size_t co
     slab_write(&writer->variables.status, values, count);
 
     for (struct run_variable *variable = writer->variables.runs; variable->name; variable++) {
-        int width = variable->designs * variable->length;
+        int width = variable->simulations * variable->length;
         for (int k = 0; width > 1 && k < width; k++) {
             const double *column =
                 rows_column(rows, run_variable_column(writer->plan, variable, k));
@@ -66,7 +73,7 @@ static void gather(struct writer *writer, int first_element, size_t count)
     const struct plan *plan = writer->plan;
     for (int k = 0; k < writer->elements_per_pass && first_element + k < plan->element_count; k++) {
         const double *column =
-            rows_column(&writer->cursor.rows, plan_column(plan, DESIGN_RUN, first_element + k));
+            rows_column(&writer->cursor.rows, plan_column(plan, 0, first_element + k));
         struct buffer *gathered = &writer->gathered[k];
         double *values = buffer_extend(gathered, count * sizeof(double));
         size_t present = 0;
@@ -87,10 +94,11 @@ static void find_quantiles(struct writer *writer, int first_element)
             output++;
         const struct output_place *place = &plan->places[output];
         struct buffer *gathered = &writer->gathered[k];
+        struct estimate *estimate =
+            estimate_of(writer, place->variate + first_element + k - place->element);
         if (plan->study->outputs[output].type != FIELD_CATEGORY)
-            exact_quantiles(
-                (double *)gathered->data, gathered->size / sizeof(double),
-                writer->estimates[place->variate + first_element + k - place->element].quantiles);
+            exact_quantiles((double *)gathered->data, gathered->size / sizeof(double),
+                            estimate->quantiles);
         buffer_truncate(gathered, 0);
     }
 }
@@ -116,7 +124,7 @@ static bool pass_over_runs(struct writer *writer, uint64_t point, int first_elem
         gather(writer, first_element, count);
         if (first_element > 0)
             continue;
-        tally_add(&writer->tally, first, count, rows, paired ? &writer->baseline.rows : NULL);
+        methods_tally(&writer->tally, first, count, rows, paired ? &writer->baseline.rows : NULL);
         if (writer->variables.runs)
             write_rows(writer, rows, count);
     }
@@ -151,14 +159,14 @@ static bool take_tallies(struct writer *writer, uint64_t point)
     return true;
 }
 
-static void write_statistics(struct writer *writer, uint64_t point)
+static void write_statistics(struct writer *writer)
 {
     const struct plan *plan = writer->plan;
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
         for (int variate = place->variate;
              variate < place->variate + place->length * place->category_count; variate++)
-            estimate_variate(&writer->tally, output, variate, &writer->estimates[variate]);
+            methods_estimate(&writer->tally, output, variate, estimate_of(writer, variate));
     }
     for (struct statistic_variable *variable = writer->variables.statistics; variable->statistic;
          variable++) {
@@ -167,7 +175,7 @@ static void write_statistics(struct writer *writer, uint64_t point)
         int step = statistic->unit == AS_COUNT ? place->category_count : 1; /* they share it */
         for (int level = 0; level < statistic_depth(statistic, plan); level++) {
             for (int i = 0; i < place->length * place->category_count; i += step) {
-                const char *estimate = (const char *)&writer->estimates[place->variate + i];
+                const char *estimate = estimate_of(writer, place->variate + i);
                 double value = ((const double *)(estimate + statistic->offset))[level];
                 slab_write(&variable->slab, &(double){isnan(value) ? NAN : value + 0.0}, 1);
             }
@@ -176,9 +184,6 @@ static void write_statistics(struct writer *writer, uint64_t point)
     for (int i = 0; i < RUN_STATUS_COUNT; i++)
         slab_write(&writer->variables.status_count,
                    &(double){(double)writer->tally.status_counts[i]}, 1);
-    if (writer->source->reached)
-        slab_write(&writer->variables.precision_reached, &(double){writer->source->reached[point]},
-                   1);
 }
 
 static bool write_points(struct writer *writer)
@@ -188,7 +193,8 @@ static bool write_points(struct writer *writer)
     double fitting = QUANTILE_BYTES / sizeof(double) / (double)plan->settings->runs;
     writer->elements_per_pass = (int)fmax(1, fmin(fitting, plan->element_count));
     writer->gathered = allocate(writer->elements_per_pass, sizeof(struct buffer));
-    writer->estimates = allocate(plan->variate_count, sizeof(struct estimate));
+    writer->estimate_size = methods_estimate_size(plan);
+    writer->estimates = allocate(plan->variate_count, writer->estimate_size);
     writer->cursor = cursor_create(writer->source->journal);
     writer->baseline = cursor_create(writer->source->journal);
     writer->tally = tally_create(plan, writer->source->isa, of_summary);
@@ -198,7 +204,7 @@ static bool write_points(struct writer *writer)
         uint64_t point = plan_point_in_file(plan, position);
         going = of_summary ? take_tallies(writer, point) : take_runs(writer, point);
         if (going)
-            write_statistics(writer, point);
+            write_statistics(writer);
     }
 
     for (int i = 0; i < writer->elements_per_pass; i++)
@@ -222,7 +228,7 @@ bool result_write(const char *path, const struct result_source *source, struct e
     for (int pass = 0; pass < 2; pass++) {
         if (pass == 1)
             dataset_end_definitions(&writer.dataset);
-        writer.variables = result_define(&writer.dataset, plan, with_runs);
+        writer.variables = result_define(&writer.dataset, plan, source->stages, with_runs);
         layout_provenance(&writer.dataset, plan, "result", source->provenance);
     }
     bool whole = write_points(&writer);
@@ -236,8 +242,8 @@ bool result_write(const char *path, const struct result_source *source, struct e
 static double tally_size(const struct plan *plan)
 {
     double runs = (double)plan->settings->runs;
-    return plan->variate_count *
-           (40 * fmin(tally_sums_per_variate(plan), runs) + 4 * fmin(runs, SKETCH_BUCKETS));
+    return plan->variate_count * (40 * fmin(plan->term_count * plan->replicate_count, runs) +
+                                  4 * fmin(runs, SKETCH_BUCKETS));
 }
 
 double result_size(const struct plan *plan)
@@ -246,20 +252,20 @@ double result_size(const struct plan *plan)
     double per_point = RUN_STATUS_COUNT * sizeof(double);
     double per_run = 1;
     int variables = plan->study->parameter_count;
+    struct pool pool = {0};
+    const struct statistic *wanted = methods_statistics(plan, &pool);
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
-        for (const struct statistic *statistic = catalogue; statistic->suffix; statistic++) {
-            bool held = statistic_suits(statistic, plan->study->outputs[output].type) &&
-                        statistic_wanted(statistic, plan);
+        for (const struct statistic *statistic = wanted; statistic->suffix; statistic++) {
+            bool held = statistic_suits(statistic, plan->study->outputs[output].type);
             per_point += held * 8.0 * statistic_depth(statistic, plan) * place->length *
                          place->category_count;
             variables += held;
         }
     }
-    struct pool pool = {0};
     for (struct run_variable *variable = layout_run_variables(plan, &pool); variable->name;
          variable++)
-        per_run += variable->designs * variable->length *
+        per_run += variable->simulations * variable->length *
                    (variable->type == FIELD_REAL      ? 8
                     : variable->type == FIELD_INTEGER ? 4
                                                       : 1);

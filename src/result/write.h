@@ -1,14 +1,14 @@
 /* From the journal to a result file. */
 #pragma once
 
-#include "src/journal/journal.h"
+#include "src/methods/method.h"
 #include "src/result/provenance.h"
 
 struct result_source {
     const struct journal *journal;
     enum isa isa;
     const struct provenance *provenance;
-    const bool *reached; /* by point, whether `precision` was; or NULL */
+    const struct stage *stages; /* each point's last, or NULL if runs did not come in stages */
     bool statistics_only;
 };
 

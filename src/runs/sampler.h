@@ -3,7 +3,7 @@
 
 #include "src/plan/plan.h"
 
-/* Set in a run's number, this gives the independent second draws that sensitivity needs. */
+/* Set in a run's number, this gives the independent second draws of the same run. */
 #define RUN_REDRAWN (UINT64_C(1) << 63)
 
 /* Each lies strictly between 0 and 1. All the numbers have RUN_REDRAWN, or none has. */

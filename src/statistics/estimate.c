@@ -1,4 +1,4 @@
-/* Means and paired differences with their intervals, and the precision stop. */
+/* Means and paired differences with their intervals. */
 #include "src/statistics/estimate.h"
 
 #include "src/statistics/intervals.h"
@@ -7,11 +7,6 @@
 
 /* With fewer events than this, replicates say too little about their own spread. */
 enum { REPLICATE_EVENTS = 2 * REPLICATES };
-
-/* A variance is not trusted until this many values differ from the commonest. */
-enum { DIFFERING_VALUES = 16 };
-
-enum { FIRST_CHECKPOINT = 128 };
 
 /* The half-width that the spread between replicates gives. Sums of whole numbers can agree by
  * chance, so their variance is taken to be at least 1/8. */
@@ -53,12 +48,12 @@ static struct interval proportion_interval(const struct moments *all, int term,
     return tango(gains * gain, losses * gain, count * gain, confidence);
 }
 
-static struct location locate_term(const struct tally *tally, int output, int variate, int term)
+struct location estimate_mean(const struct tally *tally, int output, int variate, enum term term)
 {
     const struct settings *settings = tally->plan->settings;
     const struct moments *replicates = tally_term(tally, variate, term);
     struct moments all = replicates[0];
-    for (int i = 1; i < tally->replicate_count; i++)
+    for (int i = 1; i < tally->plan->replicate_count; i++)
         moments_merge(&all, &replicates[i]);
     struct location location = {(double)all.count, moments_mean(&all), NAN, NAN, NAN};
     if (all.count == 0)
@@ -86,39 +81,12 @@ static struct location locate_term(const struct tally *tally, int output, int va
 void estimate_variate(const struct tally *tally, int output, int variate, struct estimate *estimate)
 {
     const struct plan *plan = tally->plan;
-    estimate->value = locate_term(tally, output, variate, TERM_VALUE);
+    estimate->value = estimate_mean(tally, output, variate, TERM_VALUE);
     if (plan->settings->baseline >= 0)
-        estimate->difference = locate_term(tally, output, variate, TERM_DIFFERENCE);
+        estimate->difference = estimate_mean(tally, output, variate, TERM_DIFFERENCE);
     if (plan->study->outputs[output].type == FIELD_CATEGORY)
         return;
     if (tally->sketches)
         sketch_quantiles(&tally->sketches[variate], quantile_levels, QUANTILE_COUNT,
                          estimate->quantiles, estimate->quantile_errors);
-    if (plan->settings->sensitivity)
-        estimate_sobol(tally, variate, estimate);
-}
-
-bool precision_reached(const struct tally *tally)
-{
-    const struct plan *plan = tally->plan;
-    int output = plan->settings->precision_output;
-    int variate = plan->places[output].variate;
-    struct location location = locate_term(tally, output, variate, TERM_VALUE);
-    double differing = location.count - (double)sketch_largest_count(&tally->sketches[variate]);
-    if (plan->study->outputs[output].type != FIELD_SWITCH && differing < DIFFERING_VALUES)
-        return false;
-    return fmax(location.mean - location.low, location.high - location.mean) <=
-           plan->settings->precision;
-}
-
-/* Four to an octave; but Sobol's sequence is balanced at powers of two only. */
-uint64_t precision_checkpoint(const struct plan *plan, uint64_t runs)
-{
-    uint64_t octave = FIRST_CHECKPOINT;
-    while (2 * octave < runs)
-        octave *= 2;
-    uint64_t checkpoint = octave;
-    while (checkpoint < runs)
-        checkpoint += plan->settings->sampler == SAMPLER_SOBOL ? octave : octave / 4;
-    return checkpoint;
 }

@@ -3,28 +3,9 @@
 
 #include <math.h>
 
-enum { CHUNK = EXACT_SUM_CHUNK };
-
-static int term_count_of(const struct plan *plan)
-{
-    if (plan->design_count > 1)
-        return TERM_STEP + 2 * (plan->design_count - DESIGN_FIRST_FACTOR);
-    return plan->settings->baseline >= 0 ? TERM_DIFFERENCE + 1 : 1;
-}
-
-static int replicate_count_of(const struct plan *plan)
-{
-    return plan->settings->sampler != SAMPLER_RANDOM || plan->design_count > 1 ? REPLICATES : 1;
-}
-
-int tally_sums_per_variate(const struct plan *plan)
-{
-    return term_count_of(plan) * replicate_count_of(plan);
-}
-
 static size_t moments_count(const struct plan *plan)
 {
-    return (size_t)plan->variate_count * tally_sums_per_variate(plan);
+    return (size_t)plan->variate_count * plan->term_count * plan->replicate_count;
 }
 
 struct tally tally_create(const struct plan *plan, enum isa isa, bool with_sketches)
@@ -33,8 +14,6 @@ struct tally tally_create(const struct plan *plan, enum isa isa, bool with_sketc
         .plan = plan,
         .isa = isa,
         .only_output = -1,
-        .term_count = term_count_of(plan),
-        .replicate_count = replicate_count_of(plan),
         .moments = allocate(moments_count(plan), sizeof(struct moments)),
         .sketches = with_sketches ? allocate(plan->variate_count, sizeof(struct sketch)) : NULL};
 }
@@ -55,14 +34,6 @@ void tally_free(struct tally *tally)
     free(tally->sketches);
 }
 
-/* One variate of up to CHUNK consecutive runs. */
-struct chunk {
-    struct tally *tally;
-    int variate;
-    uint64_t first;
-    int count;
-};
-
 static bool any_missing(const double *values, int count)
 {
     double sum = 0;
@@ -72,14 +43,12 @@ static bool any_missing(const double *values, int count)
     return isnan(sum);
 }
 
-/* Adds a value a run, leaving out the missing ones. */
-static void add_term(const struct chunk *chunk, int term, const double *values)
+void tally_add_term(const struct chunk *chunk, int term, const double *values, bool with_squares)
 {
     struct tally *tally = chunk->tally;
-    int replicates = tally->replicate_count;
-    bool is_product = term >= TERM_STEP && (term - TERM_STEP) % 2 == 1;
+    int replicates = tally->plan->replicate_count;
     for (int start = 0; start < replicates && start < chunk->count; start++) {
-        double gathered[CHUNK];
+        double gathered[TALLY_CHUNK];
         const double *present = values;
         int count = chunk->count;
         if (replicates > 1 || any_missing(values, count)) {
@@ -94,38 +63,9 @@ static void add_term(const struct chunk *chunk, int term, const double *values)
             tally_term(tally, chunk->variate, term) + (chunk->first + start) % replicates;
         sums->count += count;
         LANE_VARIANT(exact_sum_add_many, tally->isa)
-        (&sums->sum, is_product ? NULL : &sums->squares, present, count);
+        (&sums->sum, with_squares ? &sums->squares : NULL, present, count);
         if (term == TERM_VALUE && tally->sketches)
             sketch_add(&tally->sketches[chunk->variate], present, count);
-    }
-}
-
-/* Only runs that have a value in every design count. */
-static void add_sensitivity(const struct chunk *chunk, const struct rows *rows, int element)
-{
-    const struct plan *plan = chunk->tally->plan;
-    double a[CHUNK];
-    double b[CHUNK];
-    for (int i = 0; i < chunk->count; i++) {
-        bool whole = true;
-        for (int design = 0; design < plan->design_count; design++)
-            whole &= !isnan(rows_column(rows, plan_column(plan, design, element))[i]);
-        a[i] = whole ? rows_column(rows, plan_column(plan, DESIGN_RUN, element))[i] : NAN;
-        b[i] = whole ? rows_column(rows, plan_column(plan, DESIGN_ALL_REDRAWN, element))[i] : NAN;
-    }
-    add_term(chunk, TERM_POOLED, a);
-    add_term(chunk, TERM_POOLED, b);
-
-    for (int k = 0; k < plan->design_count - DESIGN_FIRST_FACTOR; k++) {
-        const double *c = rows_column(rows, plan_column(plan, DESIGN_FIRST_FACTOR + k, element));
-        double steps[CHUNK];
-        double products[CHUNK];
-        for (int i = 0; i < chunk->count; i++) {
-            steps[i] = c[i] - a[i];
-            products[i] = b[i] * steps[i];
-        }
-        add_term(chunk, TERM_STEP + 2 * k, steps);
-        add_term(chunk, TERM_PRODUCT + 2 * k, products);
     }
 }
 
@@ -144,22 +84,20 @@ static void add_variate(const struct chunk *chunk, int element, int category,
                         const struct rows *rows, const struct rows *baseline)
 {
     const struct plan *plan = chunk->tally->plan;
-    int column = plan_column(plan, DESIGN_RUN, element);
-    double scratch[CHUNK];
+    int column = plan_column(plan, 0, element);
+    double scratch[TALLY_CHUNK];
     scratch[0] = 0; /* a chunk is never empty, which the compiler cannot know */
     const double *values =
         variate_values(rows_column(rows, column), chunk->count, category, scratch);
-    add_term(chunk, TERM_VALUE, values);
+    tally_add_term(chunk, TERM_VALUE, values, true);
     if (baseline) {
-        double differences[CHUNK];
+        double differences[TALLY_CHUNK];
         const double *base =
             variate_values(rows_column(baseline, column), chunk->count, category, differences);
         for (int i = 0; i < chunk->count; i++)
             differences[i] = values[i] - base[i];
-        add_term(chunk, TERM_DIFFERENCE, differences);
+        tally_add_term(chunk, TERM_DIFFERENCE, differences, true);
     }
-    if (plan->design_count > 1 && category < 0)
-        add_sensitivity(chunk, rows, element);
 }
 
 static void count_statuses(struct tally *tally, const uint8_t *status, size_t count)
@@ -175,9 +113,8 @@ void tally_add(struct tally *tally, uint64_t first, size_t count, const struct r
                const struct rows *baseline)
 {
     const struct plan *plan = tally->plan;
-    for (size_t done = 0; done < count; done += CHUNK) {
-        struct chunk chunk = {tally, 0, first + done,
-                              (int)(count - done < CHUNK ? count - done : CHUNK)};
+    for (size_t done = 0; done < count; done += TALLY_CHUNK) {
+        struct chunk chunk = tally_chunk(tally, first + done, count - done);
         struct rows own = rows_from(rows, done);
         struct rows base = rows_from(baseline ? baseline : rows, done);
         count_statuses(tally, own.status, chunk.count);

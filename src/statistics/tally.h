@@ -6,28 +6,14 @@
 #include "src/statistics/moments.h"
 #include "src/statistics/sketch.h"
 
-/* What is summed for each variate. With A a run's value, B its value with everything redrawn and
- * C its value with one thing redrawn, each factor and then the noise have a step and a product. */
-enum term {
-    TERM_VALUE,
-    TERM_DIFFERENCE, /* from the baseline */
-    TERM_POOLED,     /* A and B together */
-    TERM_STEP,       /* C - A; the next factor's is two further */
-    TERM_PRODUCT,    /* B (C - A), without its squares */
-};
-
 struct tally {
     const struct plan *plan;
     enum isa isa;
     int only_output; /* the one that tally_add looks at, or -1 for all */
-    int term_count;
-    int replicate_count; /* by run number: the replicates, or 1 where none are needed */
     uint64_t status_counts[RUN_STATUS_COUNT];
     struct moments *moments; /* [variate][term][replicate] */
     struct sketch *sketches; /* [variate], or NULL */
 };
-
-int tally_sums_per_variate(const struct plan *plan);
 
 struct tally tally_create(const struct plan *plan, enum isa isa, bool with_sketches);
 void tally_clear(struct tally *tally);
@@ -37,10 +23,29 @@ void tally_free(struct tally *tally);
 void tally_add(struct tally *tally, uint64_t first, size_t count, const struct rows *rows,
                const struct rows *baseline);
 
+/* Consecutive runs of one variate, few enough to be summed at once. */
+enum { TALLY_CHUNK = EXACT_SUM_CHUNK };
+struct chunk {
+    struct tally *tally;
+    int variate;
+    uint64_t first;
+    int count;
+};
+
+/* The first chunk of `count` runs. */
+static inline struct chunk tally_chunk(struct tally *tally, uint64_t first, size_t count)
+{
+    return (struct chunk){tally, 0, first, count < TALLY_CHUNK ? (int)count : TALLY_CHUNK};
+}
+
+/* Adds a value for each run to one term, leaving out the missing ones. */
+void tally_add_term(const struct chunk *chunk, int term, const double *values, bool with_squares);
+
 /* The replicates of one term. */
 static inline struct moments *tally_term(const struct tally *tally, int variate, int term)
 {
-    return tally->moments + ((size_t)variate * tally->term_count + term) * tally->replicate_count;
+    return tally->moments +
+           ((size_t)variate * tally->plan->term_count + term) * tally->plan->replicate_count;
 }
 
 uint64_t tally_runs(const struct tally *tally);

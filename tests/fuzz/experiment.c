@@ -1,6 +1,8 @@
 /* Fuzzes experiment files: decoding, INI, values, units, overrides and the studies' checks. */
 #include "src/experiment/decode.h"
+#include "src/methods/methods.h"
 #include "src/plan/identity.h"
+#include "src/registry/registry.h"
 
 #include <assert.h>
 
@@ -12,7 +14,7 @@ int LLVMFuzzerTestOneInput(const char *bytes, size_t size)
     bool read = decode_text(plan.input.path, bytes, size, &text, &error);
     plan.input.text = text.data;
     read = read && (size % 2 || input_override(&plan.input, "runs=3", "--runs 3", &error)) &&
-           plan_create(&plan, UNSHARDED, &error) &&
+           plan_create(&plan, registry_studies(), UNSHARDED, &error) &&
            (plan.point_count > 100 || plan_validate(&plan, &error));
     if (read)
         assert(strstr(identity_of(&plan, UNSHARDED, &plan.pool), plan.study->name));

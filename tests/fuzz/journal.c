@@ -1,6 +1,6 @@
 /* Fuzzes the journal, from its bytes to a point's statistics. */
-#include "src/journal/cursor.h"
-#include "src/statistics/estimate.h"
+#include "src/methods/methods.h"
+#include "src/registry/registry.h"
 
 #include <stdio.h>
 #include <sys/mman.h>
@@ -26,12 +26,13 @@ static void read_back(const struct journal *journal)
     struct cursor cursor = cursor_create(journal);
     struct tally tally = tally_create(plan, ISA_GENERIC, true);
     struct buffer gaps = {0};
-    struct estimate estimate;
+    void *estimate = allocate(1, methods_estimate_size(plan));
     struct error error;
     journal_gaps(journal, plan_share(plan, 0), &gaps);
     if (cursor_tally(&cursor, 0, 100, &tally, &error))
         for (int i = 0; i < plan->study->output_count; i++)
-            estimate_variate(&tally, i, plan->places[i].variate, &estimate);
+            methods_estimate(&tally, i, plan->places[i].variate, estimate);
+    free(estimate);
     buffer_free(&gaps);
     tally_free(&tally);
     cursor_free(&cursor);
@@ -52,7 +53,7 @@ int LLVMFuzzerTestOneInput(const char *bytes, size_t size)
     const char *identity;
     if (journal_open(&journal, pool_print(&plan.pool, "/proc/self/fd/%d", file), false, &error)) {
         if (record_read_opening(&journal.opening, &identity, &shard, &plan.input) &&
-            plan_create(&plan, shard, &error)) {
+            plan_create(&plan, registry_studies(), shard, &error)) {
             journal_attach(&journal, &plan, identity);
             read_back(&journal);
         }

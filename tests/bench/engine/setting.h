@@ -2,8 +2,9 @@
 #pragma once
 
 #include "src/base/cpu.h"
-#include "src/driver/campaign.h"
+#include "src/campaign/campaign.h"
 #include "src/driver/worker.h"
+#include "src/registry/registry.h"
 
 static struct error error;
 
@@ -19,6 +20,6 @@ static inline enum isa read_plan(const char *path, struct plan *plan)
 {
     enum isa isa;
     require(isa_choose(&isa, &error) && input_read(&plan->input, path, &error) &&
-            plan_create(plan, UNSHARDED, &error));
+            plan_create(plan, registry_studies(), UNSHARDED, &error));
     return isa;
 }

@@ -14,7 +14,7 @@ static void compute(struct campaign *campaign, double *outputs)
 {
     const struct plan *plan = campaign->plan;
     struct rows rows = rows_create(plan);
-    struct evaluator evaluator = evaluator_create(plan, campaign->isa, rows.capacity);
+    struct simulator simulator = simulator_create(plan, campaign->isa, rows.capacity);
     struct buffer record = {0};
     double computing = 0;
     double journalling = 0;
@@ -22,7 +22,7 @@ static void compute(struct campaign *campaign, double *outputs)
         struct block block = {0, first,
                               runs - first < rows.capacity ? runs - first : rows.capacity};
         double start = clock_seconds();
-        evaluate(&evaluator, &block, 1, 1, &rows);
+        simulator_sample(&simulator, &block, 1, &rows);
         double middle = clock_seconds();
         buffer_truncate(&record, 0);
         record_rows(&record, campaign->journal.campaign, plan, block, &rows);
@@ -36,7 +36,7 @@ static void compute(struct campaign *campaign, double *outputs)
     }
     printf("computing %g\njournalling %g\n", computing, journalling);
     buffer_free(&record);
-    evaluator_free(&evaluator);
+    simulator_free(&simulator);
     rows_free(&rows);
 }
 

@@ -1,8 +1,8 @@
 /* Over 1000 seeds, on problems with exact answers, 95% intervals cover the truth at least 93% of
  * the time and are not needlessly wide. SHOAL_SHOW_COVERAGE=1 prints the figures. */
 #include "src/base/cpu.h"
-#include "src/runs/evaluate.h"
-#include "src/statistics/estimate.h"
+#include "src/methods/precision.h"
+#include "src/methods/sensitivity/indices.h"
 #include "src/statistics/intervals.h"
 #include "tests/unit/engine/support.h"
 
@@ -22,7 +22,7 @@ struct problem {
 struct trial {
     struct plan plan;
     struct rows rows, baseline;
-    struct evaluator evaluator;
+    struct simulator simulator;
     struct tally tally;
 };
 
@@ -30,33 +30,39 @@ struct trial {
 static void run_seed(struct trial *trial)
 {
     const struct plan *plan = &trial->plan;
-    bool stops = plan->settings->precision_output >= 0;
+    const struct active_method *stops = methods_stager(plan);
     bool paired = plan->settings->baseline >= 0;
     tally_clear(&trial->tally);
     for (uint64_t done = 0; done < plan->settings->runs;) {
         uint64_t limit = stops ? precision_checkpoint(plan, done + 1) : plan->settings->runs;
         struct block block = {plan->point_count - 1, done,
                               (uint64_t)fmin((double)(limit - done), (double)trial->rows.capacity)};
-        evaluate(&trial->evaluator, &block, 1, plan->design_count, &trial->rows);
+        methods_evaluate(&trial->simulator, &(struct assignment){&block, NULL, 1}, &trial->rows);
         if (paired)
-            evaluate(&trial->evaluator, &(struct block){0, done, block.count}, 1, 1,
-                     &trial->baseline);
-        tally_add(&trial->tally, done, block.count, &trial->rows, paired ? &trial->baseline : NULL);
+            simulator_sample(&trial->simulator, &(struct block){0, done, block.count}, 1,
+                             &trial->baseline);
+        methods_tally(&trial->tally, done, block.count, &trial->rows,
+                      paired ? &trial->baseline : NULL);
         done += block.count;
-        if (stops && done == limit && precision_reached(&trial->tally))
+        if (stops && done == limit && precision_reached(stops->options, &trial->tally))
             break;
     }
 }
 
-static struct location pick(const struct estimate *estimate, enum quantity quantity)
+struct estimates {
+    struct estimate plain;
+    struct sobol sobol;
+};
+
+static struct location pick(const struct estimates *estimate, enum quantity quantity)
 {
-    const struct sobol_indices *indices =
-        quantity == FIRST_INDEX ? &estimate->first : &estimate->total;
+    const struct indices *indices =
+        quantity == FIRST_INDEX ? &estimate->sobol.first : &estimate->sobol.total;
     if (quantity == FIRST_INDEX || quantity == TOTAL_INDEX)
         return (struct location){0, indices->value[0], 0, indices->low[0], indices->high[0]};
-    return quantity == MEAN         ? estimate->value
-           : quantity == DIFFERENCE ? estimate->difference
-                                    : estimate->noise;
+    return quantity == MEAN         ? estimate->plain.value
+           : quantity == DIFFERENCE ? estimate->plain.difference
+                                    : estimate->sobol.noise;
 }
 
 static void check_coverage(const struct problem *problem, const char *sampler)
@@ -68,18 +74,18 @@ static void check_coverage(const struct problem *problem, const char *sampler)
     CU_ASSERT_FATAL(toy_plan(&trial.plan, &error, "sampler = %s\n%s", sampler, problem->text));
     trial.rows = rows_create(&trial.plan);
     trial.baseline = rows_create(&trial.plan);
-    trial.evaluator = evaluator_create(&trial.plan, isa, trial.rows.capacity);
-    trial.tally = tally_create(&trial.plan, isa, trial.plan.settings->precision_output >= 0);
+    trial.simulator = simulator_create(&trial.plan, isa, trial.rows.capacity);
+    trial.tally = tally_create(&trial.plan, isa, trial.plan.needs.stops_early);
     trial.tally.only_output = problem->output;
 
     double covered = 0;
     double width = 0;
     double squares = 0;
     for (int seed = 1; seed <= SEEDS; seed++) {
-        struct estimate estimate;
+        struct estimates estimate;
         trial.plan.experiment.settings.seed = seed;
         run_seed(&trial);
-        estimate_variate(&trial.tally, problem->output, problem->output, &estimate);
+        methods_estimate(&trial.tally, problem->output, problem->output, &estimate);
         struct location found = pick(&estimate, problem->quantity);
         covered += found.low <= problem->truth && problem->truth <= found.high;
         width += (found.high - found.low) / 2 / SEEDS;
@@ -93,7 +99,7 @@ static void check_coverage(const struct problem *problem, const char *sampler)
     CU_ASSERT(sound);
 
     tally_free(&trial.tally);
-    evaluator_free(&trial.evaluator);
+    simulator_free(&trial.simulator);
     rows_free(&trial.rows);
     rows_free(&trial.baseline);
     plan_free(&trial.plan);

@@ -94,7 +94,7 @@ bool toy_plan(struct plan *plan, struct error *error, const char *text, ...)
     *plan = (struct plan){.input.path = "toy.ini"};
     plan->input.text = pool_print(&plan->input.pool, "[experiment]\nstudy = toy\n%s\n", own);
     return (registry_studies()[0] == &toy_study || registry_add(&toy_study, error)) &&
-           plan_create(plan, UNSHARDED, error) && plan_validate(plan, error);
+           plan_create(plan, registry_studies(), UNSHARDED, error) && plan_validate(plan, error);
 }
 
 void assert_contains(const char *text, const char *part, const char *file, int line)

@@ -1,7 +1,7 @@
 /* A small study with every kind of field, and plans made from text. */
 #pragma once
 
-#include "src/plan/plan.h"
+#include "src/methods/methods.h"
 #include "tests/unit/unit.h"
 
 /* sum = x + y + noise N(0, 1);  hit = x < chance;  rare = the same, typed as a real number. */

@@ -1,15 +1,12 @@
 /* Turns runs of consecutive values into as few hyperslabs as cover them. */
-#include "src/result/slab.h"
+#include "src/netcdf/slab.h"
+
+#include "src/base/text.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { BUFFERED_VALUES = 1 << 13, CHUNK_VALUES = 1 << 15 };
-
-double missing_value_of(nc_type type)
-{
-    return type == NC_BYTE ? NC_FILL_BYTE : type == NC_INT ? (double)NC_FILL_INT : NAN;
-}
 
 struct slab_buffer slab_open(struct dataset *dataset, int variable)
 {
@@ -122,4 +119,37 @@ void slab_compress(struct dataset *dataset, int variable, bool shuffle)
         dataset_check(dataset, nc_set_var_chunk_cache(dataset->id, variable,
                                                       sizeof(double) * 2 * CHUNK_VALUES, 11, 1));
     }
+}
+
+void slab_put_all(struct dataset *dataset, int variable, const double *values, size_t count)
+{
+    if (dataset->defining || dataset->status)
+        return;
+    struct slab_buffer slab = slab_open(dataset, variable);
+    slab_write(&slab, values, count);
+    slab_close(&slab);
+}
+
+const char **slab_get_labels(struct dataset *dataset, const char *dimension)
+{
+    struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, dimension));
+    bool is_text = slab.type == NC_CHAR;
+    if (slab.rank != 1 + is_text || slab.lengths[0] > POINT_LIMIT ||
+        slab.lengths[1] > EXPERIMENT_BYTE_LIMIT || slab.size > TABLE_BYTE_LIMIT)
+        dataset_check(dataset, NC_EDIMSIZE);
+    size_t count = dataset->status ? 0 : slab.lengths[0];
+    size_t width = slab.lengths[1];
+    const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
+    char *rows = pool_allocate(&dataset->pool, count, width);
+    if (is_text && count > 0)
+        dataset_check(dataset, nc_get_var_text(dataset->id, slab.variable, rows));
+    for (size_t i = 0; i < count; i++) {
+        double number = 0;
+        if (!is_text)
+            slab_read(&slab, i, &number, 1);
+        labels[i] = is_text ? pool_copy(&dataset->pool, rows + i * width, width)
+                            : pool_print(&dataset->pool, "%s", NUMBER_TEXT(number));
+    }
+    slab_close(&slab);
+    return labels;
 }

@@ -1,7 +1,7 @@
-/* shoal merge: pours each shard into a journal in turn, then writes the result as one job would. */
+/* Merging pours each shard into a journal in turn, then writes the result as one job would. */
 #include "src/base/stop.h"
-#include "src/cli/commands.h"
-#include "src/driver/campaign.h"
+#include "src/campaign/campaign.h"
+#include "src/campaign/request.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
 
@@ -10,7 +10,7 @@
 enum { NAMED_SHARD_LIMIT = 20 };
 
 struct merger {
-    struct options *options;
+    struct request *request;
     const struct plan *first; /* the first shard's, which the others must match */
     const char **paths;       /* by shard */
     struct error *error;
@@ -19,11 +19,11 @@ struct merger {
 static bool check_shard(struct merger *merger, const struct result_facts *facts)
 {
     struct shard shard = {facts->shard.index, merger->first->shard.count};
-    const char *expected = identity_of(merger->first, shard, &merger->options->pool);
+    const char *expected = identity_of(merger->first, shard, &merger->request->pool);
     if (strcmp(expected, facts->identity) != 0 || facts->shard.count != shard.count) {
         error_set(merger->error, EXIT_BAD_INPUT,
                   "%s is foreign, not a shard of the campaign of %s: ", facts->path,
-                  merger->options->operands[0]);
+                  merger->request->paths[0]);
         identity_explain(facts->identity, expected, merger->error);
         return false;
     }
@@ -36,8 +36,8 @@ static bool check_shard(struct merger *merger, const struct result_facts *facts)
 
 static bool check_shards(struct merger *merger)
 {
-    for (int i = 0; i < merger->options->operand_count; i++) {
-        struct result *result = result_open(merger->options->operands[i], merger->error);
+    for (int i = 0; i < merger->request->path_count; i++) {
+        struct result *result = result_open(merger->request->paths[i], merger->error);
         bool fits = result && check_shard(merger, result_facts(result));
         result_close(result);
         if (!fits)
@@ -71,26 +71,22 @@ static bool pour(struct merger *merger, struct campaign *campaign)
         (schedule.done == schedule.total ||
          refuse(merger->error, "the shards lack %" PRIu64 " of their runs; was one of them edited?",
                 schedule.total - schedule.done)) &&
-        campaign_finish(campaign, &schedule, &merger->options->provenance, merger->error);
+        campaign_finish(campaign, &schedule, &merger->request->provenance, merger->error);
     schedule_free(&schedule);
     return written;
 }
 
 static bool merge(struct merger *merger)
 {
-    struct options *options = merger->options;
+    struct request *request = merger->request;
     struct plan whole = *merger->first;
     whole.shard = UNSHARDED;
-    struct campaign campaign = {&whole,
-                                options->isa,
-                                options->output,
-                                options->given & OPTION_FORCE,
-                                options->given & OPTION_QUIET,
-                                .from_shards = true};
+    struct campaign campaign = {&whole,         request->isa,   request->output,
+                                request->force, request->quiet, .from_shards = true};
     stop_on_signals();
     bool merged = campaign_open(&campaign, merger->error) && pour(merger, &campaign);
     if (merged && !campaign.quiet)
-        notice("merged %d shards into %s", merger->first->shard.count, options->output);
+        notice("merged %d shards into %s", merger->first->shard.count, request->output);
     if (!merged && merger->error->status == EXIT_STOPPED)
         error_set(merger->error, EXIT_STOPPED,
                   "shoal: stopped; run the same command again to merge");
@@ -98,15 +94,16 @@ static bool merge(struct merger *merger)
     return merged;
 }
 
-bool command_merge(struct options *options, struct error *error)
+bool campaign_merge(struct request *request, struct error *error)
 {
-    struct result *first = result_open(options->operands[0], error);
-    struct merger merger = {options, first ? result_plan(first, error) : NULL, .error = error};
+    struct result *first = result_open(request->paths[0], error);
+    struct merger merger = {request, first ? result_plan(first, request->studies, error) : NULL,
+                            .error = error};
     if (merger.first)
-        merger.paths = pool_allocate(&options->pool, merger.first->shard.count, sizeof(char *));
+        merger.paths = pool_allocate(&request->pool, merger.first->shard.count, sizeof(char *));
     bool merged = merger.first &&
                   identity_check_model(merger.first, result_facts(first)->identity,
-                                       options->operands[0], &options->pool, error) &&
+                                       request->paths[0], &request->pool, error) &&
                   check_shards(&merger) && merge(&merger);
     result_close(first);
     return merged;

@@ -45,13 +45,13 @@ int dataset_variable(struct dataset *dataset, const char *name, nc_type type, st
 void dataset_allow_missing(struct dataset *dataset, int variable);
 void dataset_flags(struct dataset *dataset, int variable, const char *const *words);
 
+/* What stands for a missing value in a variable of this type. */
+double missing_value_of(nc_type type);
+
 /* Attributes of a variable, or of NC_GLOBAL. */
 void dataset_text(struct dataset *dataset, int variable, const char *name, const char *text);
 void dataset_real(struct dataset *dataset, int variable, const char *name, double number);
 void dataset_whole(struct dataset *dataset, int variable, const char *name, uint64_t number);
-
-/* A variable's values, all at once. */
-void dataset_put_numbers(struct dataset *dataset, int variable, const double *values, size_t count);
 
 /* A variable of text with its values, which end with NULL. */
 void dataset_words(struct dataset *dataset, const char *name, struct shape shape,
@@ -69,6 +69,5 @@ double dataset_get_real(struct dataset *dataset, int variable, const char *name)
 bool dataset_has(const struct dataset *dataset, const char *variable);
 int dataset_find(struct dataset *dataset, const char *variable);
 
-/* A NULL-terminated list: of an attribute's words, or of a dimension's coordinates as text. */
+/* An attribute's words, ending with NULL. */
 const char **dataset_get_words(struct dataset *dataset, int variable, const char *name);
-const char **dataset_get_labels(struct dataset *dataset, const char *dimension);

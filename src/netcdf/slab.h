@@ -2,7 +2,7 @@
  * A missing value is NaN whatever the variable's type. */
 #pragma once
 
-#include "src/result/dataset.h"
+#include "src/netcdf/dataset.h"
 
 struct slab_buffer {
     struct dataset *dataset;
@@ -17,9 +17,6 @@ struct slab_buffer {
     bool unwritten;
 };
 
-/* What stands for a missing value in a variable of this type. */
-double missing_value_of(nc_type type);
-
 struct slab_buffer slab_open(struct dataset *dataset, int variable);
 void slab_close(struct slab_buffer *slab);
 
@@ -31,3 +28,9 @@ void slab_read(struct slab_buffer *slab, size_t position, double *values, size_t
 
 /* While defining: stores the variable in deflated chunks that follow the order of writing. */
 void slab_compress(struct dataset *dataset, int variable, bool shuffle);
+
+/* Writes all of a variable's values at once. */
+void slab_put_all(struct dataset *dataset, int variable, const double *values, size_t count);
+
+/* A dimension's coordinates as text, ending with NULL. */
+const char **slab_get_labels(struct dataset *dataset, const char *dimension);

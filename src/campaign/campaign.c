@@ -1,5 +1,5 @@
 /* Compares an experiment with the result and journal that are already at its output. */
-#include "src/driver/campaign.h"
+#include "src/campaign/campaign.h"
 
 #include "src/base/files.h"
 #include "src/plan/identity.h"
@@ -79,13 +79,13 @@ static bool find_result(const struct campaign *campaign, struct result **result,
     return *result && check_result(campaign, *result, error);
 }
 
-/* With `precision` the sizes are only upper bounds, and prove nothing. */
+/* Where points stop early the sizes are only upper bounds, and prove nothing. */
 static bool check_space(struct campaign *campaign, struct error *error)
 {
     const struct plan *plan = campaign->plan;
     double needed = result_size(plan) + journal_size(plan) - (double)campaign->journal.end;
     double room = file_free_space(campaign->output);
-    if (needed <= room || plan->settings->precision_output >= 0)
+    if (needed <= room || plan->needs.stops_early)
         return true;
     return refuse(
         error,
@@ -152,8 +152,7 @@ bool campaign_open(struct campaign *campaign, struct error *error)
 bool campaign_finish(struct campaign *campaign, const struct schedule *schedule,
                      const struct provenance *provenance, struct error *error)
 {
-    struct result_source source = {&campaign->journal, campaign->isa, provenance,
-                                   schedule->reached};
+    struct result_source source = {&campaign->journal, campaign->isa, provenance, schedule->stages};
     if (result_write(campaign->output, &source, error)) {
         journal_remove(&campaign->journal);
         return true;

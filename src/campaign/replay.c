@@ -1,12 +1,12 @@
-/* shoal replay */
+/* Simulates one stored run again, and writes its time series. */
 #include "src/base/files.h"
 #include "src/base/text.h"
-#include "src/cli/commands.h"
+#include "src/campaign/request.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
 #include "src/result/replay_file.h"
-#include "src/runs/evaluate.h"
-#include "src/statistics/catalogue.h"
+#include "src/runs/simulator.h"
+#include "src/study/status.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -69,10 +69,10 @@ static bool apply_at(const struct plan *plan, char *assignment, const char **nam
     return false;
 }
 
-static bool find_point(const struct plan *plan, struct options *options, uint64_t *point,
+static bool find_point(const struct plan *plan, struct request *request, uint64_t *point,
                        struct error *error)
 {
-    struct pool *pool = &options->pool;
+    struct pool *pool = &request->pool;
     int count = plan->sweep_count;
     const char **names = pool_allocate(pool, count + 2, sizeof(char *));
     int *levels = pool_allocate(pool, count + 1, sizeof(int));
@@ -82,10 +82,10 @@ static bool find_point(const struct plan *plan, struct options *options, uint64_
     }
     names[count] = plan->experiment.has_cases ? "case" : NULL;
     levels[count] = plan->experiment.case_count > 1 ? -1 : 0;
-    for (int i = 0; i < options->assignment_count; i++)
-        if (!apply_at(plan, pool_print(pool, "%s", options->assignments[i]), names, levels, pool,
+    for (int i = 0; i < request->assignment_count; i++)
+        if (!apply_at(plan, pool_print(pool, "%s", request->assignments[i]), names, levels, pool,
                       error))
-            return locate(error, "%s: ", options->assignment_flags[i]);
+            return locate(error, "%s: ", request->assignment_flags[i]);
 
     *point = 0;
     for (int i = 0; i <= count; i++) {
@@ -93,9 +93,9 @@ static bool find_point(const struct plan *plan, struct options *options, uint64_
             return refuse(error, "say which point: add --at %s=VALUE", names[i]);
         *point += levels[i] * (i < count ? plan->sweeps[i].stride : plan->points_per_case);
     }
-    return options->run < plan->settings->runs ||
+    return request->run < plan->settings->runs ||
            refuse(error, "--run %" PRIu64 ": the runs are numbered from 0 to %" PRIu64,
-                  options->run, plan->settings->runs - 1);
+                  request->run, plan->settings->runs - 1);
 }
 
 /* Names the first value that differs between two rows, bit for bit; or NULL. */
@@ -107,7 +107,7 @@ static const char *first_difference(const struct plan *plan, const struct rows *
                           status_names[stored->status[0]]);
     for (int output = 0; output < plan->study->output_count; output++) {
         for (int i = 0; i < plan->places[output].length; i++) {
-            int column = plan_column(plan, DESIGN_RUN, plan->places[output].element + i);
+            int column = plan_column(plan, 0, plan->places[output].element + i);
             double is = *rows_column(now, column);
             double was = *rows_column(stored, column);
             if (is != was && !(isnan(is) && isnan(was)))
@@ -128,69 +128,71 @@ static void tell_of_another_model(const struct result *result, const struct plan
 }
 
 /* `stored` is NULL where the result does not hold the run. */
-static bool replay_run(struct replay replay, const struct rows *stored, struct options *options,
+static bool replay_run(struct replay replay, const struct rows *stored, struct request *request,
                        struct error *error)
 {
     const struct plan *plan = replay.plan;
     struct rows row = rows_create(plan);
     struct trace trace = trace_create(plan->study);
-    struct evaluator evaluator = evaluator_create(plan, options->isa, row.capacity);
-    evaluator.trace = &trace;
-    bool done = evaluate(&evaluator, &(struct block){replay.point, replay.run, 1}, 1, 1, &row) ||
-                fail(error, "out of memory");
+    struct simulator simulator = simulator_create(plan, request->isa, row.capacity);
+    simulator.trace = &trace;
+    bool done =
+        simulator_sample(&simulator, &(struct block){replay.point, replay.run, 1}, 1, &row) ||
+        fail(error, "out of memory");
     trace_finish(&trace);
 
-    const char *difference = stored ? first_difference(plan, &row, stored, &options->pool) : NULL;
+    const char *difference = stored ? first_difference(plan, &row, stored, &request->pool) : NULL;
     replay.row = &row;
     replay.trace = &trace;
     replay.reproduced = difference ? "no" : stored ? "yes" : "unchecked";
-    done = done && replay_write(options->output, &replay, &options->provenance, error);
+    done = done && replay_write(request->output, &replay, &request->provenance, error);
     if (done && difference)
         done = fail(error, "wrote %s, but the replay does not reproduce the stored outputs: %s",
-                    options->output, difference);
+                    request->output, difference);
     else if (done)
-        notice("wrote %s (status %s); %s", options->output, status_names[row.status[0]],
+        notice("wrote %s (status %s); %s", request->output, status_names[row.status[0]],
                stored ? "it reproduces the stored outputs"
                       : "the result stores no outputs of this run to check it by");
-    evaluator_free(&evaluator);
+    simulator_free(&simulator);
     trace_free(&trace);
     rows_free(&row);
     return done;
 }
 
-static bool replay_stored(struct result *result, struct replay replay, struct options *options,
+static bool replay_stored(struct result *result, struct replay replay, struct request *request,
                           struct error *error)
 {
-    tell_of_another_model(result, replay.plan, &options->pool);
+    tell_of_another_model(result, replay.plan, &request->pool);
     struct rows stored = rows_create(replay.plan);
     stored.status[0] = RUN_NOT_RUN;
     bool done =
         replay.plan->settings->store == STORE_SUMMARY ||
         result_read_rows(result, (struct block){replay.point, replay.run, 1}, &stored, error);
     done = done &&
-           replay_run(replay, status_was_run(stored.status[0]) ? &stored : NULL, options, error);
+           replay_run(replay, status_was_run(stored.status[0]) ? &stored : NULL, request, error);
     rows_free(&stored);
     return done;
 }
 
-static bool check_output(const struct options *options, struct error *error)
+static bool check_output(const struct request *request, struct error *error)
 {
-    if (file_same(options->output, options->operands[0]))
+    if (file_same(request->output, request->paths[0]))
         return refuse(error, "%s is the result itself; choose another output with -o",
-                      options->output);
-    return file_check_writable(options->output, error) &&
-           (options->given & OPTION_FORCE || !file_exists(options->output) ||
+                      request->output);
+    return file_check_writable(request->output, error) &&
+           (request->force || !file_exists(request->output) ||
             refuse(error, "%s already exists; choose another with -o, or replace it with --force",
-                   options->output));
+                   request->output));
 }
 
-bool command_replay(struct options *options, struct error *error)
+bool campaign_replay(struct request *request, struct error *error)
 {
-    struct result *result = result_open(options->operands[0], error);
-    struct replay replay = {result ? result_plan(result, error) : NULL, .run = options->run};
+    struct result *result = result_open(request->paths[0], error);
+    struct replay replay = {result ? result_plan(result, request->studies, error) : NULL,
+                            .run = request->run};
     bool done = replay.plan && plan_validate(replay.plan, error) &&
-                find_point(replay.plan, options, &replay.point, error) &&
-                check_output(options, error) && replay_stored(result, replay, options, error);
+                find_point(replay.plan, request, &replay.point, error) &&
+                check_output(request, error) && replay_stored(result, replay, request, error);
     result_close(result);
     return done;
 }

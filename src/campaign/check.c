@@ -1,7 +1,7 @@
-/* shoal check */
+/* Validates an experiment, and estimates its campaign's size and time. */
 #include "src/base/clock.h"
 #include "src/base/files.h"
-#include "src/cli/commands.h"
+#include "src/campaign/request.h"
 #include "src/driver/cores.h"
 #include "src/driver/team.h"
 #include "src/result/write.h"
@@ -28,6 +28,8 @@ static struct buffer spread_bundle(const struct plan *plan, uint64_t runs, uint6
         uint64_t count =
             runs / points < plan->settings->runs ? runs / points : plan->settings->runs;
         buffer_append(&bundle, &(struct block){point, 0, count}, sizeof(struct block));
+        size_t values = plan->needs.stage_values * sizeof(double);
+        memset(buffer_extend(&bundle, values), 0, values);
     }
     return bundle;
 }
@@ -77,37 +79,37 @@ static void print_points(const struct plan *plan)
                i == plan->factor_count - 1 ? "\n" : "");
 }
 
-static void print_costs(const struct plan *plan, struct options *options)
+static void print_costs(const struct plan *plan, struct request *request)
 {
-    const char *at_most = plan->settings->precision_output >= 0 ? "at most " : "";
+    const char *at_most = plan->needs.stops_early ? "at most " : "";
     uint64_t runs = plan->point_count * plan->settings->runs;
     printf("runs     %s%" PRIu64 " (%" PRIu64 " a point)\n", at_most, runs, plan->settings->runs);
-    if (plan->design_count > 1)
-        printf("         each simulated %d times, for the sensitivity\n", plan->design_count);
+    if (plan->simulation_count > 1)
+        printf("         each simulated %d times, for the sensitivity\n", plan->simulation_count);
     printf("output   %sabout %s, and a journal of %s while it runs\n", at_most,
-           file_size_text(&options->pool, result_size(plan)),
-           file_size_text(&options->pool, journal_size(plan)));
+           file_size_text(&request->pool, result_size(plan)),
+           file_size_text(&request->pool, journal_size(plan)));
     fflush(stdout);
 
     bool is_bound;
-    double seconds = (double)runs * seconds_per_run(plan, options->isa, &is_bound);
+    double seconds = (double)runs * seconds_per_run(plan, request->isa, &is_bound);
     int cores = cores_usable();
     printf("time     %s%s %s on one core (%s)", is_bound ? "" : at_most,
            is_bound ? "more than" : "about", span_text(seconds).text,
-           options->provenance.instruction_set);
+           request->provenance.instruction_set);
     if (cores > 1)
         printf(", %s on these %d", span_text(seconds / cores).text, cores);
     putchar('\n');
 }
 
-bool command_check(struct options *options, struct error *error)
+bool campaign_check(struct request *request, struct error *error)
 {
     struct plan plan = {0};
-    bool valid = options_plan(options, &plan, error);
+    bool valid = request_plan(request, &plan, error);
     if (valid) {
         printf("%s is valid\nstudy    %s\n", plan.input.path, plan.study->name);
         print_points(&plan);
-        print_costs(&plan, options);
+        print_costs(&plan, request);
     }
     plan_free(&plan);
     return valid;

@@ -1,9 +1,39 @@
 /* First-order indices by Saltelli's estimator (2010), centred, and total ones by Jansen's (1999).
  * Intervals come from a jackknife over the replicates, which holds under every sampler. */
-#include "src/statistics/estimate.h"
+#include "src/methods/sensitivity/indices.h"
+
 #include "src/statistics/intervals.h"
 
 #include <math.h>
+
+/* Only runs that have a value in every matrix count. */
+void sobol_add_terms(const struct chunk *chunk, const struct rows *rows, int element)
+{
+    const struct plan *plan = chunk->tally->plan;
+    double a[TALLY_CHUNK];
+    double b[TALLY_CHUNK];
+    for (int i = 0; i < chunk->count; i++) {
+        bool whole = true;
+        for (int matrix = 0; matrix < plan->simulation_count; matrix++)
+            whole &= !isnan(rows_column(rows, plan_column(plan, matrix, element))[i]);
+        a[i] = whole ? rows_column(rows, plan_column(plan, MATRIX_A, element))[i] : NAN;
+        b[i] = whole ? rows_column(rows, plan_column(plan, MATRIX_B, element))[i] : NAN;
+    }
+    tally_add_term(chunk, TERM_POOLED, a, true);
+    tally_add_term(chunk, TERM_POOLED, b, true);
+
+    for (int k = 0; k < plan->simulation_count - MATRIX_C; k++) {
+        const double *c = rows_column(rows, plan_column(plan, MATRIX_C + k, element));
+        double steps[TALLY_CHUNK];
+        double products[TALLY_CHUNK];
+        for (int i = 0; i < chunk->count; i++) {
+            steps[i] = c[i] - a[i];
+            products[i] = b[i] * steps[i];
+        }
+        tally_add_term(chunk, TERM_STEP + TERMS_PER_C * k, steps, true);
+        tally_add_term(chunk, TERM_PRODUCT + TERMS_PER_C * k, products, false);
+    }
+}
 
 /* Sums over some replicates, with values measured from the mean of all. */
 enum { RUNS, EXCESS, SQUARES, STEPS, STEP_SQUARES, PRODUCTS, SUM_COUNT };
@@ -54,22 +84,23 @@ static struct location jackknife(double sums[REPLICATES][SUM_COUNT],
     return (struct location){all[RUNS], whole, error, whole - width, whole + width};
 }
 
-static void keep(struct sobol_indices *indices, int factor, struct location index)
+static void keep(struct indices *indices, int factor, struct location index)
 {
     indices->value[factor] = index.mean;
     indices->low[factor] = index.low;
     indices->high[factor] = index.high;
 }
 
-void estimate_sobol(const struct tally *tally, int variate, struct estimate *estimate)
+void sobol_estimate(const struct tally *tally, int variate, void *sobol)
 {
+    struct sobol *estimate = sobol;
     const struct plan *plan = tally->plan;
     const struct moments *pooled = tally_term(tally, variate, TERM_POOLED);
     struct moments all = {0};
     for (int i = 0; i < REPLICATES; i++)
         moments_merge(&all, &pooled[i]);
     double mean = all.count ? moments_mean(&all) : 0;
-    estimate->sobol_count = (double)all.count / 2;
+    estimate->count = (double)all.count / 2;
 
     double sums[REPLICATES][SUM_COUNT];
     for (int i = 0; i < REPLICATES; i++) {
@@ -79,9 +110,10 @@ void estimate_sobol(const struct tally *tally, int variate, struct estimate *est
         sums[i][SQUARES] =
             moments_scatter(&pooled[i]) + excess * excess / fmax((double)pooled[i].count, 1);
     }
-    for (int factor = 0; factor < plan->design_count - DESIGN_FIRST_FACTOR; factor++) {
-        const struct moments *steps = tally_term(tally, variate, TERM_STEP + 2 * factor);
-        const struct moments *products = tally_term(tally, variate, TERM_PRODUCT + 2 * factor);
+    for (int factor = 0; factor < plan->simulation_count - MATRIX_C; factor++) {
+        const struct moments *steps = tally_term(tally, variate, TERM_STEP + TERMS_PER_C * factor);
+        const struct moments *products =
+            tally_term(tally, variate, TERM_PRODUCT + TERMS_PER_C * factor);
         for (int i = 0; i < REPLICATES; i++) {
             sums[i][STEPS] = exact_sum_value(&steps[i].sum);
             sums[i][STEP_SQUARES] = exact_sum_value(&steps[i].squares);

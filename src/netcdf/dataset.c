@@ -1,8 +1,7 @@
 /* Thin helpers over the NetCDF library. */
-#include "src/result/dataset.h"
+#include "src/netcdf/dataset.h"
 
 #include "src/base/text.h"
-#include "src/result/slab.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -128,6 +127,11 @@ int dataset_variable(struct dataset *dataset, const char *name, nc_type type, st
     return variable;
 }
 
+double missing_value_of(nc_type type)
+{
+    return type == NC_BYTE ? NC_FILL_BYTE : type == NC_INT ? (double)NC_FILL_INT : NAN;
+}
+
 void dataset_allow_missing(struct dataset *dataset, int variable)
 {
     nc_type type;
@@ -176,15 +180,6 @@ void dataset_whole(struct dataset *dataset, int variable, const char *name, uint
         dataset_check(dataset,
                       nc_put_att_ulonglong(dataset->id, variable, name,
                                            number <= INT_MAX ? NC_INT : NC_UINT64, 1, &value));
-}
-
-void dataset_put_numbers(struct dataset *dataset, int variable, const double *values, size_t count)
-{
-    if (!is_writing(dataset))
-        return;
-    struct slab_buffer slab = slab_open(dataset, variable);
-    slab_write(&slab, values, count);
-    slab_close(&slab);
 }
 
 /* Rows of characters, since HDF5 1.10 can crash a process that has a file with NC_STRING variables
@@ -289,28 +284,4 @@ const char **dataset_get_words(struct dataset *dataset, int variable, const char
     for (char *word = strtok_r(text, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
         words[count++] = word;
     return words;
-}
-
-const char **dataset_get_labels(struct dataset *dataset, const char *dimension)
-{
-    struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, dimension));
-    bool is_text = slab.type == NC_CHAR;
-    if (slab.rank != 1 + is_text || slab.lengths[0] > POINT_LIMIT ||
-        slab.lengths[1] > EXPERIMENT_BYTE_LIMIT || slab.size > TABLE_BYTE_LIMIT)
-        dataset_check(dataset, NC_EDIMSIZE);
-    size_t count = dataset->status ? 0 : slab.lengths[0];
-    size_t width = slab.lengths[1];
-    const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
-    char *rows = pool_allocate(&dataset->pool, count, width);
-    if (is_text && count > 0)
-        dataset_check(dataset, nc_get_var_text(dataset->id, slab.variable, rows));
-    for (size_t i = 0; i < count; i++) {
-        double number = 0;
-        if (!is_text)
-            slab_read(&slab, i, &number, 1);
-        labels[i] = is_text ? pool_copy(&dataset->pool, rows + i * width, width)
-                            : pool_print(&dataset->pool, "%s", NUMBER_TEXT(number));
-    }
-    slab_close(&slab);
-    return labels;
 }

@@ -1,0 +1,15 @@
+/* From a request to its plan. */
+#include "src/campaign/request.h"
+
+#include "src/methods/methods.h"
+
+bool request_plan(const struct request *request, struct plan *plan, struct error *error)
+{
+    if (!input_read(&plan->input, request->paths[0], error))
+        return false;
+    for (int i = 0; i < request->assignment_count; i++)
+        if (!input_override(&plan->input, request->assignments[i], request->assignment_flags[i],
+                            error))
+            return false;
+    return plan_create(plan, request->studies, request->shard, error) && plan_validate(plan, error);
+}

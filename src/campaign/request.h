@@ -1,0 +1,35 @@
+/* What can be done with a campaign. Each function is false with an error, whose status the program
+ * exits with. docs/commands.md describes them. */
+#pragma once
+
+#include "src/plan/plan.h"
+#include "src/result/provenance.h"
+
+struct request {
+    struct pool pool;
+    const struct study *const *studies; /* that a file may name; ends with NULL */
+    char **paths;                       /* the experiment, the result or the shards */
+    int path_count;
+    const char *output;            /* or NULL */
+    const char **assignments;      /* KEY=VALUE, to override; or for a replay, to pick the point */
+    const char **assignment_flags; /* what messages call each */
+    int assignment_count;
+    int threads; /* or 0 */
+    struct shard shard;
+    double time_limit; /* s */
+    uint64_t run;
+    bool force, quiet, as_csv, as_json;
+    enum isa isa;
+    struct provenance provenance;
+};
+
+/* Every process of a job calls this, after job_join. */
+bool campaign_run(struct request *request, struct error *error);
+
+bool campaign_check(struct request *request, struct error *error);
+bool campaign_summarise(struct request *request, struct error *error);
+bool campaign_replay(struct request *request, struct error *error);
+bool campaign_merge(struct request *request, struct error *error);
+
+/* Reads the experiment that a request names, applies its overrides and validates it. */
+bool request_plan(const struct request *request, struct plan *plan, struct error *error);

@@ -1,0 +1,137 @@
+/* The list of methods, and what happens where none has an operation. */
+#include "src/methods/methods.h"
+
+#include "src/base/text.h"
+#include "src/statistics/estimate.h"
+
+extern const struct method precision_method, sensitivity_method;
+
+/* Identities list them in this order, so add at the end. */
+const struct method *const all_methods[] = {&precision_method, &sensitivity_method, NULL};
+
+#define FOR_EACH_METHOD(each, plan) \
+    for (const struct active_method *each = (plan)->methods; (each)->method; (each)++)
+
+bool plan_create(struct plan *plan, const struct study *const *studies, struct shard shard,
+                 struct error *error)
+{
+    if (!plan_read(plan, studies, shard, error))
+        return false;
+    struct active_method *active =
+        pool_allocate(&plan->pool, COUNT_OF(all_methods), sizeof *active);
+    plan->methods = active;
+    for (const struct method *const *method = all_methods; *method; method++) {
+        const char *written = plan->settings->written[(*method)->setting];
+        if (written &&
+            !(*method)->configure(plan, text_unquote(pool_print(&plan->pool, "%s", written)),
+                                  &active->options, error))
+            return false;
+        if (active->options)
+            active++->method = *method;
+    }
+    return plan_lay_out_columns(plan, error);
+}
+
+const struct active_method *methods_stager(const struct plan *plan)
+{
+    FOR_EACH_METHOD(each, plan)
+        if (each->method->next_stage)
+            return each;
+    return NULL;
+}
+
+const struct extra_simulations *methods_extra(const struct plan *plan)
+{
+    FOR_EACH_METHOD(each, plan)
+        if (each->method->extra.suffix)
+            return &each->method->extra;
+    return NULL;
+}
+
+bool methods_evaluate(struct simulator *simulator, const struct assignment *assignment,
+                      const struct rows *rows)
+{
+    FOR_EACH_METHOD(each, simulator->plan)
+        if (each->method->evaluate)
+            return each->method->evaluate(each->options, simulator, assignment, rows);
+    return simulator_sample(simulator, assignment->blocks, assignment->block_count, rows);
+}
+
+static void add_terms(const struct method *method, struct chunk chunk, const struct rows *rows)
+{
+    const struct plan *plan = chunk.tally->plan;
+    for (int output = 0; output < plan->study->output_count; output++) {
+        const struct output_place *place = &plan->places[output];
+        bool is_numeric = plan->study->outputs[output].type != FIELD_CATEGORY;
+        for (int i = 0; is_numeric && i < place->length; i++) {
+            chunk.variate = place->variate + i;
+            method->add_terms(&chunk, rows, place->element + i);
+        }
+    }
+}
+
+void methods_tally(struct tally *tally, uint64_t first, size_t count, const struct rows *rows,
+                   const struct rows *baseline)
+{
+    tally_add(tally, first, count, rows, baseline);
+    FOR_EACH_METHOD(each, tally->plan) {
+        for (size_t done = 0; each->method->add_terms && done < count; done += TALLY_CHUNK) {
+            struct rows rest = rows_from(rows, done);
+            add_terms(each->method, tally_chunk(tally, first + done, count - done), &rest);
+        }
+    }
+}
+
+size_t methods_estimate_size(const struct plan *plan)
+{
+    size_t size = sizeof(struct estimate);
+    FOR_EACH_METHOD(each, plan)
+        size += each->method->estimate_size;
+    return size;
+}
+
+void methods_estimate(const struct tally *tally, int output, int variate, void *estimate)
+{
+    estimate_variate(tally, output, variate, estimate);
+    char *next = (char *)estimate + sizeof(struct estimate);
+    FOR_EACH_METHOD(each, tally->plan) {
+        if (each->method->estimate && tally->plan->study->outputs[output].type != FIELD_CATEGORY)
+            each->method->estimate(tally, variate, next);
+        next += each->method->estimate_size;
+    }
+}
+
+static void list_statistics(const struct statistic *table, size_t offset, const struct plan *plan,
+                            struct buffer *list)
+{
+    for (; table && table->suffix; table++) {
+        struct statistic moved = *table;
+        moved.offset += offset;
+        if (!plan || statistic_wanted(table, plan))
+            buffer_append(list, &moved, sizeof moved);
+    }
+}
+
+const struct statistic *methods_statistics(const struct plan *plan, struct pool *pool)
+{
+    struct buffer list = {0};
+    list_statistics(catalogue, 0, plan, &list);
+    size_t offset = sizeof(struct estimate);
+    for (int i = 0;; i++) {
+        const struct method *method = plan ? plan->methods[i].method : all_methods[i];
+        if (!method)
+            break;
+        list_statistics(method->statistics, offset, plan, &list);
+        offset += method->estimate_size;
+    }
+    buffer_append(&list, &(struct statistic){0}, sizeof(struct statistic));
+    return pool_take(pool, &list);
+}
+
+void methods_write(const struct plan *plan, const struct stage *stages, struct dataset *dataset,
+                   struct shape points)
+{
+    FOR_EACH_METHOD(each, plan)
+        if (each->method->write)
+            each->method->write(each->options, plan, stages, dataset, points);
+}

@@ -1,0 +1,229 @@
+/* Simulates a batch of runs, which may span points. */
+#include "src/runs/simulator.h"
+
+#include "src/base/limits.h"
+#include "src/base/text.h"
+#include "src/runs/sampler.h"
+
+#include <math.h>
+
+struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t capacity)
+{
+    struct simulator simulator = {.plan = plan, .isa = isa, .capacity = capacity};
+    struct pool *pool = &simulator.pool;
+    simulator.parameters = pool_allocate(pool, capacity, plan->study->parameters_size);
+    simulator.numbers = pool_allocate(pool, capacity, sizeof(uint64_t));
+    simulator.valid_numbers = pool_allocate(pool, capacity, sizeof(uint64_t));
+    simulator.valid_status = pool_allocate(pool, capacity, 1);
+    simulator.factors = pool_allocate(pool, plan->factor_count, sizeof(double *));
+    simulator.outputs = pool_allocate(pool, plan->study->output_count, sizeof(double *));
+    return simulator;
+}
+
+void simulator_free(struct simulator *simulator)
+{
+    pool_free(&simulator->pool);
+}
+
+/* Copies the first element over the others, in ever larger pieces. */
+static void repeat_first(void *elements, size_t size, size_t count)
+{
+    for (size_t done = 1; done < count; done *= 2)
+        memcpy((char *)elements + done * size, elements,
+               (count - done < done ? count - done : done) * size);
+}
+
+static void fill(double *values, size_t count, double value)
+{
+    values[0] = value;
+    repeat_first(values, sizeof(double), count);
+}
+
+void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *columns)
+{
+    const struct plan *plan = simulator->plan;
+    for (int factor = 0; factor < plan->factor_count; factor++) {
+        double *draws = columns + factor * simulator->capacity;
+        sampler_probabilities(plan, simulator->isa, factor, numbers, simulator->count, draws);
+        for (const struct block *block = simulator->blocks; block < simulator->end;
+             draws += block++->count) {
+            const struct value *value = plan_value(plan, block->point, plan->factors[factor]);
+            if (value->kind == VALUE_DRAWN)
+                distribution_invert(&value->distribution, draws, block->count);
+            else
+                fill(draws, block->count, value->numbers[0]);
+        }
+    }
+}
+
+static void store_draws(const struct parameter *field, const double *draws, int count,
+                        char *parameters, size_t size, uint8_t *status)
+{
+    const struct parameter own = *field; /* a copy, which the stores below cannot alias */
+    bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
+    for (int i = 0; i < count; i++, parameters += size) {
+        double draw = draws[i];
+        if (ranged && (draw < own.low || draw > own.high))
+            status[i] = RUN_INVALID_DRAW;
+        else if (own.type == FIELD_REAL)
+            *(double *)(parameters + own.offset) = draw;
+        else
+            field_store(&own, draw, parameters);
+    }
+}
+
+static void set_parameters(const struct simulator *simulator, const double *const *factors,
+                           uint8_t *status)
+{
+    const struct plan *plan = simulator->plan;
+    const struct study *study = plan->study;
+    size_t size = study->parameters_size;
+    char *parameters = simulator->parameters;
+    char *next = parameters;
+    for (const struct block *block = simulator->blocks; block < simulator->end;
+         next += block++->count * size) {
+        plan_parameters(plan, block->point, next);
+        repeat_first(next, size, block->count);
+    }
+
+    memset(status, RUN_OK, simulator->count);
+    for (int factor = 0; factor < plan->factor_count; factor++)
+        store_draws(&study->parameters[plan->factors[factor]], factors[factor], simulator->count,
+                    parameters, size, status);
+    struct error ignored;
+    for (int i = 0; study->check && plan->factor_count > 0 && i < simulator->count; i++)
+        if (status[i] == RUN_OK && !study->check(parameters + i * size, &ignored))
+            status[i] = RUN_INVALID_DRAW;
+}
+
+static bool all_ok(const uint8_t *status, int count)
+{
+    return status[0] == RUN_OK && memcmp(status, status + 1, count - 1) == 0;
+}
+
+/* The study sees valid runs only: close the gaps before, and open them again after. */
+static void close_gaps(const struct simulator *simulator, const uint8_t *status,
+                       struct batch *batch)
+{
+    size_t size = simulator->plan->study->parameters_size;
+    batch->count = 0;
+    for (int i = 0; i < simulator->count; i++) {
+        if (status[i] != RUN_OK)
+            continue;
+        memmove(simulator->parameters + batch->count * size, simulator->parameters + i * size,
+                size);
+        simulator->valid_numbers[batch->count++] = batch->numbers[i];
+    }
+    batch->numbers = simulator->valid_numbers;
+    batch->status = memset(simulator->valid_status, RUN_OK, simulator->count);
+}
+
+static void open_gaps(const struct simulator *simulator, const struct batch *batch, uint8_t *status)
+{
+    for (int i = simulator->count - 1, from = batch->count - 1; from >= 0; i--) {
+        if (status[i] != RUN_OK)
+            continue;
+        for (int element = 0; element < simulator->plan->element_count; element++)
+            *batch_output(batch, i, 0, element) = *batch_output(batch, from, 0, element);
+        status[i] = batch->status[from--];
+    }
+}
+
+/* Fails the runs whose value is infinite or not of the output's type, and gives all NaNs one form.
+ */
+static void check_values(const struct output *output, double *values, int count, uint8_t *status)
+{
+    bool is_real = output->type == FIELD_REAL;
+    double low = output->type == FIELD_INTEGER ? -2e9 : 0;
+    double high = output->type == FIELD_CATEGORY ? words_count(output->categories) - 1
+                  : output->type == FIELD_SWITCH ? 1
+                                                 : 2e9;
+    for (int i = 0; i < count; i++) {
+        double value = values[i];
+        if (is_real && fabs(value) <= OUTPUT_LIMIT)
+            continue;
+        if (isnan(value))
+            values[i] = NAN;
+        else if (status[i] == RUN_OK && fabs(value) > OUTPUT_LIMIT)
+            status[i] = RUN_NON_FINITE;
+        else if (status[i] == RUN_OK && (value < low || value > high || value != floor(value)))
+            status[i] = RUN_MODEL_ERROR;
+        else
+            values[i] = value + 0.0; /* no -0, which a file's integers could not hold */
+    }
+}
+
+static void check_outputs(const struct simulator *simulator, const struct batch *batch,
+                          uint8_t *status)
+{
+    const struct plan *plan = simulator->plan;
+    for (int output = 0; output < plan->study->output_count; output++)
+        for (int element = 0; element < plan->places[output].length; element++)
+            check_values(&plan->study->outputs[output], batch_output(batch, 0, output, element),
+                         simulator->count, status);
+    if (all_ok(status, simulator->count))
+        return;
+    for (int i = 0; i < simulator->count; i++)
+        for (int element = 0; status[i] != RUN_OK && element < plan->element_count; element++)
+            *batch_output(batch, i, 0, element) = NAN;
+}
+
+bool simulator_run(struct simulator *simulator, const double *const *factors, const uint64_t *noise,
+                   uint8_t *status, double *elements)
+{
+    const struct plan *plan = simulator->plan;
+    set_parameters(simulator, factors, status);
+    for (int element = 0; element < plan->element_count; element++)
+        fill(elements + element * simulator->capacity, simulator->count, NAN);
+    for (int i = 0; i < plan->study->output_count; i++)
+        simulator->outputs[i] = elements + plan->places[i].element * simulator->capacity;
+
+    struct batch batch = {.study = plan->study,
+                          .isa = simulator->isa,
+                          .count = simulator->count,
+                          .parameters = simulator->parameters,
+                          .seed = plan->settings->seed,
+                          .numbers = noise,
+                          .status = status,
+                          .outputs = simulator->outputs,
+                          .stride = simulator->capacity,
+                          .trace = simulator->trace,
+                          .cancelled = simulator->cancelled};
+    bool has_gaps = !all_ok(status, simulator->count);
+    if (has_gaps)
+        close_gaps(simulator, status, &batch);
+    if (batch.count > 0 && !batch_cancelled(&batch) && !plan->study->simulate(&batch))
+        return false;
+    if (has_gaps)
+        open_gaps(simulator, &batch, status);
+    check_outputs(simulator, &batch, status);
+    return true;
+}
+
+void simulator_begin(struct simulator *simulator, const struct block *blocks, int block_count)
+{
+    simulator->blocks = blocks;
+    simulator->end = blocks + block_count;
+    simulator->count = 0;
+    for (const struct block *block = blocks; block < simulator->end; block++) {
+        uint64_t *numbers = simulator->numbers + simulator->count;
+        uint64_t first = block->first;
+        int count = (int)block->count;
+#pragma omp simd
+        for (int i = 0; i < count; i++)
+            numbers[i] = first + i;
+        simulator->count += count;
+    }
+}
+
+bool simulator_sample(struct simulator *simulator, const struct block *blocks, int block_count,
+                      const struct rows *rows)
+{
+    const struct plan *plan = simulator->plan;
+    simulator_begin(simulator, blocks, block_count);
+    simulator_draw(simulator, simulator->numbers, rows->values);
+    for (int factor = 0; factor < plan->factor_count; factor++)
+        simulator->factors[factor] = rows_column(rows, factor);
+    return simulator_run(simulator, simulator->factors, simulator->numbers, rows->status,
+                         rows_column(rows, plan_column(plan, 0, 0)));
+}

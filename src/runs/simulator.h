@@ -1,0 +1,45 @@
+/* Draws parameters, calls the study and checks what it gives back. */
+#pragma once
+
+#include "src/runs/rows.h"
+
+/* One thread's workspace, for as many runs at once as the rows that it is used with. */
+struct simulator {
+    const struct plan *plan;
+    enum isa isa;
+    size_t capacity;
+    const atomic_bool *cancelled; /* may be NULL; once true, the results mean nothing */
+    struct trace *trace;          /* may be NULL */
+
+    /* The batch at hand. */
+    const struct block *blocks, *end;
+    int count;
+    uint64_t *numbers; /* [count] of its runs */
+
+    struct pool pool;
+    char *parameters;
+    uint64_t *valid_numbers;
+    uint8_t *valid_status;
+    const double **factors;
+    double **outputs;
+};
+
+struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t capacity);
+void simulator_free(struct simulator *simulator);
+
+/* Fills in the factors and the own simulation of each run of the blocks, which become the batch.
+ * False if the study ran out of memory. */
+bool simulator_sample(struct simulator *simulator, const struct block *blocks, int block_count,
+                      const struct rows *rows);
+
+/* Its three steps, from which a method makes simulations of its own choosing. */
+
+void simulator_begin(struct simulator *simulator, const struct block *blocks, int block_count);
+
+/* Draws a column for each factor, as these run numbers would. */
+void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *columns);
+
+/* Simulates the batch at these values of the factors, a column each, with the noise of these run
+ * numbers. It fills in `status` and a column for each element. */
+bool simulator_run(struct simulator *simulator, const double *const *factors, const uint64_t *noise,
+                   uint8_t *status, double *elements);
