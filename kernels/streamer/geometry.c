@@ -1,10 +1,9 @@
 /* The planned paths, and the sparkers' places beside them. */
 #include "kernels/streamer/geometry.h"
 #include "kernels/lanes/maths.h"
+#include "kernels/streamer/track.h"
 
-/* A track's velocity is taken over this span, which rounds its corners and quiets its jitter. */
-#define TRACK_CHORD_TIME 2.0 /* s */
-#define STEERAGE_SPEED 0.02  /* m/s, below which the heading is held */
+#define STEERAGE_SPEED 0.02 /* m/s, below which the heading is held */
 
 static struct waypoint on_weave(const struct geometry *geometry, double time)
 {
@@ -37,30 +36,24 @@ static struct waypoint on_lawnmower(const struct geometry *geometry, double time
 
 static void interpolate(const struct track *track, double time, double position[3])
 {
-    int low = 0;
-    int high = track->rows - 1;
-    while (high - low > 1) {
-        int middle = low + (high - low) / 2;
-        if (track->time[middle] <= time)
-            low = middle;
-        else
-            high = middle;
-    }
+    int low = track_piece(track, time);
+    int high = low + 1;
     double share = (time - track->time[low]) / (track->time[high] - track->time[low]);
     const double *columns[3] = {track->north, track->east, track->depth};
-    for (int axis = 0; axis < 3; axis++)
+    for (int axis = 0; axis < 3 && columns[axis]; axis++)
         position[axis] = columns[axis][low] + share * (columns[axis][high] - columns[axis][low]);
 }
 
-static struct waypoint on_track(const struct track *track, double time)
+static struct waypoint on_track(const struct geometry *geometry, double time)
 {
+    const struct track *track = &geometry->track;
     double last = track->time[track->rows - 1];
-    double now = fmin(track->time[0] + time, last);
+    double now = fmin(track->start + time, last);
     double from = fmax(now - TRACK_CHORD_TIME / 2, track->time[0]);
     double to = fmin(now + TRACK_CHORD_TIME / 2, last);
-    struct waypoint point = {0};
-    double behind[3];
-    double ahead[3];
+    struct waypoint point = {.position[2] = geometry->depth};
+    double behind[3] = {0};
+    double ahead[3] = {0};
     interpolate(track, now, point.position);
     interpolate(track, from, behind);
     interpolate(track, to, ahead);
@@ -78,7 +71,7 @@ static struct waypoint on_path(const struct geometry *geometry, double time)
     case PATH_LAWNMOWER:
         return on_lawnmower(geometry, time);
     case PATH_FILE:
-        return on_track(&geometry->track, time);
+        return on_track(geometry, time);
     default:
         return (struct waypoint){{geometry->speed * time, 0, geometry->depth},
                                  {geometry->speed, 0, 0}};
@@ -95,7 +88,7 @@ static double course(const struct waypoint *point, double otherwise)
 
 double path_start_time(const struct geometry *geometry)
 {
-    return geometry->path == PATH_FILE ? geometry->track.time[0] : 0;
+    return geometry->path == PATH_FILE ? geometry->track.start : 0;
 }
 
 struct waypoint path_start(const struct geometry *geometry)
@@ -114,17 +107,20 @@ void path_advance(const struct geometry *geometry, double time, struct waypoint 
     point->heading = lane_wrap_angle(heading + point->turn_rate * STEP_TIME);
 }
 
-double path_top_speed(const struct geometry *geometry, double duration)
+struct top_speed path_top_speed(const struct geometry *geometry, double duration)
 {
     /* The built-in paths are never faster than at their start. */
     int samples = geometry->path == PATH_FILE ? (int)ceil(2 * duration / TRACK_CHORD_TIME) : 0;
-    double top = 0;
+    struct top_speed top = {0};
     for (int i = 0; i <= samples; i++) {
-        struct waypoint point = on_path(geometry, fmin(i * TRACK_CHORD_TIME / 2, duration));
+        double time = fmin(i * TRACK_CHORD_TIME / 2, duration);
+        struct waypoint point = on_path(geometry, time);
         const double *v = point.velocity;
-        top = fmax(top, v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+        double speed = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+        if (speed > top.speed)
+            top = (struct top_speed){speed, time};
     }
-    return sqrt(top);
+    return top;
 }
 
 void sparker_position(const struct geometry *geometry, int sparker, const struct waypoint *start,

@@ -18,7 +18,11 @@ struct waypoint path_start(const struct geometry *geometry);
 /* Moves a waypoint on by STEP_TIME, to `time` after the start. */
 void path_advance(const struct geometry *geometry, double time, struct waypoint *point);
 
-double path_top_speed(const struct geometry *geometry, double duration);
+struct top_speed {
+    double speed;
+    double time; /* after the start */
+};
+struct top_speed path_top_speed(const struct geometry *geometry, double duration);
 
 /* Where a sparker, counted from 0, is `delay` after the waypoint `now`. */
 void sparker_position(const struct geometry *geometry, int sparker, const struct waypoint *start,

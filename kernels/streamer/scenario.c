@@ -68,7 +68,7 @@ static int substeps(const struct scenario *scenario, double drag_factor, double 
 {
     const struct tow_design *tow = &scenario->tow;
     const struct sea *sea = &scenario->sea;
-    double speed = path_top_speed(&scenario->geometry, scenario->duration);
+    double speed = path_top_speed(&scenario->geometry, scenario->duration).speed;
     double sea_variance =
         sea->current_sigma * sea->current_sigma + sea->shear_sigma * sea->shear_sigma;
     double pressure = drag_factor * tow->water_density * tow->link_diameter / 2;

@@ -35,9 +35,11 @@ struct sea {
 enum path { PATH_STRAIGHT, PATH_WEAVE, PATH_LAWNMOWER, PATH_FILE };
 enum sparker_mode { SPARKER_ESCORT, SPARKER_MOORED };
 
+/* Without a column of depths, it is followed at the planned depth. */
 struct track {
     int rows;
     const double *time, *north, *east, *depth; /* [rows]; time rises */
+    double start;                              /* the time at which a run begins */
 };
 
 struct geometry {

@@ -20,8 +20,8 @@ static bool whole_line_comment(const struct csv_line *state, const char *text, s
         return true;
     if (state->starts_with_label && !strchr(" #", text[1]) && memchr(text, state->delimiter, rest))
         return refuse(error,
-                      "the row starts with #, which could be a comment or a label; put a space "
-                      "after the #, or the label in double quotes");
+                      "the row starts with #, which could be a comment or a label; if it is a "
+                      "comment put a space after the #, and if a label put it in double quotes");
     *length = 0;
     return true;
 }

@@ -14,7 +14,7 @@ struct fetcher {
 };
 
 static bool complete_table(struct fetcher *fetcher, const struct table_format *format,
-                           struct table *table)
+                           struct table *table, struct table_reading *reading)
 {
     const struct study *study = fetcher->experiment->settings.study;
     void *parameters = pool_allocate(fetcher->pool, 1, study->parameters_size);
@@ -22,7 +22,7 @@ static bool complete_table(struct fetcher *fetcher, const struct table_format *f
         if (study->parameters[i].fixed)
             value_store(&study->parameters[i], experiment_value(fetcher->experiment, 0, i), 0,
                         parameters);
-    return format->complete(table, parameters, fetcher->error) ||
+    return format->complete(table, reading, parameters, fetcher->error) ||
            locate(fetcher->error, "%s: ", table->path);
 }
 
@@ -42,12 +42,18 @@ static bool fetch_table(struct fetcher *fetcher, const struct parameter *field, 
     const char *folder = *path == '/' ? "" : file_folder(fetcher->pool, input->path);
     struct buffer text = {0};
     struct table *table = NULL;
-    bool read = decode_file(pool_print(fetcher->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT,
-                            &text, fetcher->error) &&
-                table_parse(input, field, path, text.data, &table, fetcher->error);
+    struct table_reading reading = {0};
+    bool read =
+        decode_file(pool_print(fetcher->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT, &text,
+                    fetcher->error) &&
+        table_parse(input, field, path, text.data, &table, &reading, fetcher->error) &&
+        (!field->format->complete || complete_table(fetcher, field->format, table, &reading));
+    if (read && reading.remarks.size > 0)
+        notice("%s:%s", path, reading.remarks.data + 1); /* less the first semicolon */
+    buffer_free(&reading.remarks);
     buffer_free(&text);
     *found = table;
-    return read && (!field->format->complete || complete_table(fetcher, field->format, table));
+    return read;
 }
 
 bool fetch_tables(struct input *input, struct pool *pool, struct experiment *experiment,

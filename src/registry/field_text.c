@@ -21,8 +21,7 @@ const char *parameter_choices(const struct parameter *field, struct pool *pool)
     } else if (field->type == FIELD_TABLE) {
         buffer_print(&text, "a CSV file of");
         for (int i = 0; i < field->format->column_count; i++)
-            if (!(field->format->columns[i].flags & COLUMN_DERIVED))
-                buffer_print(&text, "%s %s", i ? "," : "", field->format->columns[i].names[0]);
+            buffer_print(&text, "%s %s", i ? "," : "", field->format->columns[i].names[0]);
     } else {
         buffer_print(&text, "%s%s to %s",
                      field->type == FIELD_LIST      ? "a list, each "

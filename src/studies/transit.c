@@ -1,6 +1,7 @@
 /* Study `transit`: can this vehicle get there in time, and at what energy? */
 #include "kernels/lanes/maths.h"
 #include "kernels/transit/route.h"
+#include "src/studies/vehicle_log.h"
 #include "src/study/trace.h"
 
 #define FARTHEST 1e7    /* m */
@@ -21,26 +22,67 @@ struct transit {
 
 enum { COLUMN_TIME, COLUMN_X, COLUMN_Y, COLUMN_DEPTH };
 
+static const struct column_format east = {
+    WORDS("east"), "m", -FARTHEST, FARTHEST, COLUMN_BLANKS, .otherwise = &log_longitude};
+static const struct column_format north = {
+    WORDS("north"), "m", -FARTHEST, FARTHEST, COLUMN_BLANKS, .otherwise = &log_latitude};
+
 static const struct column_format route_columns[] = {
-    [COLUMN_TIME] = {WORDS("time"), "s", 0, LONGEST, COLUMN_RISING},
-    [COLUMN_X] = {WORDS("x"), "m", -FARTHEST, FARTHEST},
-    [COLUMN_Y] = {WORDS("y"), "m", -FARTHEST, FARTHEST},
-    [COLUMN_DEPTH] = {WORDS("depth"), "m", -DEEPEST, DEEPEST},
+    [COLUMN_TIME] = {WORDS("time"), "s", 0, CLOCK_LIMIT, COLUMN_ORDERED, &log_timestamp},
+    [COLUMN_X] = {WORDS("x"), "m", -FARTHEST, FARTHEST, COLUMN_BLANKS, &east},
+    [COLUMN_Y] = {WORDS("y"), "m", -FARTHEST, FARTHEST, COLUMN_BLANKS, &north},
+    [COLUMN_DEPTH] = {WORDS("depth"), "m", -DEEPEST, DEEPEST, COLUMN_OPTIONAL | COLUMN_BLANKS,
+                      &log_pressure},
 };
 
-static bool check_route(struct table *table, const void *parameters, struct error *error)
+/* A plan may set out from the origin, and ask for a waypoint above the surface. A log starts at its
+ * first fix, and a depth just above the surface is its gauge's error. */
+static bool is_log(const struct table *table, const struct table_reading *reading)
+{
+    for (int k = 0; k < COUNT_OF(route_columns); k++)
+        if (reading->found[k] && reading->found[k] != &route_columns[k])
+            return true;
+    return table->columns[COLUMN_TIME][0] > LONGEST;
+}
+
+static bool complete_route(struct table *table, struct table_reading *reading,
+                           const void *parameters, struct error *error)
 {
     (void)parameters;
-    if (table->rows == 1 && table->columns[COLUMN_TIME][0] == 0)
+    double *time = table->columns[COLUMN_TIME];
+    double *depth = table->columns[COLUMN_DEPTH];
+    bool logged = is_log(table, reading);
+    bool has_start = logged || time[0] == 0;
+    const struct log_columns columns = {COLUMN_TIME, COLUMN_Y, COLUMN_X, COLUMN_DEPTH};
+    if (!log_to_track(table, columns, reading, error))
+        return false;
+    if (logged)
+        log_level_surface(depth, table->rows, reading);
+    if (isnan(depth[0])) {
+        table_remark(reading, "it has no depth or pressure, so the route is on the surface");
+        memset(depth, 0, table->rows * sizeof *depth);
+    }
+    if (has_start && time[0] != 0) {
+        table_remark(reading, "times count from line %.0f, the start", table->lines[0]);
+        for (int row = table->rows - 1; row >= 0; row--)
+            time[row] -= time[0];
+    }
+
+    if (table->rows == 1 && time[0] == 0)
         return refuse(error, "the only row, at time 0, is the start; add a waypoint to go to");
+    if (time[table->rows - 1] > LONGEST)
+        return refuse(error, "line %.0f is due after %g s, and the limit is %g s",
+                      table->lines[table->rows - 1], time[table->rows - 1], LONGEST);
     if (table->rows > WAYPOINT_LIMIT)
-        return refuse(error, "%d waypoints are more than the limit, %d; split the route",
+        return refuse(error,
+                      "%d waypoints are more than the limit, %d; split the route, and begin each "
+                      "part with the last row of the one before, at time 0",
                       table->rows, WAYPOINT_LIMIT);
     return true;
 }
 
 static const struct table_format route_format = {route_columns, COUNT_OF(route_columns),
-                                                 check_route};
+                                                 complete_route};
 
 #define OWN(member) PARAMETER(struct transit, member)
 
@@ -52,7 +94,7 @@ static const struct parameter parameters[] = {
     {OWN(target_depth), FIELD_REAL, "m", "40", -DEEPEST, DEEPEST, "depth of the target"},
     {OWN(time_allowed), FIELD_REAL, "s", "200", 0.001, LONGEST, "when the target is due"},
     {OWN(route_file), FIELD_TABLE, NULL, "none",
-     .help = "CSV of time, x, y and depth, in place of the target; a row at time 0 is the start",
+     .help = "CSV of time, x, y and depth, or a vehicle's log, in place of the target",
      .format = &route_format},
     {OWN(planner), FIELD_CATEGORY, NULL, "paper",
      .help = "how the speeds along the path are chosen",
@@ -184,10 +226,11 @@ static bool check(const void *values, struct error *error)
     struct route route = route_of(own);
     double duration = route.time[route.count - 1];
     if (vehicle.max_speed * duration / vehicle.max_depth > TOOTH_LIMIT)
-        return refuse(error,
-                      "max_depth = %g m could take a glider over %.0f dives in %g s; raise it or "
-                      "allow less time",
-                      vehicle.max_depth, TOOTH_LIMIT, duration);
+        return refuse(
+            error,
+            "max_depth = %g m could take a glider over %.0f dives in %g s; split the route "
+            "or the time, or raise max_depth if the glider can go deeper",
+            vehicle.max_depth, TOOTH_LIMIT, duration);
     return true;
 }
 

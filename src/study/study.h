@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/isa.h"
-#include "src/base/error.h"
+#include "src/base/buffer.h"
 
 #include <stdatomic.h>
 #include <stddef.h>
@@ -46,22 +46,34 @@ enum column_flag {
     COLUMN_WHOLE = 4,    /* whole numbers only */
     COLUMN_RISING = 8,   /* each value above the one before */
     COLUMN_ORDERED = 16, /* no value below the one before */
-    COLUMN_DERIVED = 32, /* never read from the file: `complete` fills it */
 };
 
 struct column_format {
     const char *const *names; /* the header, then other accepted spellings */
-    const char *unit;         /* a column in "s" also takes ISO times, counted from its first */
+    const char *unit;         /* a column in "s" also takes dates, counted from its first */
     double low, high;         /* valid range, both ends included */
     unsigned flags;           /* enum column_flag */
+    /* What to read in its place from a file that lacks it, for `complete` to convert. */
+    const struct column_format *otherwise;
 };
+
+/* What is known of a table only while it is being read. */
+struct table_reading {
+    const struct column_format *found[TABLE_COLUMN_LIMIT]; /* what each column holds, or NULL */
+    struct buffer remarks;
+};
+
+/* Adds a clause to the one line that tells the user what was skipped or assumed. */
+#define table_remark(reading, ...) buffer_print(&(reading)->remarks, "; " __VA_ARGS__)
 
 struct table_format {
     const struct column_format *columns;
     int column_count;
-    /* Optional. Checks a table just read and fills in columns. It runs once, on rank 0, and its
-     * work is stored; it may read only the `fixed` parameters. The engine adds the file's name. */
-    bool (*complete)(struct table *table, const void *parameters, struct error *error);
+    /* Optional. Checks a table just read, fills in columns and may drop rows. It runs once, on rank
+     * 0, and its work is stored; it may read only the `fixed` parameters. The engine adds the
+     * file's name. */
+    bool (*complete)(struct table *table, struct table_reading *reading, const void *parameters,
+                     struct error *error);
 };
 
 struct parameter {

@@ -77,7 +77,7 @@ def test_a_route_is_flown_and_replayed_without_its_file(tmp_path):
 @pytest.mark.parametrize("parameters, message", [
     ("vehicle = remus\nmin_speed = 3", "above this vehicle's top speed"),
     ("vehicle = seaglider\nmin_pitch = 70", "above max_pitch"),
-    ("vehicle = seaglider\nmax_depth = 1\ntime_allowed = 1e8", "allow less time"),
+    ("vehicle = seaglider\nmax_depth = 1\ntime_allowed = 1e8", "if the glider can go deeper"),
     ("route_file = start.csv", "add a waypoint"),
 ])
 def test_refusals(tmp_path, parameters, message):

@@ -7,21 +7,27 @@
 #include <assert.h>
 #include <math.h>
 
-static void parse_as(const struct parameter *field, const char *text)
+static void parse_as(const struct study *study, const struct parameter *field, const char *text)
 {
     struct input input = {0};
     struct error error = {0};
     struct table *table;
-    if (table_parse(&input, field, "fuzz.csv", text, &table, &error)) {
+    const void *parameters = pool_allocate(&input.pool, 1, study->parameters_size);
+    struct table_reading reading = {0};
+    if (table_parse(&input, field, "fuzz.csv", text, &table, &reading, &error)) {
         for (int i = 0; i < field->format->column_count * table->rows; i++) {
-            const struct column_format *format = &field->format->columns[i / table->rows];
+            const struct column_format *format = reading.found[i / table->rows];
             double value = table->columns[i / table->rows][i % table->rows];
-            assert(isnan(value) ? format->flags & (COLUMN_OPTIONAL | COLUMN_BLANKS | COLUMN_DERIVED)
+            assert(isnan(value) ? !format || format->flags & COLUMN_BLANKS
                                 : value >= format->low && value <= format->high);
         }
+        if (field->format->complete && field->format->complete(table, &reading, parameters, &error))
+            for (int row = 0; row < table->rows; row++)
+                assert(isfinite(table->columns[0][row]) && isfinite(table->columns[1][row]));
     } else {
         assert(strncmp(error.message, "fuzz.csv:", 9) == 0);
     }
+    buffer_free(&reading.remarks);
     input_free(&input);
 }
 
@@ -33,7 +39,7 @@ int LLVMFuzzerTestOneInput(const char *bytes, size_t size)
         for (const struct study *const *study = registry_studies(); *study; study++)
             for (int i = 0; i < (*study)->parameter_count; i++)
                 if ((*study)->parameters[i].type == FIELD_TABLE)
-                    parse_as(&(*study)->parameters[i], text.data);
+                    parse_as(*study, &(*study)->parameters[i], text.data);
     buffer_free(&text);
     return 0;
 }

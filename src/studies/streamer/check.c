@@ -17,42 +17,50 @@ static bool check_list(const char *name, struct list list, int count, struct err
     return true;
 }
 
-static bool check_track(const struct scenario *scenario, const struct table *track,
-                        struct error *error)
+static bool check_track_covers(const struct streamer_parameters *own, struct error *error)
 {
+    const struct table *track = own->track_file;
     if (!track)
-        return refuse(error, "path = file needs a track_file, with the columns time, north, east "
-                             "and depth");
+        return refuse(error, "path = file needs a track_file, with the columns time, north and "
+                             "east, or time, latitude and longitude");
+    if (track->rows < 2)
+        return refuse(error, "track_file %s has one fix; a track needs at least two", track->path);
     const double *time = track->columns[TRACK_TIME];
     double span = time[track->rows - 1] - time[0];
-    if (track->rows < 2)
-        return refuse(error, "track_file %s has one row; a track needs at least two", track->path);
-    if (steps_in(scenario->duration) * STEP_TIME > span + STEP_TIME / 2)
+    if (own->track_start >= span)
         return refuse(error,
-                      "duration = %g s outlasts track_file %s, which covers %g s; shorten the run "
-                      "or extend the track",
-                      scenario->duration, track->path, span);
-    double speed = path_top_speed(&scenario->geometry, scenario->duration);
-    if (speed > TOP_SPEED)
+                      "track_start = %.10g s is past the end of track_file %s; it counts from the "
+                      "first fix, and the last is %g s later",
+                      own->track_start, track->path, span);
+    double left = span - own->track_start;
+    if (steps_in(own->scenario.duration) * STEP_TIME > left + STEP_TIME / 2)
         return refuse(error,
-                      "track_file %s reaches %.3g m/s, above the AUV's top speed of %g m/s; check "
-                      "that it is in seconds and metres",
-                      track->path, speed, TOP_SPEED);
+                      "duration = %g s outlasts track_file %s, which covers %g s%s; shorten the "
+                      "run, or if the times are not seconds, give their unit as in 'time (min)'",
+                      own->scenario.duration, track->path, left,
+                      own->track_start > 0 ? " from track_start" : "");
     return true;
 }
 
-static bool check_path(const struct scenario *scenario, const struct table *track,
+static bool check_path(const struct scenario *scenario, const struct streamer_parameters *own,
                        struct error *error)
 {
     const struct geometry *geometry = &scenario->geometry;
-    if (geometry->path == PATH_FILE)
-        return check_track(scenario, track, error);
-    double speed = path_top_speed(geometry, scenario->duration);
-    if (geometry->path == PATH_WEAVE && speed > TOP_SPEED)
+    struct top_speed top = path_top_speed(geometry, scenario->duration);
+    if (geometry->path == PATH_FILE && top.speed > TOP_SPEED)
+        return refuse(error,
+                      "track_file %s reaches %.3g m/s, %.0f s after its first fix, above the AUV's "
+                      "top speed of %g m/s; if its fixes jitter or jump, %s; if the vehicle was "
+                      "that fast, pick another part with track_start; and if it is not in seconds "
+                      "and metres, give its units in the header",
+                      own->track_file->path, top.speed, own->track_start + top.time, TOP_SPEED,
+                      own->track_smoothing > 0 ? "raise track_smoothing"
+                                               : "try track_smoothing = 20 s");
+    if (geometry->path == PATH_WEAVE && top.speed > TOP_SPEED)
         return refuse(error,
                       "weave_amplitude = %g m every %g s takes %.3g m/s, above the AUV's top speed "
                       "of %g m/s; lengthen weave_period or lower speed",
-                      geometry->weave_amplitude, geometry->weave_period, speed, TOP_SPEED);
+                      geometry->weave_amplitude, geometry->weave_period, top.speed, TOP_SPEED);
     double least_spacing = 2 * geometry->speed / TOP_TURN_RATE;
     if (geometry->path == PATH_LAWNMOWER && geometry->leg_spacing < least_spacing)
         return refuse(error,
@@ -80,7 +88,8 @@ static bool check_picks(const struct scenario *scenario, const struct table *tab
         if (picks->hydrophone[row] > scenario->tow.links)
             return refuse(error,
                           "range_file %s:%.0f names hydrophone %g, but links = %d; set links to "
-                          "the number of hydrophones",
+                          "the number of hydrophones and link_length to their spacing, and number "
+                          "them from 1 at the AUV",
                           table->path, table->lines[row], picks->hydrophone[row],
                           scenario->tow.links);
         overlaps |= picks->time[row] >= start + STEP_TIME / 2 && picks->time[row] <= end;
@@ -88,7 +97,8 @@ static bool check_picks(const struct scenario *scenario, const struct table *tab
     if (!overlaps)
         return refuse(error,
                       "range_file %s has no range within the run, from %.10g to %.10g s; its rows "
-                      "go from %.10g to %.10g s, and must be on the same clock as the track",
+                      "go from %.10g to %.10g s, and must be on the same clock as the track: "
+                      "give both as dates, or both as seconds from the same moment",
                       table->path, start, end, picks->time[0], picks->time[picks->rows - 1]);
     return true;
 }
@@ -108,7 +118,8 @@ static bool check_effort(const struct scenario *scenario, struct error *error)
     if (substeps > SUBSTEP_LIMIT)
         return refuse(error,
                       "this tow is too stiff: it needs %d substeps in each %g s, and the limit is "
-                      "%d; use longer or thicker links, or less drag, speed or current",
+                      "%d; cut the same length into fewer and longer links, or check that "
+                      "link_diameter, the drag, the speed and the current are the real ones",
                       substeps, STEP_TIME, SUBSTEP_LIMIT);
     double longest = WORK_LIMIT * STEP_TIME / (substeps * tow->links * tow->links);
     if (scenario->duration > longest)
@@ -127,13 +138,18 @@ bool streamer_check(const void *parameters, struct error *error)
         !check_list("auv_linear_drag", own->auv_linear_drag, 6, error) ||
         !check_list("auv_quadratic_drag", own->auv_quadratic_drag, 6, error))
         return false;
-    struct scenario scenario = streamer_scenario(own);
-    if (steps_in(scenario.settle_time) >= steps_in(scenario.duration))
+    if (steps_in(own->scenario.settle_time) >= steps_in(own->scenario.duration))
         return refuse(error,
-                      "settle_time = %g s leaves nothing of duration = %g s to measure; lower the "
-                      "first or raise the second",
-                      scenario.settle_time, scenario.duration);
-    return check_path(&scenario, own->track_file, error) &&
-           (!own->range_file || check_picks(&scenario, own->range_file, error)) &&
-           check_effort(&scenario, error);
+                      "settle_time = %g s leaves nothing of duration = %g s to measure; raise "
+                      "duration, as a lower settle_time counts the filter's start in the errors",
+                      own->scenario.settle_time, own->scenario.duration);
+    if (own->scenario.geometry.path == PATH_FILE && !check_track_covers(own, error))
+        return false;
+    struct pool pool = {0};
+    struct scenario scenario = streamer_scenario(own, &pool);
+    bool sound = check_path(&scenario, own, error) &&
+                 (!own->range_file || check_picks(&scenario, own->range_file, error)) &&
+                 check_effort(&scenario, error);
+    pool_free(&pool);
+    return sound;
 }

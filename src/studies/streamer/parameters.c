@@ -1,18 +1,35 @@
 /* The streamer study's parameter table. */
 #include "src/studies/streamer/parameters.h"
 #include "kernels/lanes/maths.h"
+#include "kernels/streamer/track.h"
+#include "src/studies/vehicle_log.h"
 
-#define CLOCK_LIMIT 1e10 /* s: room for times counted from 1970 */
-#define MAP_LIMIT 2e7    /* m: room for UTM coordinates */
+#define MAP_LIMIT 2e7 /* m: room for UTM coordinates */
 #define DEPTH_LIMIT 11000
 
 static const struct column_format track_columns[] = {
-    [TRACK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_RISING},
-    [TRACK_NORTH] = {WORDS("north"), "m", -MAP_LIMIT, MAP_LIMIT},
-    [TRACK_EAST] = {WORDS("east"), "m", -MAP_LIMIT, MAP_LIMIT},
-    [TRACK_DEPTH] = {WORDS("depth"), "m", 0, DEPTH_LIMIT},
+    [TRACK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED, &log_timestamp},
+    [TRACK_NORTH] = {WORDS("north"), "m", -MAP_LIMIT, MAP_LIMIT, COLUMN_BLANKS, &log_latitude},
+    [TRACK_EAST] = {WORDS("east"), "m", -MAP_LIMIT, MAP_LIMIT, COLUMN_BLANKS, &log_longitude},
+    [TRACK_DEPTH] = {WORDS("depth"), "m", -SURFACE_SLACK, DEPTH_LIMIT,
+                     COLUMN_OPTIONAL | COLUMN_BLANKS, &log_pressure},
 };
-static const struct table_format track_format = {track_columns, COUNT_OF(track_columns)};
+
+static bool complete_track(struct table *table, struct table_reading *reading,
+                           const void *parameters, struct error *error)
+{
+    (void)parameters;
+    const struct log_columns columns = {TRACK_TIME, TRACK_NORTH, TRACK_EAST, TRACK_DEPTH};
+    if (!log_to_track(table, columns, reading, error))
+        return false;
+    log_level_surface(table->columns[TRACK_DEPTH], table->rows, reading);
+    if (isnan(table->columns[TRACK_DEPTH][0]))
+        table_remark(reading, "it has no depth or pressure, so the parameter depth holds");
+    return true;
+}
+
+static const struct table_format track_format = {track_columns, COUNT_OF(track_columns),
+                                                 complete_track};
 
 static const struct column_format pick_columns[] = {
     [PICK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED},
@@ -63,8 +80,14 @@ const struct parameter streamer_parameter_table[] = {
     {GEOMETRY(leg_spacing), FIELD_REAL, "m", "15", 2, 1000,
      "distance between a lawnmower's legs, and so the diameter of its turns"},
     {OWN(track_file), FIELD_TABLE, NULL, "none",
-     .help = "CSV of time, north, east and depth, followed when path = file",
+     .help = "CSV of time, north, east and depth, or a vehicle's log, followed when path = file",
      .format = &track_format, .used_with = {"path", "file"}},
+    {OWN(track_start), FIELD_REAL, "s", "0", 0, 1e8,
+     "time from the first fix of track_file to the start of the run",
+     .used_with = {"path", "file"}},
+    {OWN(track_smoothing), FIELD_REAL, "s", "0", 0, 3600,
+     "time over which the fixes of track_file are smoothed; 0 is off",
+     .used_with = {"path", "file"}},
 
     {GEOMETRY(sparkers), FIELD_INTEGER, "1", "1", 0, SPARKER_LIMIT, "sparkers in use"},
     {GEOMETRY(sparker_mode), FIELD_CATEGORY, NULL, "escort",
@@ -155,7 +178,24 @@ static void copy_list(double *to, struct list list)
     memcpy(to, list.values, list.count * sizeof *to);
 }
 
-struct scenario streamer_scenario(const struct streamer_parameters *parameters)
+static struct track track_of(const struct streamer_parameters *parameters, struct pool *pool)
+{
+    double *const *columns = parameters->track_file->columns;
+    struct track track = {parameters->track_file->rows,
+                          columns[TRACK_TIME],
+                          columns[TRACK_NORTH],
+                          columns[TRACK_EAST],
+                          isnan(columns[TRACK_DEPTH][0]) ? NULL : columns[TRACK_DEPTH],
+                          columns[TRACK_TIME][0] + parameters->track_start};
+    double span = parameters->track_smoothing;
+    double duration = parameters->scenario.duration;
+    if (span == 0)
+        return track;
+    size_t room = track_smoothing_room(&track, span, duration);
+    return track_smoothed(&track, span, duration, pool_allocate(pool, room, sizeof(double)));
+}
+
+struct scenario streamer_scenario(const struct streamer_parameters *parameters, struct pool *pool)
 {
     struct scenario scenario = parameters->scenario;
     double *angles[] = {&scenario.noise[SENSOR_ATTITUDE], &scenario.noise[SENSOR_COMPASS],
@@ -170,14 +210,11 @@ struct scenario streamer_scenario(const struct streamer_parameters *parameters)
     copy_list(scenario.tow.auv_linear_drag, parameters->auv_linear_drag);
     copy_list(scenario.tow.auv_quadratic_drag, parameters->auv_quadratic_drag);
 
-    const struct table *track = parameters->track_file;
     const struct table *picks = parameters->range_file;
     scenario.geometry.track = (struct track){0};
     scenario.picks = (struct picks){0};
-    if (track)
-        scenario.geometry.track =
-            (struct track){track->rows, track->columns[TRACK_TIME], track->columns[TRACK_NORTH],
-                           track->columns[TRACK_EAST], track->columns[TRACK_DEPTH]};
+    if (scenario.geometry.path == PATH_FILE)
+        scenario.geometry.track = track_of(parameters, pool);
     if (picks)
         scenario.picks =
             (struct picks){picks->rows, picks->columns[PICK_TIME], picks->columns[PICK_SPARKER],

@@ -8,15 +8,17 @@ struct streamer_parameters {
     struct scenario scenario; /* with its angles in degrees, and without what follows */
     struct list auv_inertia, auv_added_mass, auv_linear_drag, auv_quadratic_drag;
     const struct table *track_file, *range_file;
+    double track_start, track_smoothing;
 };
 
-enum { STREAMER_PARAMETER_COUNT = 75 };
+enum { STREAMER_PARAMETER_COUNT = 77 };
 extern const struct parameter streamer_parameter_table[];
 
 enum { TRACK_TIME, TRACK_NORTH, TRACK_EAST, TRACK_DEPTH };
 enum { PICK_TIME, PICK_SPARKER, PICK_HYDROPHONE, PICK_RANGE };
 
-/* The lists must have their right lengths. */
-struct scenario streamer_scenario(const struct streamer_parameters *parameters);
+/* The lists must have their right lengths, and a track that is followed must cover the run. A
+ * smoothed track lives in the pool. */
+struct scenario streamer_scenario(const struct streamer_parameters *parameters, struct pool *pool);
 
 bool streamer_check(const void *parameters, struct error *error);

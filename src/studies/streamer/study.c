@@ -97,10 +97,11 @@ static bool simulate(const struct batch *batch)
         struct survey_result result;
     } *work = calloc(batch->count, sizeof *work);
     struct survey_run *runs = calloc(batch->count, sizeof *runs);
+    struct pool pool = {0};
     bool done = work && runs;
     if (done) {
         for (int i = 0; i < batch->count; i++) {
-            work[i].scenario = streamer_scenario(&parameters[i]);
+            work[i].scenario = streamer_scenario(&parameters[i], &pool);
             runs[i] = (struct survey_run){&work[i].scenario, batch->numbers[i], &work[i].result};
         }
         if (batch->trace)
@@ -110,6 +111,7 @@ static bool simulate(const struct batch *batch)
     }
     for (int i = 0; done && i < batch->count && !batch_cancelled(batch); i++)
         report(batch, i, work[i].scenario.tow.links, &work[i].result);
+    pool_free(&pool);
     free(work);
     free(runs);
     return done;

@@ -7,8 +7,11 @@ static bool read_table(struct input *input, const char *bytes, struct table **ta
                        struct error *error)
 {
     struct buffer text = {0};
-    bool read = decode_text("t.csv", bytes, strlen(bytes), &text, error) &&
-                table_parse(input, toy_parameter("track_file"), "t.csv", text.data, table, error);
+    struct table_reading reading = {0};
+    bool read =
+        decode_text("t.csv", bytes, strlen(bytes), &text, error) &&
+        table_parse(input, toy_parameter("track_file"), "t.csv", text.data, table, &reading, error);
+    buffer_free(&reading.remarks);
     buffer_free(&text);
     return read;
 }
