@@ -7,5 +7,5 @@
 
 const char *build_sources(void)
 {
-    return SHOAL_SOURCES;
+    return "cksum " SHOAL_SOURCES;
 }

@@ -6,6 +6,7 @@
 #include "src/result/read.h"
 #include "src/result/write.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <unistd.h>
 
@@ -50,8 +51,9 @@ static bool check_journal(struct campaign *campaign, size_t foreign_blocks, stru
     bool is_ours = strcmp(identity, campaign->identity) == 0 || !holds_work ||
                    refuse_foreign(campaign, journal->path, identity, error);
     input_free(&input);
+    bool is_known = journal->opening.size > 0 || journal->run_end > 0 || foreign_blocks == 0;
     return is_ours &&
-           (foreign_blocks == 0 ||
+           (is_known ||
             refuse(error, "%s holds blocks of a different experiment" WAYS_OUT, journal->path));
 }
 
@@ -74,29 +76,42 @@ static bool find_result(const struct campaign *campaign, struct result **result,
     if (campaign->force || !file_exists(campaign->output))
         return true;
     *result = result_open(campaign->output, error);
-    if (!*result)
+    if (!*result && error->status == EXIT_BAD_INPUT)
         error_append(error, WAYS_OUT);
     return *result && check_result(campaign, *result, error);
 }
 
-/* Where points stop early the sizes are only upper bounds, and prove nothing. */
+static bool check_room(struct campaign *campaign, const char *path, double needed,
+                       struct error *error)
+{
+    double room = file_free_space(path);
+    return needed <= room || refuse(error,
+                                    "%s: the result and its journal need about %s more, but the "
+                                    "disk has %s of space left; "
+                                    "make room, lower runs or set store = summary",
+                                    path, file_size_text(&campaign->pool, needed),
+                                    file_size_text(&campaign->pool, room));
+}
+
+/* Where points stop early the sizes are only upper bounds, and prove nothing. A link may lead to
+ * another disk than the journal's. */
 static bool check_space(struct campaign *campaign, struct error *error)
 {
     const struct plan *plan = campaign->plan;
-    double needed = result_size(plan) + journal_size(plan) - (double)campaign->journal.end;
-    double room = file_free_space(campaign->output);
-    if (needed <= room || plan->needs.stops_early)
+    double journal = journal_size(plan) - (double)campaign->journal.end;
+    if (plan->needs.stops_early)
         return true;
-    return refuse(
-        error,
-        "%s: the result and its journal need about %s more, but the disk has %s of space left; "
-        "make room, lower runs or set store = summary",
-        campaign->output, file_size_text(&campaign->pool, needed),
-        file_size_text(&campaign->pool, room));
+    if (campaign->file.target == campaign->output)
+        return check_room(campaign, campaign->output, result_size(plan) + journal, error);
+    return check_room(campaign, campaign->file.target, result_size(plan), error) &&
+           check_room(campaign, campaign->journal.path, journal, error);
 }
 
-static void tell_of_damage(const struct journal *journal)
+static void tell_of_damage(const struct journal *journal, size_t foreign_blocks)
 {
+    if (foreign_blocks > 0)
+        notice("%s: left out %zu block%s that another build or experiment computed", journal->path,
+               foreign_blocks, foreign_blocks == 1 ? "" : "s");
     if (journal->damaged_places > 0)
         notice("%s: checksums found damage in %d place%s; the blocks there are done again",
                journal->path, journal->damaged_places, journal->damaged_places == 1 ? "" : "s");
@@ -113,7 +128,8 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
     bool is_ours = check_journal(campaign, foreign_blocks, error);
     if (result && result_facts(result)->runs == runs) {
         campaign->already_finished = true;
-        if (is_ours && journal->run_end <= runs) /* left by a kill just after the result appeared */
+        /* A kill just after the result appeared leaves the journal. */
+        if (is_ours && journal->run_end <= runs && replace_sync_name(campaign->file.target))
             journal_remove(journal);
         return true;
     }
@@ -125,7 +141,9 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
         return false;
     bool afresh = !usable || campaign->from_shards || journal->entries.size == 0;
     if (usable)
-        tell_of_damage(journal);
+        tell_of_damage(journal, foreign_blocks);
+    if (afresh && !replace_share_access(&campaign->file, journal->descriptor))
+        return file_fail(journal->path, "write", errno, error);
     if (!check_space(campaign, error) || !journal_begin(journal, campaign->identity, afresh, error))
         return false;
     if (result && !campaign->quiet)
@@ -138,10 +156,11 @@ bool campaign_open(struct campaign *campaign, struct error *error)
 {
     campaign->identity = identity_of(campaign->plan, campaign->plan->shard, &campaign->pool);
     const char *path = campaign_journal_path(&campaign->pool, campaign->output);
-    campaign->has_journal = file_check_writable(campaign->output, error) &&
-                            journal_open(&campaign->journal, path, true, error);
+    campaign->has_journal =
+        replace_prepare(campaign->output, &campaign->pool, &campaign->file, error) &&
+        journal_open(&campaign->journal, path, true, error);
     if (campaign->has_journal) /* a kill may have left it, and it takes room */
-        unlink(file_temporary(&campaign->pool, campaign->output));
+        unlink(campaign->file.temporary);
     struct result *result = NULL;
     bool opened = campaign->has_journal && find_result(campaign, &result, error) &&
                   take_up(campaign, result, error);

@@ -1,6 +1,7 @@
 /* A campaign's files on rank 0: whether to start, resume, extend or refuse, and how to finish. */
 #pragma once
 
+#include "src/base/replace.h"
 #include "src/driver/schedule.h"
 #include "src/result/provenance.h"
 
@@ -13,6 +14,7 @@ struct campaign {
 
     struct pool pool;
     const char *identity;
+    struct replacement file;
     bool has_journal;
     struct journal journal;
     bool already_finished;

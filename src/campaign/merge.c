@@ -83,7 +83,7 @@ static bool merge(struct merger *merger)
     whole.shard = UNSHARDED;
     struct campaign campaign = {&whole,         request->isa,   request->output,
                                 request->force, request->quiet, .from_shards = true};
-    stop_on_signals();
+    stop_on_signals(STOP_WHEN_ASKED);
     bool merged = campaign_open(&campaign, merger->error) && pour(merger, &campaign);
     if (merged && !campaign.quiet)
         notice("merged %d shards into %s", merger->first->shard.count, request->output);

@@ -1,5 +1,6 @@
 /* Simulates one stored run again, and writes its time series. */
 #include "src/base/files.h"
+#include "src/base/replace.h"
 #include "src/base/text.h"
 #include "src/campaign/request.h"
 #include "src/plan/identity.h"
@@ -174,12 +175,13 @@ static bool replay_stored(struct result *result, struct replay replay, struct re
     return done;
 }
 
-static bool check_output(const struct request *request, struct error *error)
+static bool check_output(struct request *request, struct error *error)
 {
     if (file_same(request->output, request->paths[0]))
         return refuse(error, "%s is the result itself; choose another output with -o",
                       request->output);
-    return file_check_writable(request->output, error) &&
+    struct replacement file;
+    return replace_prepare(request->output, &request->pool, &file, error) &&
            (request->force || !file_exists(request->output) ||
             refuse(error, "%s already exists; choose another with -o, or replace it with --force",
                    request->output));

@@ -1,25 +1,29 @@
 /* Runs a campaign over the ranks of a job. */
 #include "src/base/clock.h"
 #include "src/base/files.h"
+#include "src/base/stop.h"
 #include "src/base/text.h"
 #include "src/campaign/campaign.h"
+#include "src/campaign/claim.h"
 #include "src/campaign/request.h"
+#include "src/campaign/terms.h"
 #include "src/driver/cores.h"
 #include "src/driver/driver.h"
+#include "src/driver/job.h"
 #include "src/mpi/cluster.h"
 #include "src/plan/identity.h"
 #include "src/summary/print.h"
 
 #include <inttypes.h>
-#include <stdio.h>
+#include <unistd.h>
 
 struct job {
     struct request *request;
-    bool quiet;
     struct plan plan;
     struct campaign campaign; /* on rank 0, as are the rest */
     struct schedule schedule;
     struct pace pace;
+    const char *mark; /* see claim_output */
 };
 
 /* The experiment's name with .nc, in the current folder. */
@@ -35,36 +39,57 @@ static const char *default_output(struct request *request)
     return pool_print(&request->pool, "%.*s.nc", length, name);
 }
 
-static bool open_on_rank_0(struct job *job, struct error *error)
+static bool read_on_rank_0(struct job *job, struct error *error)
 {
-    struct request *request = job->request;
     const char *block_runs = getenv("SHOAL_BLOCK_RUNS");
     if (block_runs && *block_runs && !text_whole_number(block_runs, &job->pace.fixed_size))
         return refuse(error, "SHOAL_BLOCK_RUNS=%s: write a whole number of runs", block_runs);
-    job->campaign = (struct campaign){&job->plan, request->isa,
-                                      request->output ? request->output : default_output(request),
-                                      request->force, job->quiet};
-    return request_plan(request, &job->plan, error) && campaign_open(&job->campaign, error) &&
-           (job->campaign.already_finished ||
-            schedule_create(&job->schedule, &job->campaign.journal, request->isa, error));
+    return request_plan(job->request, &job->plan, error);
 }
 
-/* Sends the input to the other ranks, unless there is nothing to do. */
+/* Makes the plan from rank 0's input, and holds this rank's terms against rank 0's. */
+static bool follow(struct job *job, struct reader reader, struct error *error)
+{
+    struct request *request = job->request;
+    const char *theirs = reader_bytes(&reader, &request->pool, NULL);
+    const char *theirs_without_plan = reader_bytes(&reader, &request->pool, NULL);
+    bool has_plan =
+        (input_unpack(&job->plan.input, &reader) || refuse(error, "cannot read rank 0's input")) &&
+        plan_create(&job->plan, request->studies, request->shard, error);
+    const char *own = terms_of(request, has_plan ? &job->plan : NULL, &request->pool);
+    if (strcmp(own, has_plan ? theirs : theirs_without_plan) == 0)
+        return has_plan;
+    error_set(error, EXIT_BAD_INPUT, "differs from %s: ", cluster_name(0).text);
+    identity_explain(own, has_plan ? theirs : theirs_without_plan, error);
+    error_append(error, ". Give every rank the same arguments, shoal and plugin");
+    return false;
+}
+
 static bool share_plan(struct job *job, struct error *error)
 {
+    if (cluster_size() == 1)
+        return true;
     struct buffer bytes = {0};
-    if (cluster_rank() == 0 && cluster_size() > 1 && !job->campaign.already_finished)
+    if (cluster_rank() == 0) {
+        const char *terms = terms_of(job->request, &job->plan, &job->request->pool);
+        const char *without_plan = terms_of(job->request, NULL, &job->request->pool);
+        buffer_put_bytes(&bytes, terms, strlen(terms));
+        buffer_put_bytes(&bytes, without_plan, strlen(without_plan));
         input_pack(&job->plan.input, &bytes);
-    cluster_broadcast(&bytes);
-    bool shared = true;
-    if (cluster_rank() != 0) {
-        job->campaign.already_finished = bytes.size == 0;
-        shared = bytes.size == 0 ||
-                 (input_unpack(&job->plan.input, &(struct reader){bytes.data, bytes.size}) &&
-                  plan_create(&job->plan, job->request->studies, job->request->shard, error));
     }
-    buffer_free(&bytes);
-    return cluster_agree(shared, error);
+    struct reader reader = job_broadcast(bytes);
+    return job_agree(cluster_rank() == 0 || follow(job, reader, error), error);
+}
+
+static bool open_files(struct job *job, struct error *error)
+{
+    struct request *request = job->request;
+    job->campaign = (struct campaign){&job->plan, request->isa, request->output, request->force,
+                                      request->quiet};
+    return claim_output(request->output, &request->pool, &job->mark, error) &&
+           campaign_open(&job->campaign, error) &&
+           (job->campaign.already_finished ||
+            schedule_create(&job->schedule, &job->campaign.journal, request->isa, error));
 }
 
 static void announce(const struct job *job)
@@ -83,62 +108,76 @@ static void announce(const struct job *job)
 
 static bool lead(struct job *job, struct team *team, struct error *error)
 {
-    struct provenance *provenance = &job->request->provenance;
+    struct request *request = job->request;
+    struct provenance *provenance = &request->provenance;
     struct schedule *schedule = &job->schedule;
     uint64_t done_before = schedule->done;
-    job->pace.least_batch = worker_least_batch(&job->plan, job->request->isa);
-    job->pace.deadline = provenance->started + job->request->time_limit;
-    job->pace.quiet = job->quiet;
+    job->pace.least_batch = worker_least_batch(&job->plan, request->isa);
+    job->pace.deadline = provenance->started + request->time_limit;
+    job->pace.quiet = request->quiet;
     for (int rank = 0; rank < cluster_size(); rank++)
         job->pace.all_threads += job->pace.threads[rank];
-    if (!job->quiet)
+    if (!request->quiet)
         announce(job);
     if (!driver_coordinate(schedule, &job->campaign.journal, team, &job->pace, error) ||
         !campaign_finish(&job->campaign, schedule, provenance, error))
         return false;
-    if (job->quiet)
+    if (request->quiet)
         return true;
     notice("%" PRIu64 " runs in %s; wrote %s", schedule->done - done_before,
-           span_text(clock_seconds() - provenance->started).text, job->campaign.output);
-    return summary_print(job->campaign.output, SUMMARY_HEADLINES, error);
+           span_text(clock_seconds() - provenance->started).text, request->output);
+    return summary_print(request->output, SUMMARY_HEADLINES, error);
+}
+
+static bool open_and_lead(struct job *job, struct team *team, struct error *error)
+{
+    if (!open_files(job, error))
+        return false;
+    if (!job->campaign.already_finished)
+        return lead(job, team, error);
+    notice("%s is already finished; `shoal summary` shows it, and more runs would extend it",
+           job->request->output);
+    return true;
 }
 
 /* The other ranks stay until the result is written: a launcher ends a job once one rank fails. */
 static bool compute(struct job *job, struct error *error)
 {
     struct request *request = job->request;
-    int threads = cores_choose_threads(request->threads, !job->quiet);
-    int *all = cluster_gather(&threads, sizeof threads);
+    int *threads = cores_choose_threads(request->threads, !request->quiet);
+    int own_threads = threads[cluster_rank()] > 0 ? threads[cluster_rank()] : 1;
     request->provenance.ranks = cluster_size();
-    request->provenance.threads = threads;
-    job->pace.threads = all;
+    request->provenance.threads = own_threads;
+    job->pace.threads = threads;
+    stop_on_signals(STOP_WHEN_ASKED);
 
     const char *identity = identity_of(&job->plan, job->plan.shard, &request->pool);
-    struct team *team =
-        team_start(&job->plan, request->isa, record_checksum(identity, strlen(identity)), threads);
+    struct team *team = team_start(&job->plan, request->isa,
+                                   record_checksum(identity, strlen(identity)), own_threads);
     if (cluster_rank() != 0) {
-        error->status = driver_serve(team);
+        *error = (struct error){driver_serve(team)};
     } else {
-        error->status = lead(job, team, error) ? EXIT_DONE : error->status;
+        error->status = open_and_lead(job, team, error) ? EXIT_DONE : error->status;
         driver_dismiss(error->status);
+        if (error->status == EXIT_STOPPED)
+            driver_describe_stop(&job->schedule, error);
     }
     team_finish(team);
-    free(all);
+    free(threads);
     return error->status == EXIT_DONE;
 }
 
 bool campaign_run(struct request *request, struct error *error)
 {
-    struct job job = {request, request->quiet};
-    bool done = cluster_agree(cluster_rank() != 0 || open_on_rank_0(&job, error), error) &&
-                share_plan(&job, error) && (job.campaign.already_finished || compute(&job, error));
-    if (done && job.campaign.already_finished && cluster_rank() == 0)
-        notice("%s is already finished; `shoal summary` shows it, and more runs would extend it",
-               job.campaign.output);
-    if (!done && error->status == EXIT_STOPPED && cluster_rank() == 0)
-        driver_describe_stop(&job.schedule, error);
+    struct job job = {request};
+    if (!request->output)
+        request->output = default_output(request);
+    bool done = job_agree(cluster_rank() != 0 || read_on_rank_0(&job, error), error) &&
+                share_plan(&job, error) && compute(&job, error);
     schedule_free(&job.schedule);
     campaign_close(&job.campaign);
+    if (job.mark)
+        unlink(job.mark);
     plan_free(&job.plan);
     return done;
 }

@@ -1,11 +1,11 @@
-/* Both sides of the conversation between rank 0 and the others. */
+/* Rank 0's side of the conversation with every rank. */
 #include "src/driver/driver.h"
 
 #include "src/base/clock.h"
 #include "src/base/stop.h"
+#include "src/driver/job.h"
 #include "src/driver/messages.h"
 #include "src/driver/progress.h"
-#include "src/mpi/cluster.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -17,12 +17,22 @@
 /* How long a stop waits for runs that cannot be interrupted, as a plugin's cannot. */
 #define STOP_PATIENCE_SECONDS 5.0
 
+#define ROLL_CALL_SECONDS 0.25
+
+/* What rank 0 knows of a rank. */
+struct account {
+    struct buffer *held; /* copies of the bundles that it has */
+    int held_count;
+    bool is_silent;
+    int void_replies; /* still to come, for bundles that went to others when it fell silent */
+};
+
 struct coordinator {
     struct schedule *schedule;
     struct journal *journal;
     struct team *team;
     const struct pace *pace;
-    int *held; /* bundles, by rank */
+    struct account *accounts; /* by rank */
     int all_held;
     bool ran_dry;      /* some rank got less than it could take */
     double size;       /* runs a bundle */
@@ -30,15 +40,6 @@ struct coordinator {
     bool journal_broken;
     struct error *error;
 };
-
-/* MPI can only be polled, and a core that polls does not compute. So the main thread sleeps, for
- * longer each time that nothing has happened. */
-static double next_nap(double nap)
-{
-    if (cluster_size() == 1)
-        return 0.02;
-    return fmin(2 * nap + 2e-5, cluster_is_busy() ? 5e-4 : 5e-3);
-}
 
 /* Bundles shrink towards the end, so that all threads finish together. */
 static uint64_t next_size(const struct coordinator *coordinator)
@@ -58,17 +59,20 @@ static void supply(struct coordinator *coordinator, int rank, bool ahead)
 {
     struct schedule *schedule = coordinator->schedule;
     int threads = coordinator->pace->threads[rank];
+    struct account *account = &coordinator->accounts[rank];
+    if (account->is_silent || account->void_replies > 0)
+        return;
     while (!coordinator->stopped_at &&
-           coordinator->held[rank] < threads + (ahead ? (threads + 1) / 2 : 0)) {
+           account->held_count < threads + (ahead ? (threads + 1) / 2 : 0)) {
         /* The last runs go only to threads that are free now. */
-        bool is_spare = coordinator->held[rank] >= threads;
+        bool is_spare = account->held_count >= threads;
         if (schedule->waiting <=
             (is_spare ? coordinator->pace->all_threads * coordinator->pace->least_batch : 0)) {
             coordinator->ran_dry |= !is_spare;
             return;
         }
         struct buffer bundle = schedule_take(schedule, next_size(coordinator));
-        coordinator->held[rank]++;
+        buffer_append(&account->held[account->held_count++], bundle.data, bundle.size);
         coordinator->all_held++;
         if (rank == 0)
             team_give(coordinator->team, bundle);
@@ -110,15 +114,37 @@ static void take_back(struct coordinator *coordinator, const char *blocks, size_
     coordinator->size = (double)least_batch;
 }
 
-static void take_reply(struct coordinator *coordinator, struct message *message)
+/* Strikes off the bundle that a reply is for. False if the rank has no such bundle. */
+static bool settle(struct coordinator *coordinator, int rank, struct block first)
+{
+    struct account *account = &coordinator->accounts[rank];
+    for (struct buffer *held = account->held; held < account->held + account->held_count; held++) {
+        if (memcmp(held->data, &first, sizeof first) != 0)
+            continue;
+        buffer_free(held);
+        *held = account->held[--account->held_count];
+        account->held[account->held_count] = (struct buffer){0};
+        coordinator->all_held--;
+        return true;
+    }
+    return false;
+}
+
+static void take_reply(struct coordinator *coordinator, int rank, const struct buffer *bytes)
 {
     struct reply reply;
-    memcpy(&reply, message->bytes.data, sizeof reply);
-    const char *records = message->bytes.data + sizeof reply;
-    size_t undone_bytes = message->bytes.size - sizeof reply - reply.record_bytes;
-    coordinator->held[message->rank]--;
-    coordinator->all_held--;
+    memcpy(&reply, bytes->data, sizeof reply);
+    const char *records = bytes->data + sizeof reply;
+    if (!settle(coordinator, rank, reply.bundle) ||
+        !journal_accepts(coordinator->journal, records, reply.record_bytes)) {
+        error_set(coordinator->error, EXIT_FAILED,
+                  "%s sent runs that are not this campaign's; the others are kept",
+                  cluster_name(rank).text);
+        stop(coordinator);
+        return;
+    }
 
+    size_t undone_bytes = bytes->size - sizeof reply - reply.record_bytes;
     if (undone_bytes > 0) {
         take_back(coordinator, records + reply.record_bytes, undone_bytes);
     } else {
@@ -132,16 +158,46 @@ static void take_reply(struct coordinator *coordinator, struct message *message)
                            coordinator->error);
     if (reply.state == REPLY_OUT_OF_MEMORY)
         error_set(coordinator->error, EXIT_FAILED,
-                  "rank %d ran out of memory; use fewer threads or "
-                  "ranks on a node. The finished runs are kept",
-                  message->rank);
+                  "%s ran out of memory; use fewer threads or ranks on a node. The finished runs "
+                  "are kept",
+                  cluster_name(rank).text);
     if (reply.state != REPLY_DONE || coordinator->journal_broken)
         stop(coordinator);
+}
+
+/* A rank that was left out at the start may still send what it was asked for then. */
+static void take_message(struct coordinator *coordinator, struct message *message)
+{
+    struct account *account = &coordinator->accounts[message->rank];
+    if (message->tag == TAG_REPLY && account->void_replies > 0)
+        account->void_replies--;
+    else if (message->tag == TAG_REPLY)
+        take_reply(coordinator, message->rank, &message->bytes);
     buffer_free(&message->bytes);
 
     if (coordinator->ran_dry && coordinator->schedule->waiting > 0)
         supply_all(coordinator);
     supply(coordinator, message->rank, true);
+}
+
+/* Gives the work of a rank that has fallen silent to the others, and work to one that is back. */
+static void call_the_roll(struct coordinator *coordinator)
+{
+    for (int rank = 1; rank < cluster_size(); rank++) {
+        struct account *account = &coordinator->accounts[rank];
+        if (coordinator->pace->threads[rank] == 0 || account->is_silent == cluster_is_silent(rank))
+            continue;
+        account->is_silent = !account->is_silent;
+        if (account->is_silent)
+            job_tell_of_silence(rank);
+        else
+            notice("%s is back", cluster_name(rank).text);
+        for (; account->held_count > 0; account->void_replies++) {
+            schedule_return_bundle(coordinator->schedule, account->held);
+            settle(coordinator, rank, *(struct block *)account->held->data);
+        }
+        supply_all(coordinator);
+    }
 }
 
 void driver_describe_stop(const struct schedule *schedule, struct error *error)
@@ -165,30 +221,38 @@ static void give_up_waiting(struct coordinator *coordinator)
 bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct team *team,
                        const struct pace *pace, struct error *error)
 {
+    struct pool pool = {0};
     struct coordinator coordinator = {schedule,
                                       journal,
                                       team,
                                       pace,
-                                      allocate(cluster_size(), sizeof(int)),
+                                      pool_allocate(&pool, cluster_size(), sizeof(struct account)),
                                       .size = (double)pace->least_batch,
                                       .error = error};
+    for (int rank = 0; rank < cluster_size(); rank++)
+        coordinator.accounts[rank].held =
+            pool_allocate(&pool, 2 * pace->threads[rank], sizeof(struct buffer));
     error_set(error, EXIT_STOPPED, "stopped");
     struct progress progress =
         progress_start(schedule->done, schedule->stager != NULL, pace->quiet);
 
     supply_all(&coordinator);
-    for (double nap = 0; coordinator.all_held > 0;) {
-        struct message own = {.rank = 0};
+    for (double nap = 0, called_at = 0; coordinator.all_held > 0;) {
+        struct message own = {0, TAG_REPLY};
         struct message other;
         bool from_own = team_take(team, nap, &own.bytes);
         if (from_own)
-            take_reply(&coordinator, &own);
+            take_message(&coordinator, &own);
         bool from_other = cluster_receive(&other);
         if (from_other)
-            take_reply(&coordinator, &other);
-        nap = from_own || from_other ? 0 : next_nap(nap);
+            take_message(&coordinator, &other);
+        nap = from_own || from_other ? 0 : messages_nap(nap);
 
         double now = clock_seconds();
+        if (now - called_at > ROLL_CALL_SECONDS) {
+            call_the_roll(&coordinator);
+            called_at = now;
+        }
         coordinator.journal_broken =
             coordinator.journal_broken || !journal_sync_if_due(journal, error);
         if (stop_requested() || now > pace->deadline || coordinator.journal_broken)
@@ -199,7 +263,7 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
         progress_update(&progress, schedule->done, schedule->total);
     }
     progress_end(&progress);
-    free(coordinator.held);
+    pool_free(&pool);
     if (schedule->done == schedule->total && error->status != EXIT_FAILED)
         return true;
     if (!coordinator.journal_broken)
@@ -213,29 +277,5 @@ void driver_dismiss(enum exit_status status)
         struct message message = {rank, TAG_DISMISS};
         buffer_append(&message.bytes, &(char){(char)status}, 1);
         cluster_send(message);
-    }
-}
-
-enum exit_status driver_serve(struct team *team)
-{
-    for (double nap = 0;;) {
-        struct message message = {0, TAG_REPLY};
-        bool replied = team_take(team, nap, &message.bytes);
-        if (replied)
-            cluster_send(message);
-        bool received = cluster_receive(&message);
-        nap = replied || received ? 0 : next_nap(nap);
-        if (stop_requested() || (received && message.tag == TAG_CANCEL))
-            team_cancel(team);
-        if (!received)
-            continue;
-        if (message.tag == TAG_BUNDLE) {
-            team_give(team, message.bytes);
-            continue;
-        }
-        enum exit_status status = (enum exit_status)message.bytes.data[0];
-        buffer_free(&message.bytes);
-        if (message.tag == TAG_DISMISS)
-            return status;
     }
 }

@@ -1,5 +1,6 @@
 /* The parallel loop. Rank 0 keeps every rank's threads supplied with bundles, one and a half each
- * so that the next is there before it is needed, and journals what comes back. */
+ * so that the next is there before it is needed, and journals what comes back. The
+ * bundles of a rank that falls silent go to the others. */
 #pragma once
 
 #include "src/driver/schedule.h"
@@ -18,7 +19,7 @@ struct pace {
 bool driver_coordinate(struct schedule *schedule, struct journal *journal, struct team *team,
                        const struct pace *pace, struct error *error);
 
-/* The message of a stop. jobs/batch.sbatch reads it to see whether a job is getting anywhere. */
+/* The message of a stop. */
 void driver_describe_stop(const struct schedule *schedule, struct error *error);
 
 /* On rank 0, last of all: lets the other ranks go, to exit with this status. */

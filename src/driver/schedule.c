@@ -128,6 +128,13 @@ void schedule_return(struct schedule *schedule, struct block block, uint64_t mos
     schedule->waiting += block.count;
 }
 
+void schedule_return_bundle(struct schedule *schedule, const struct buffer *bundle)
+{
+    size_t step = sizeof(struct block) + schedule->plan->needs.stage_values * sizeof(double);
+    for (size_t at = bundle->size; at > 0; at -= step)
+        schedule_return(schedule, *(const struct block *)(bundle->data + at - step), UINT64_MAX);
+}
+
 bool schedule_keep(struct schedule *schedule, struct journal *journal, const char *records,
                    size_t size, struct error *error)
 {

@@ -29,6 +29,8 @@ void schedule_free(struct schedule *schedule);
  * by its stage's values. */
 struct buffer schedule_take(struct schedule *schedule, uint64_t runs);
 
+/* Puts a bundle, or a block, back to be taken again. */
+void schedule_return_bundle(struct schedule *schedule, const struct buffer *bundle);
 void schedule_return(struct schedule *schedule, struct block block, uint64_t most_at_once);
 
 /* Appends finished records to the journal, and releases whatever stages they complete. */

@@ -129,6 +129,8 @@ void team_finish(struct team *team)
     pthread_cond_broadcast(&team->bundles.filled);
     pthread_mutex_unlock(&team->lock);
     pthread_join(team->leader, NULL);
+    for (struct buffer left; pop(&team->bundles, &left) || pop(&team->replies, &left);)
+        buffer_free(&left);
     for (int i = 0; i < team->threads; i++)
         worker_free(&team->workers[i]);
     buffer_free(&team->bundles.items);

@@ -17,5 +17,5 @@ bool team_take(struct team *team, double seconds, struct buffer *reply);
 /* From now on bundles come back at once, as REPLY_STOPPED. */
 void team_cancel(struct team *team);
 
-/* Every reply must have been taken. */
+/* Waits for the bundles under way, and drops what is left. */
 void team_finish(struct team *team);

@@ -114,7 +114,7 @@ static void keep_block(struct worker *worker, struct block block, size_t row, st
 struct buffer worker_do(struct worker *worker, struct buffer *bundle)
 {
     double start = clock_seconds();
-    struct reply header = {REPLY_DONE};
+    struct reply header = {*(struct block *)bundle->data, REPLY_DONE};
     struct buffer reply = {0};
     buffer_extend(&reply, sizeof header);
     struct block *next = (struct block *)bundle->data;

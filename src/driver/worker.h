@@ -8,6 +8,7 @@ enum reply_state { REPLY_DONE, REPLY_STOPPED, REPLY_OUT_OF_MEMORY };
 
 /* A reply is this, then `record_bytes` of journal records, then the blocks that were not done. */
 struct reply {
+    struct block bundle; /* its first block, by which rank 0 knows it */
     uint64_t state;
     uint64_t runs; /* that were done */
     double seconds;

@@ -2,6 +2,9 @@
 #include "src/journal/journal.h"
 
 #include "src/base/clock.h"
+#include "src/base/files.h"
+#include "src/base/replace.h"
+#include "src/journal/record_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,77 +13,34 @@
 
 #define SYNC_SECONDS 2.0
 
-static bool read_at(const struct journal *journal, uint64_t offset, void *bytes, size_t size)
+static struct journal_entry entry_of(const struct record *record, uint64_t offset)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t count =
-            pread(journal->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
-        if (count <= 0)
-            return false;
-        done += count;
-    }
-    return true;
-}
-
-/* False unless a whole, sound record lies between the offset and the end. */
-static bool read_record(const struct journal *journal, uint64_t offset, uint64_t end,
-                        struct record *record, struct buffer *payload)
-{
-    if (end - offset < sizeof *record || !read_at(journal, offset, record, sizeof *record) ||
-        !record_is_sound(record) || record->size > end - offset - sizeof *record)
-        return false;
-    buffer_truncate(payload, 0);
-    return read_at(journal, offset + sizeof *record, buffer_extend(payload, record->size),
-                   record->size) &&
-           record_checksum(payload->data, payload->size) == record->payload_checksum;
-}
-
-/* Where the next record could start, from this offset on. */
-static uint64_t find_magic(const struct journal *journal, uint64_t offset, uint64_t end)
-{
-    char window[1 << 12];
-    size_t magic_size = strlen(RECORD_MAGIC);
-    while (end - offset >= sizeof(struct record)) {
-        size_t size = end - offset < sizeof window ? end - offset : sizeof window;
-        const char *found = read_at(journal, offset, window, size)
-                                ? memmem(window, size, RECORD_MAGIC, magic_size)
-                                : NULL;
-        if (found)
-            return offset + (found - window);
-        offset += size - magic_size + 1;
-    }
-    return end;
+    return (struct journal_entry){
+        {record->point, record->first, record->count}, offset, record->size, record->campaign};
 }
 
 static struct journal_entry *add_entry(struct journal *journal, const struct record *record,
                                        uint64_t offset)
 {
     struct journal_entry *entry = buffer_extend(&journal->entries, sizeof *entry);
-    *entry = (struct journal_entry){
-        {record->point, record->first, record->count}, offset, record->size, record->campaign};
+    *entry = entry_of(record, offset);
     return entry;
-}
-
-/* A first record that was cut short still starts like one, or after a crash with zeros. */
-static bool starts_foreign(const struct journal *journal, uint64_t size)
-{
-    char start[sizeof RECORD_MAGIC] = "";
-    return read_at(journal, 0, start, size < 4 ? size : 4) &&
-           strncmp(start, RECORD_MAGIC, strlen(start)) != 0;
 }
 
 static bool scan(struct journal *journal, struct error *error)
 {
     struct stat facts;
-    if (fstat(journal->descriptor, &facts) != 0 || !S_ISREG(facts.st_mode))
+    if (fstat(journal->descriptor, &facts) != 0)
+        return file_fail(journal->path, "read", errno, error);
+    if (!S_ISREG(facts.st_mode))
         return refuse(error, "%s: not an ordinary file", journal->path);
-    uint64_t size = facts.st_size;
+    struct record_file file = {journal->descriptor, facts.st_size};
     struct buffer payload = {0};
     struct record record;
     int format = JOURNAL_FORMAT;
-    for (uint64_t offset = 0; offset < size && format <= JOURNAL_FORMAT;) {
-        if (!read_record(journal, offset, size, &record, &payload)) {
-            offset = find_magic(journal, offset + 1, size);
+    for (uint64_t offset = 0; offset < file.size && !file.fault && format <= JOURNAL_FORMAT;) {
+        if (!record_file_read(&file, offset, &record, &payload)) {
+            offset = record_file_search(&file, offset + 1);
             continue;
         }
         format = record.format;
@@ -94,8 +54,12 @@ static bool scan(struct journal *journal, struct error *error)
         journal->end = offset += sizeof record + record.size;
     }
     buffer_free(&payload);
-    journal->torn_bytes = size - journal->end;
-    journal->foreign = journal->end == 0 && starts_foreign(journal, size);
+    journal->torn_bytes = file.size - journal->end;
+    journal->foreign = journal->end == 0 && record_file_is_foreign(&file);
+    if (file.fault)
+        return fail(error,
+                    "%s: cannot read it: %s; it is left as it is, so run the same command again",
+                    journal->path, strerror(file.fault));
     return format <= JOURNAL_FORMAT ||
            refuse(error, "%s: journal format %d is newer than this Shoal's, %d; use a newer Shoal",
                   journal->path, format, JOURNAL_FORMAT);
@@ -107,6 +71,8 @@ static bool lock(struct journal *journal, struct error *error)
 {
     struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
     bool taken = fcntl(journal->descriptor, F_OFD_SETLK, &whole) == 0;
+    if (!taken && errno_is_fault(errno))
+        return file_fail(journal->path, "lock", errno, error);
     if (!taken && errno != EAGAIN && errno != EACCES) {
         notice("%s: this file system has no locks; start only one job on this output",
                journal->path);
@@ -114,16 +80,15 @@ static bool lock(struct journal *journal, struct error *error)
     }
     struct stat held;
     struct stat named;
-    if (taken && fstat(journal->descriptor, &held) == 0 && stat(journal->path, &named) == 0 &&
-        held.st_ino == named.st_ino)
-        return true;
-    return refuse(error,
+    bool is_named =
+        taken && fstat(journal->descriptor, &held) == 0 && stat(journal->path, &named) == 0;
+    if (taken && !is_named && errno_is_fault(errno))
+        return file_fail(journal->path, "lock", errno, error);
+    return (is_named && held.st_ino == named.st_ino) ||
+           refuse(error,
                   "%s: another shoal is already running on this output; wait for it or choose "
-                  "another with -o%s",
-                  journal->path,
-                  getenv("SLURM_STEP_ID")
-                      ? " (if it is a task of this step, start it with srun --mpi=pmix)"
-                      : "");
+                  "another with -o",
+                  journal->path);
 }
 
 bool journal_open(struct journal *journal, const char *path, bool to_write, struct error *error)
@@ -132,8 +97,7 @@ bool journal_open(struct journal *journal, const char *path, bool to_write, stru
     journal->descriptor =
         open(path, (to_write ? O_RDWR | O_CREAT : O_RDONLY | O_NONBLOCK) | O_CLOEXEC, 0666);
     if (journal->descriptor < 0)
-        return refuse(error, "%s: cannot %s it: %s", path, to_write ? "write" : "read",
-                      strerror(errno));
+        return file_fail(path, to_write ? "write" : "read", errno, error);
     if ((!to_write || lock(journal, error)) && scan(journal, error))
         return true;
     journal_close(journal);
@@ -150,13 +114,20 @@ void journal_close(struct journal *journal)
     *journal = (struct journal){.descriptor = -1};
 }
 
-static bool index_entry(struct journal *journal, struct journal_entry *entry)
+static bool is_ours(const struct journal *journal, const struct journal_entry *entry)
 {
     const struct plan *plan = journal->plan;
     struct block block = entry->block;
-    if (entry->campaign != journal->campaign || block.point >= plan->point_count ||
-        block.count == 0 || block.first >> 48 || block.count >> 40 ||
-        (plan->settings->store == STORE_RUNS && entry->size != block.count * record_row_size(plan)))
+    return entry->campaign == journal->campaign && block.point < plan->point_count &&
+           block.count > 0 && !(block.first >> 48) && !(block.count >> 40) &&
+           (plan->settings->store != STORE_RUNS ||
+            entry->size == block.count * record_row_size(plan));
+}
+
+static bool index_entry(struct journal *journal, struct journal_entry *entry)
+{
+    struct block block = entry->block;
+    if (!is_ours(journal, entry))
         return false;
     entry->next = journal->latest[block.point];
     journal->latest[block.point] =
@@ -179,7 +150,7 @@ size_t journal_attach(struct journal *journal, const struct plan *plan, const ch
 
 static bool fail_to_write(const struct journal *journal, struct error *error)
 {
-    bool is_full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+    bool is_full = errno_is_full(errno);
     return fail(
         error,
         "%s: cannot write it: %s; the finished runs are kept, so %srun the same command again",
@@ -221,6 +192,21 @@ bool journal_begin(struct journal *journal, const char *identity, bool afresh, s
     return written;
 }
 
+bool journal_accepts(const struct journal *journal, const char *records, size_t size)
+{
+    struct record record;
+    for (size_t at = 0; at < size; at += sizeof record + record.size) {
+        if (size - at < sizeof record)
+            return false;
+        memcpy(&record, records + at, sizeof record);
+        struct journal_entry entry = entry_of(&record, 0);
+        if (!record_is_sound(&record) || record.size > size - at - sizeof record ||
+            !is_ours(journal, &entry))
+            return false;
+    }
+    return true;
+}
+
 bool journal_append(struct journal *journal, const char *records, size_t size, struct error *error)
 {
     uint64_t start = journal->end;
@@ -229,10 +215,7 @@ bool journal_append(struct journal *journal, const char *records, size_t size, s
     for (size_t at = 0; at < size;) {
         struct record record;
         memcpy(&record, records + at, sizeof record);
-        if (!index_entry(journal, add_entry(journal, &record, start + at)))
-            return fail(error,
-                        "a rank computed another campaign than rank 0; check that every node "
-                        "has the same shoal and the same plugin");
+        index_entry(journal, add_entry(journal, &record, start + at));
         at += sizeof record + record.size;
     }
     return journal_sync_if_due(journal, error);
@@ -246,7 +229,8 @@ bool journal_sync_if_due(struct journal *journal, struct error *error)
 
 bool journal_sync(struct journal *journal, struct error *error)
 {
-    if (fdatasync(journal->descriptor) != 0 && errno != EINVAL)
+    if ((fdatasync(journal->descriptor) != 0 && errno != EINVAL) ||
+        (journal->synced_end == 0 && !replace_sync_name(journal->path)))
         return fail_to_write(journal, error);
     journal->synced_at = clock_seconds();
     journal->synced_end = journal->end;
@@ -323,10 +307,13 @@ bool journal_read(const struct journal *journal, const struct journal_entry *ent
                   struct buffer *payload, struct error *error)
 {
     struct record record;
-    return (read_record(journal, entry->offset, journal->end, &record, payload) &&
-            record.size == entry->size) ||
-           fail(error,
-                "%s: a block was damaged while the campaign ran; run the same command again to "
-                "redo it",
-                journal->path);
+    struct record_file file = {journal->descriptor, journal->end};
+    if (record_file_read(&file, entry->offset, &record, payload) && record.size == entry->size)
+        return true;
+    if (file.fault)
+        return fail(error, "%s: cannot read it: %s", journal->path, strerror(file.fault));
+    return fail(
+        error,
+        "%s: a block was damaged while the campaign ran; run the same command again to redo it",
+        journal->path);
 }

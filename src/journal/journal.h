@@ -43,7 +43,10 @@ size_t journal_attach(struct journal *journal, const struct plan *plan, const ch
 /* Drops a torn tail, or with `afresh` everything, and records the experiment. */
 bool journal_begin(struct journal *journal, const char *identity, bool afresh, struct error *error);
 
-/* Takes whole records. They are on disk after journal_sync, which falls due every few seconds. */
+/* Whether these are whole records of its campaign. */
+bool journal_accepts(const struct journal *journal, const char *records, size_t size);
+
+/* Takes such records. They are on disk after journal_sync, which falls due every few seconds. */
 bool journal_append(struct journal *journal, const char *records, size_t size, struct error *error);
 bool journal_sync(struct journal *journal, struct error *error);
 bool journal_sync_if_due(struct journal *journal, struct error *error);

@@ -1,14 +1,21 @@
-/* Two-sided, non-blocking MPI. One-sided windows stall while their target computes. */
+/* Two-sided, non-blocking MPI. One-sided windows stall while their target computes, and collective
+ * calls wait for ever for a rank that is frozen. */
 #include "src/mpi/cluster.h"
 
+#include "src/mpi/launcher.h"
+#include "src/mpi/pulse.h"
+
 #include <limits.h>
-#include <mpi.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Bounds rank 0's memory however many ranks report at once. */
 enum { RECEIVE_LIMIT = 16 };
+
+enum { ABORT_SECONDS = 10 };
 
 struct transfer {
     MPI_Request request;
@@ -17,25 +24,41 @@ struct transfer {
 };
 
 static struct {
-    bool launched;
+    bool has_mpi;
     int rank, size;
     struct buffer transfers;
-    int receiving;
+    int receiving; /* from ranks that are not silent */
+    volatile sig_atomic_t abort_status;
 } job = {.size = 1};
 
 void cluster_start(void)
 {
-    job.launched = getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
-    if (!job.launched)
+    struct launcher launcher = launcher_of_process();
+    job.has_mpi = launcher.speaks_mpi && launcher.tasks != 1;
+    if (!job.has_mpi)
         return;
+    pulse_start(launcher.task);
     int provided;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &job.size);
-    if (provided < MPI_THREAD_FUNNELED) {
-        notice("this MPI was built without support for threads (MPI_THREAD_FUNNELED)");
+    if (provided < MPI_THREAD_SERIALIZED) {
+        notice("this MPI was built without support for threads (MPI_THREAD_SERIALIZED)");
         cluster_abort(EXIT_FAILED);
+    }
+    pulse_begin();
+}
+
+/* A launcher can hang, or give a status of its own, so a job script may ask for it in a file. Rank
+ * 0 knows best. */
+static void leave_status(enum exit_status status)
+{
+    const char *path = getenv("SHOAL_STATUS_FILE");
+    FILE *file = path && *path ? fopen(path, job.rank == 0 ? "w" : "wx") : NULL;
+    if (file) {
+        fprintf(file, "%d\n", status);
+        fclose(file);
     }
 }
 
@@ -44,36 +67,33 @@ static size_t transfer_count(void)
     return job.transfers.size / sizeof(struct transfer);
 }
 
-/* A launcher can hang, or give a status of its own, so a job script may ask for it in a file. */
-static void leave_status(enum exit_status status)
-{
-    const char *path = getenv("SHOAL_STATUS_FILE");
-    FILE *file = path && *path ? fopen(path, "w") : NULL;
-    if (file) {
-        fprintf(file, "%d\n", status);
-        fclose(file);
-    }
-}
-
 void cluster_finish(enum exit_status status)
 {
     if (job.rank == 0)
         leave_status(status);
-    for (size_t i = 0; i < transfer_count(); i++) {
-        struct transfer *transfer = (struct transfer *)job.transfers.data + i;
-        MPI_Wait(&transfer->request, MPI_STATUS_IGNORE);
-        buffer_free(&transfer->message.bytes);
-    }
-    buffer_free(&job.transfers);
-    if (job.launched)
-        MPI_Finalize();
+    if (!job.has_mpi)
+        return;
+    if (!pulse_end(status))
+        cluster_abort(status);
+    MPI_Finalize();
+}
+
+static void leave_at_once(int signal_number)
+{
+    (void)signal_number;
+    _Exit(job.abort_status);
 }
 
 void cluster_abort(enum exit_status status)
 {
+    job.abort_status = (int)status;
+    signal(SIGALRM, leave_at_once); /* MPI_Abort waits for a launcher that may be out of reach */
+    alarm(ABORT_SECONDS);
     leave_status(status);
-    if (job.launched)
+    if (job.has_mpi) {
+        mpi_lock();
         MPI_Abort(MPI_COMM_WORLD, (int)status);
+    }
     _Exit((int)status);
 }
 
@@ -87,59 +107,15 @@ int cluster_size(void)
     return job.size;
 }
 
-bool cluster_agree(bool ok, struct error *error)
+const char *cluster_library(void)
 {
-    if (job.size == 1)
-        return ok;
-    int first = ok ? job.size : job.rank;
-    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
-    if (first == job.size)
-        return true;
-    MPI_Bcast(error, sizeof *error, MPI_BYTE, first, MPI_COMM_WORLD);
-    if (job.rank != 0)
-        *error->message = 0;
-    return job.rank == 0 && first != 0 && locate(error, "rank %d: ", first);
-}
-
-void cluster_broadcast(struct buffer *bytes)
-{
-    if (job.size == 1)
-        return;
-    uint64_t size = bytes->size;
-    MPI_Bcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
-    if (job.rank != 0)
-        buffer_extend(bytes, size);
-    for (uint64_t done = 0; done < size; done += INT_MAX) /* MPI counts are ints */
-        MPI_Bcast(bytes->data + done, size - done < INT_MAX ? (int)(size - done) : INT_MAX,
-                  MPI_BYTE, 0, MPI_COMM_WORLD);
-}
-
-static void *gather(const void *own, size_t size, int count, MPI_Comm ranks)
-{
-    void *all = memcpy(allocate(count, size), own, size);
-    if (count > 1)
-        MPI_Allgather(own, (int)size, MPI_BYTE, all, (int)size, MPI_BYTE, ranks);
-    return all;
-}
-
-void *cluster_gather(const void *own, size_t size)
-{
-    return gather(own, size, job.size, MPI_COMM_WORLD);
-}
-
-void *cluster_gather_node(const void *own, size_t size, int *count, int *place)
-{
-    *count = 1;
-    *place = 0;
-    if (job.size == 1)
-        return cluster_gather(own, size);
-    MPI_Comm node;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, job.rank, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, count);
-    MPI_Comm_rank(node, place);
-    void *all = gather(own, size, *count, node);
-    MPI_Comm_free(&node);
-    return all;
+    static char version[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length;
+    mpi_lock();
+    MPI_Get_library_version(version, &length);
+    mpi_unlock();
+    version[strcspn(version, ",\n")] = 0;
+    return version;
 }
 
 static struct transfer *add_transfer(struct message message, bool incoming)
@@ -153,11 +129,13 @@ static struct transfer *add_transfer(struct message message, bool incoming)
 void cluster_send(struct message message)
 {
     if (message.bytes.size > INT_MAX) {
-        notice("a block's results pass MPI's limit of 2 GB a message");
+        notice("the input, or a block's results, pass MPI's limit of 2 GB a message");
         cluster_abort(EXIT_FAILED);
     }
+    mpi_lock();
     MPI_Isend(message.bytes.data, (int)message.bytes.size, MPI_BYTE, message.rank, message.tag,
               MPI_COMM_WORLD, &add_transfer(message, false)->request);
+    mpi_unlock();
 }
 
 static void start_receiving(void)
@@ -170,6 +148,10 @@ static void start_receiving(void)
         MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &handle, &status);
         if (!arrived)
             return;
+        if (status.MPI_TAG == TAG_PULSE) {
+            pulse_take(&handle, status.MPI_SOURCE);
+            continue;
+        }
         MPI_Get_count(&status, MPI_BYTE, &size);
         struct transfer *transfer =
             add_transfer((struct message){status.MPI_SOURCE, status.MPI_TAG}, true);
@@ -182,27 +164,34 @@ bool cluster_receive(struct message *message)
 {
     if (job.size == 1)
         return false;
+    mpi_lock();
     start_receiving();
 
     /* Oldest first, so that no rank's result is left lying. */
     struct transfer *transfers = (struct transfer *)job.transfers.data;
     size_t kept = 0;
     bool received = false;
+    bool is_behind = false; /* an earlier message is still coming in */
+    job.receiving = 0;
     for (size_t i = 0; i < transfer_count(); i++) {
+        struct transfer *transfer = &transfers[i];
         int complete = 0;
-        if (!received)
-            MPI_Test(&transfers[i].request, &complete, MPI_STATUS_IGNORE);
+        bool must_wait = transfer->incoming && job.rank != 0 && is_behind;
+        if (!received && !must_wait)
+            MPI_Test(&transfer->request, &complete, MPI_STATUS_IGNORE);
         if (!complete) {
-            transfers[kept++] = transfers[i];
-        } else if (transfers[i].incoming) {
-            *message = transfers[i].message;
-            job.receiving--;
+            is_behind |= transfer->incoming;
+            job.receiving += transfer->incoming && !cluster_is_silent(transfer->message.rank);
+            transfers[kept++] = *transfer;
+        } else if (transfer->incoming) {
+            *message = transfer->message;
             received = true;
-        } else {
-            buffer_free(&transfers[i].message.bytes);
+        } else if (!transfer->message.is_lent) {
+            buffer_free(&transfer->message.bytes);
         }
     }
     buffer_truncate(&job.transfers, kept * sizeof *transfers);
+    mpi_unlock();
     return received;
 }
 

@@ -1,37 +1,41 @@
-/* The ranks of a job. Every MPI call is behind this header, and made by the main thread alone.
- * Without a launcher MPI is never started, and the job is rank 0 of 1. An MPI error ends the job.
- */
+/* The ranks of a job. Rank 0 talks with each of the others, and no call waits for another rank,
+ * which may be frozen or cut off. A job of one task never starts MPI. An MPI error ends the job.
+ *
+ * These are for the main thread. Another one keeps up a pulse, however busy that is, and ends a
+ * worker whose rank 0 has fallen silent. */
 #pragma once
 
 #include "src/base/buffer.h"
 
 void cluster_start(void);
+
+/* Ends the job by force if a rank does not come along. */
 void cluster_finish(enum exit_status status);
 _Noreturn void cluster_abort(enum exit_status status);
+
 int cluster_rank(void);
 int cluster_size(void);
 
-/* Every rank calls these together. */
+/* The MPI that this program was built with. */
+const char *cluster_library(void);
 
-/* True if `ok` is true everywhere. If not, all get the error of the first rank that failed. */
-bool cluster_agree(bool ok, struct error *error);
-void cluster_broadcast(struct buffer *bytes);
+struct rank_name {
+    char host[72];  /* empty until it has been heard from */
+    char text[104]; /* as in "rank 2 on node7" */
+};
+struct rank_name cluster_name(int rank);
 
-/* Every rank's `size` bytes, to be freed. */
-void *cluster_gather(const void *own, size_t size);
-
-/* The same for the ranks of this node; also gives their count and this rank's place among them. */
-void *cluster_gather_node(const void *own, size_t size, int *count, int *place);
-
-/* Neither of these waits. Messages may overtake one another. */
+/* On rank 0: whether nothing has come from a rank for too long. It may come back. */
+bool cluster_is_silent(int rank);
 
 struct message {
     int rank;
     int tag;
     struct buffer bytes;
+    bool is_lent; /* the sender keeps the bytes, until cluster_finish */
 };
 
-/* Takes over the message's bytes. */
+/* Takes over the message's bytes, unless they are lent. A worker gets rank 0's in order. */
 void cluster_send(struct message message);
 bool cluster_receive(struct message *message);
 

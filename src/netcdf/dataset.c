@@ -1,14 +1,17 @@
 /* Thin helpers over the NetCDF library. */
 #include "src/netcdf/dataset.h"
 
+#include "src/base/files.h"
 #include "src/base/text.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* HDF5's own locks fail on some network file systems, and the journal's lock does their job. */
 static void switch_off_hdf5_locks(void)
@@ -17,23 +20,31 @@ static void switch_off_hdf5_locks(void)
 }
 
 /* NetCDF takes some paths for URLs. One that starts with / or ./ and has no // is a file. */
-static const char *plain_path(struct dataset *dataset)
+static const char *plain_path(struct dataset *dataset, const char *path)
 {
-    char *plain =
-        pool_print(&dataset->pool, "%s%s", *dataset->path == '/' ? "" : "./", dataset->path);
+    char *plain = pool_print(&dataset->pool, "%s%s", *path == '/' ? "" : "./", path);
     for (char *twice = strstr(plain, "//"); twice; twice = strstr(twice, "//"))
         memmove(twice, twice + 1, strlen(twice));
     return plain;
 }
 
-void dataset_create(struct dataset *dataset, const char *path)
+bool dataset_create(struct dataset *dataset, const char *path, struct error *error)
 {
     *dataset = (struct dataset){.path = path, .defining = true};
+    if (!replace_prepare(path, &dataset->pool, &dataset->file, error) ||
+        !replace_begin(&dataset->file, error)) {
+        pool_free(&dataset->pool);
+        return false;
+    }
     switch_off_hdf5_locks();
-    dataset->is_open = dataset_check(
-        dataset, nc_create(plain_path(dataset), NC_NETCDF4 | NC_CLOBBER, &dataset->id));
-    if (dataset->is_open) /* every value gets written, so filling first would only take time */
+    errno = 0;
+    int status = nc_create(plain_path(dataset, dataset->file.temporary), NC_NETCDF4 | NC_CLOBBER,
+                           &dataset->id);
+    dataset->is_open = status == NC_NOERR;
+    if (dataset_check(dataset,
+                      status)) /* every value gets written, so filling first would only take time */
         dataset_check(dataset, nc_set_fill(dataset->id, NC_NOFILL, NULL));
+    return true;
 }
 
 bool dataset_open(struct dataset *dataset, const char *path, struct error *error)
@@ -41,18 +52,20 @@ bool dataset_open(struct dataset *dataset, const char *path, struct error *error
     *dataset = (struct dataset){.path = path};
     struct stat facts;
     if (stat(path, &facts) != 0)
-        return refuse(error, "%s: cannot read it: %s", path, strerror(errno));
+        return file_fail(path, "read", errno, error);
     if (!S_ISREG(facts.st_mode))
         return refuse(error, "%s: not an ordinary file", path);
     switch_off_hdf5_locks();
-    dataset->is_open =
-        dataset_check(dataset, nc_open(plain_path(dataset), NC_NOWRITE, &dataset->id));
-    return dataset->is_open ||
-           refuse(error, "%s: %s (%s)", path,
-                  dataset->status > 0
-                      ? "cannot read it"
-                      : "not a whole NetCDF file; it is of another kind, cut short or damaged",
-                  nc_strerror(dataset->status));
+    errno = 0;
+    int status = nc_open(plain_path(dataset, path), NC_NOWRITE, &dataset->id);
+    dataset->is_open = status == NC_NOERR;
+    if (dataset_check(dataset, status))
+        return true;
+    if (dataset->status > 0)
+        return file_fail(path, "read", dataset->status, error);
+    return refuse(error,
+                  "%s: not a whole NetCDF file; it is of another kind, cut short or damaged (%s)",
+                  path, nc_strerror(dataset->status));
 }
 
 void dataset_end_definitions(struct dataset *dataset)
@@ -62,20 +75,64 @@ void dataset_end_definitions(struct dataset *dataset)
         dataset_check(dataset, nc_enddef(dataset->id));
 }
 
+/* HDF5 reports every cause alike, and NetCDF passes over some failed reads. But the system's own
+ * cause is left in errno, and NetCDF's positive statuses are errnos too. */
 bool dataset_check(struct dataset *dataset, int status)
 {
     if (dataset->status == NC_NOERR)
-        dataset->status = status;
+        dataset->status = errno_is_fault(errno) ? errno : status;
     return dataset->status == NC_NOERR;
 }
 
-bool dataset_close(struct dataset *dataset)
+static const struct dataset *closing;
+
+/* NetCDF 4.9 crashes while it tries to report that HDF5 could not close a file, and a network file
+ * system may keep its errors until then. The process can only say so and leave. */
+static void leave_on_crash(int number)
 {
-    if (dataset->is_open)
+    if (!errno_is_fault(errno)) {
+        signal(number, SIG_DFL);
+        return;
+    }
+    notice("%s: cannot close it: %s; no run is lost, so run the same command again", closing->path,
+           strerror(errno));
+    _Exit(EXIT_FAILED);
+}
+
+static bool close_file(struct dataset *dataset)
+{
+    if (dataset->is_open) {
+        struct sigaction before;
+        closing = dataset;
+        sigaction(SIGSEGV, &(struct sigaction){.sa_handler = leave_on_crash}, &before);
         dataset_check(dataset, nc_close(dataset->id));
+        sigaction(SIGSEGV, &before, NULL);
+    }
     dataset->is_open = false;
-    pool_free(&dataset->pool);
     return dataset->status == NC_NOERR;
+}
+
+void dataset_close(struct dataset *dataset)
+{
+    close_file(dataset);
+    pool_free(&dataset->pool);
+}
+
+bool dataset_publish(struct dataset *dataset, bool whole, struct error *error)
+{
+    /* If the caller has a failure of its own, that is the one to tell of. */
+    bool has_failed = !whole && dataset->status == NC_NOERR;
+    if (!close_file(dataset) && !has_failed) {
+        bool is_full =
+            errno_is_full(dataset->status) || file_free_space(dataset->file.target) < 1e6;
+        whole = fail(error, "%s: cannot write it: %s", dataset->path,
+                     is_full ? "there is no space left for it" : nc_strerror(dataset->status));
+    }
+    whole = whole && replace_finish(&dataset->file, error);
+    if (!whole)
+        unlink(dataset->file.temporary);
+    pool_free(&dataset->pool);
+    return whole;
 }
 
 static bool is_defining(const struct dataset *dataset)

@@ -5,8 +5,8 @@
  * definitions only look up what is there. */
 #pragma once
 
-#include "src/base/buffer.h"
 #include "src/base/limits.h"
+#include "src/base/replace.h"
 
 #include <netcdf.h>
 
@@ -14,9 +14,10 @@ enum { RANK_LIMIT = SWEEP_LIMIT + 5 };
 
 struct dataset {
     int id;
-    int status; /* NetCDF's first complaint */
+    int status; /* the first complaint: NetCDF's, or a positive errno */
     bool is_open, defining;
     const char *path;
+    struct replacement file; /* if it is being written */
     struct pool pool;
 };
 
@@ -26,15 +27,18 @@ struct shape {
     int dimensions[RANK_LIMIT];
 };
 
-void dataset_create(struct dataset *dataset, const char *path);
+/* The file gets its name from dataset_publish. */
+bool dataset_create(struct dataset *dataset, const char *path, struct error *error);
 bool dataset_open(struct dataset *dataset, const char *path, struct error *error);
 void dataset_end_definitions(struct dataset *dataset);
 
 /* Keeps a NetCDF status if it is the first bad one. True while all is well. */
 bool dataset_check(struct dataset *dataset, int status);
 
-/* Frees the pool too. True if all went well. */
-bool dataset_close(struct dataset *dataset);
+/* Each closes the file and frees the pool. A new file is kept if it is `whole` and all went well.
+ */
+void dataset_close(struct dataset *dataset);
+bool dataset_publish(struct dataset *dataset, bool whole, struct error *error);
 
 /* The shape with one more dimension. */
 struct shape shape_along(struct shape shape, int dimension);

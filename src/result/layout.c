@@ -1,11 +1,7 @@
 /* Dimensions, parameters and per-run variables. docs/result-file.md describes them. */
 #include "src/result/layout.h"
 
-#include "src/base/files.h"
-
-#include <errno.h>
 #include <math.h>
-#include <unistd.h>
 
 struct run_variable *layout_run_variables(const struct plan *plan, struct pool *pool)
 {
@@ -152,19 +148,4 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
                                .length = length,
                                .may_be_missing = field->type != FIELD_INTEGER};
     slab_put_all(dataset, layout_field(dataset, &own, shape), numbers, count * length);
-}
-
-bool layout_publish(struct dataset *dataset, const char *path, bool whole, struct error *error)
-{
-    if (!dataset_close(dataset)) {
-        /* HDF5 reports every cause alike, but leaves the system's own in errno. */
-        bool is_full =
-            errno == ENOSPC || errno == EDQUOT || errno == EFBIG || file_free_space(path) < 1e6;
-        whole = fail(error, "%s: cannot write it: %s", path,
-                     is_full ? "there is no space left for it" : nc_strerror(dataset->status));
-    }
-    if (whole && file_publish(dataset->path, path, error))
-        return true;
-    unlink(dataset->path);
-    return false;
 }

@@ -44,7 +44,3 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int param
 /* The global attributes and the input tables. `content` is "result" or "replay". */
 void layout_provenance(struct dataset *dataset, const struct plan *plan, const char *content,
                        const struct provenance *provenance);
-
-/* Closes a file that was created under file_temporary(path), and gives it that path if `whole` and
- * nothing went wrong. Otherwise it is removed. */
-bool layout_publish(struct dataset *dataset, const char *path, bool whole, struct error *error);

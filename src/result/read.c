@@ -1,13 +1,18 @@
 /* Opens results, and turns their variables back into an input, rows and journal records. */
+#include "src/base/files.h"
 #include "src/result/stored.h"
 
 #include <math.h>
 
-bool result_check(const struct result *result, struct error *error)
+bool result_check(struct result *result, struct error *error)
 {
-    return result->dataset.status == NC_NOERR ||
-           refuse(error, "%s: damaged, or changed since Shoal wrote it (%s)", result->dataset.path,
-                  nc_strerror(result->dataset.status));
+    struct dataset *dataset = &result->dataset;
+    if (dataset_check(dataset, NC_NOERR))
+        return true;
+    if (dataset->status > 0)
+        return file_fail(dataset->path, "read", dataset->status, error);
+    return refuse(error, "%s: damaged, or changed since Shoal wrote it (%s)", dataset->path,
+                  nc_strerror(dataset->status));
 }
 
 static bool read_facts(struct result *result, struct error *error)
@@ -15,6 +20,8 @@ static bool read_facts(struct result *result, struct error *error)
     struct dataset *dataset = &result->dataset;
     const char *path = dataset->path;
     double format = dataset_get_real(dataset, NC_GLOBAL, "format_version");
+    if (!result_check(result, error))
+        return false;
     if (strcmp(dataset_get_text(dataset, NC_GLOBAL, "program"), "shoal") != 0 || !(format >= 1))
         return refuse(error, "%s: a NetCDF file, but not one that Shoal wrote", path);
     if (format > RESULT_FORMAT)

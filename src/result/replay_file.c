@@ -1,7 +1,6 @@
 /* Writes one run: its signals over time, with its parameters and outputs beside them. */
 #include "src/result/replay_file.h"
 
-#include "src/base/files.h"
 #include "src/result/layout.h"
 
 static void layout_run(struct dataset *dataset, const struct replay *replay)
@@ -72,11 +71,11 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
 bool replay_write(const char *path, const struct replay *replay,
                   const struct provenance *provenance, struct error *error)
 {
-    struct pool pool = {0};
-    struct buffer point = {0};
     struct dataset dataset;
+    if (!dataset_create(&dataset, path, error))
+        return false;
+    struct buffer point = {0};
     plan_describe_point(replay->plan, replay->point, &point);
-    dataset_create(&dataset, file_temporary(&pool, path));
     dataset_whole(&dataset, NC_GLOBAL, "run", replay->run);
     dataset_text(&dataset, NC_GLOBAL, "reproduced", replay->reproduced);
     if (point.size > 0)
@@ -89,8 +88,6 @@ bool replay_write(const char *path, const struct replay *replay,
         methods_write(replay->plan, NULL, &dataset, (struct shape){0});
         layout_provenance(&dataset, replay->plan, "replay", provenance);
     }
-    bool written = layout_publish(&dataset, path, true, error);
     buffer_free(&point);
-    pool_free(&pool);
-    return written;
+    return dataset_publish(&dataset, true, error);
 }

@@ -14,5 +14,5 @@ struct result {
     struct buffer scratch;
 };
 
-/* True if nothing has gone wrong in reading; else a refusal. */
-bool result_check(const struct result *result, struct error *error);
+/* True if nothing has gone wrong in reading; else an error. */
+bool result_check(struct result *result, struct error *error);

@@ -1,7 +1,6 @@
 /* Streams the journal into the file a point at a time, working out the statistics on the way. */
 #include "src/result/write.h"
 
-#include "src/base/files.h"
 #include "src/base/stop.h"
 #include "src/journal/cursor.h"
 #include "src/result/define.h"
@@ -222,9 +221,9 @@ bool result_write(const char *path, const struct result_source *source, struct e
 {
     const struct plan *plan = source->journal->plan;
     struct writer writer = {source, plan, error};
-    struct pool pool = {0};
     bool with_runs = plan->settings->store == STORE_RUNS && !source->statistics_only;
-    dataset_create(&writer.dataset, file_temporary(&pool, path));
+    if (!dataset_create(&writer.dataset, path, error))
+        return false;
     for (int pass = 0; pass < 2; pass++) {
         if (pass == 1)
             dataset_end_definitions(&writer.dataset);
@@ -233,9 +232,7 @@ bool result_write(const char *path, const struct result_source *source, struct e
     }
     bool whole = write_points(&writer);
     result_variables_close(&writer.variables);
-    whole = layout_publish(&writer.dataset, path, whole, error);
-    pool_free(&pool);
-    return whole;
+    return dataset_publish(&writer.dataset, whole, error);
 }
 
 /* A sketch's bucket packs into a few bytes, and a sum into a few doubles. */

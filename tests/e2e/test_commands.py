@@ -200,7 +200,7 @@ def test_replay_finds_its_point_and_tells_of_a_mismatch(tmp_path):
 
 
 def test_python_commands_say_what_to_install():
-    for name, package in ("report", "python3-xarray"), ("picks", "python3-segyio"):
+    for name, package in ("report", "python3-xarray"), ("picks", "python3-scipy"):
         assert package in shoal(name, "x", env={"PYTHON": "/bin/false"}, status=1).stderr
 
 

@@ -4,6 +4,7 @@
  * once with a renumbered copy of one real reply. */
 #include "src/base/clock.h"
 #include "src/driver/driver.h"
+#include "src/driver/job.h"
 #include "src/driver/messages.h"
 #include "src/mpi/cluster.h"
 #include "src/plan/identity.h"
@@ -30,14 +31,15 @@ static struct buffer real_reply(const struct plan *plan, enum isa isa, uint32_t 
     return reply;
 }
 
-static struct buffer renumbered(const struct buffer *reply, uint64_t first)
+static struct buffer renumbered(const struct buffer *reply, struct block bundle)
 {
     struct buffer copy = {0};
     struct record record;
     buffer_append(&copy, reply->data, reply->size);
+    ((struct reply *)copy.data)->bundle = bundle;
     for (size_t at = sizeof(struct reply); at < copy.size; at += sizeof record + record.size) {
         memcpy(&record, copy.data + at, sizeof record);
-        record.first += first;
+        record.first += bundle.first;
         record.checksum = record_checksum(&record, offsetof(struct record, checksum));
         memcpy(copy.data + at, &record, sizeof record);
     }
@@ -50,8 +52,8 @@ static void pretend(const struct buffer *reply)
         if (!cluster_receive(&message))
             continue;
         if (message.tag == TAG_BUNDLE)
-            cluster_send((struct message){
-                0, TAG_REPLY, renumbered(reply, ((struct block *)message.bytes.data)->first)});
+            cluster_send((struct message){0, TAG_REPLY,
+                                          renumbered(reply, *(struct block *)message.bytes.data)});
         buffer_free(&message.bytes);
     }
 }
@@ -84,7 +86,7 @@ static void serve(struct campaign *campaign, const struct buffer *reply)
 
 int main(int argc, char **argv)
 {
-    cluster_start();
+    require(job_join(true, &error));
     require((argc == 3 && cluster_size() == 2) ||
             fail(&error, "usage: mpirun -n 2 service EXPERIMENT.ini OUT.nc"));
     struct plan plan = {0};
@@ -93,13 +95,13 @@ int main(int argc, char **argv)
     const char *identity = identity_of(&plan, UNSHARDED, &plan.pool);
     if (cluster_rank() == 0)
         reply = real_reply(&plan, campaign.isa, record_checksum(identity, strlen(identity)));
-    cluster_broadcast(&reply);
+    struct reader shared = job_broadcast(reply);
+    reply = (struct buffer){(char *)shared.data, shared.left};
     if (cluster_rank() == 0)
         serve(&campaign, &reply);
     else
         pretend(&reply);
-    cluster_finish(EXIT_DONE);
-    buffer_free(&reply);
+    job_leave(EXIT_DONE);
     plan_free(&plan);
     return EXIT_DONE;
 }

@@ -2,7 +2,6 @@
  * Runs a campaign of one point on this thread and times its parts: computing, journalling, writing
  * the result, and beside those, plain NetCDF calls for as many bytes and a sort of each output. */
 #include "src/base/clock.h"
-#include "src/base/files.h"
 #include "src/result/layout.h"
 #include "src/result/write.h"
 #include "tests/bench/engine/setting.h"
@@ -61,7 +60,7 @@ static void write_plainly(const struct plan *plan, const char *path, const doubl
         status |= nc_put_var(file, i, values);
     require((status | nc_close(file)) == NC_NOERR || fail(&error, "cannot write %s", path));
     double middle = clock_seconds();
-    require(file_publish(path, path, &error));
+    require(replace_finish(&(struct replacement){path, path, path}, &error));
     printf("plain_writing %g\nplain_syncing %g\n", middle - start, clock_seconds() - middle);
     unlink(path);
 }
