@@ -8,7 +8,7 @@ set -euo pipefail
 jobs=$(dirname "$(realpath "$0")")
 # shellcheck source=jobs/common.sh
 source "$jobs/common.sh"
-[[ $# -ge 2 && $2 =~ ^[1-9][0-9]*$ ]] || usage
+[[ $# -ge 2 && $2 =~ ^[1-9][0-9]{0,17}$ ]] || usage
 shoal=$(find_shoal)
 experiment=$1 shards=$2
 shift 2
@@ -19,7 +19,7 @@ while (($#)) && [[ $1 != -- ]]; do
     option=("$1")
     if [[ $1 == --*=* ]]; then
         option=("${1%%=*}" "${1#*=}")
-    elif [[ $1 != --force && $1 != --quiet ]]; then
+    elif [[ $1 =~ ^(-o|--(output|plugin|runs|seed|set))$ ]]; then
         (($# >= 2)) || usage
         option+=("$2")
         shift
@@ -41,11 +41,22 @@ if [[ -e $output && " ${for_merge[*]} " != *" --force "* ]]; then
     echo "$output already exists; choose another with -o, or replace it with --force" >&2
     exit 2
 fi
-export SHOAL=$shoal SHOAL_JOBS=$jobs SHOAL_SHARDS=$shards SHOAL_SHARD_FOLDER=$output.shards
-mkdir -p -- "$SHOAL_SHARD_FOLDER"
-array=$(submit --array="0-$((shards - 1))" --ntasks=1 "$@" "$jobs/batch.sbatch" "$experiment" "${for_run[@]}")
+most=$(scontrol show config | grep -oE '(^MaxArraySize *= *|max_array_tasks=)[0-9]+' |
+    grep -oE '[0-9]+$' | sort -n | head -n 1) || true
+if ((shards > ${most:-$shards})); then
+    echo "$shards shards are too many: an array on this cluster holds at most $most tasks. Ask for" \
+        "fewer, with more cores each (-- --cpus-per-task=N), or submit jobs/batch.sbatch" >&2
+    exit 2
+fi
+
+# The jobs get everything as arguments, because a site may keep the environment from them.
+folder=$output.shards
+mkdir -p -- "$folder"
+array=$(submit --array="0-$((shards - 1))" "$@" "$jobs/batch.sbatch" "SHOAL=$shoal" \
+    "SHOAL_SHARDS=$shards" "SHOAL_SHARD_FOLDER=$folder" "$experiment" "${for_run[@]}")
 
 # shellcheck disable=SC2016 # the merge job's own shell expands these
 merge=$(submit --job-name=shoal-merge --dependency="afterok:$array" "$jobs/after.sbatch" bash -c \
-    'exec "$SHOAL" merge "$@" -- "$SHOAL_SHARD_FOLDER"/*-of-"$SHOAL_SHARDS".nc' merge -o "$output" "${for_merge[@]}")
+    'exec "${@:3}" -- "$1"/*-of-"$2".nc' merge "$folder" "$shards" \
+    "$shoal" merge -o "$output" "${for_merge[@]}")
 echo "submitted $shards shards as job $array, and their merge into $output as job $merge"

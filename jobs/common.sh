@@ -1,4 +1,5 @@
-# What the job scripts share. They source it with `jobs` set to this folder.
+# What the shell scripts here share. They source it with `jobs` set to this folder, and so do
+# users' copies of release 1's batch.sbatch.
 # shellcheck shell=bash
 
 # Prints the program: $SHOAL, the one built or installed beside these scripts, or the one on PATH.

@@ -8,7 +8,7 @@ jobs=$(dirname "$(realpath "$0")")
 # shellcheck source=jobs/common.sh
 source "$jobs/common.sh"
 SHOAL=$(find_shoal)
-export SHOAL SHOAL_JOBS=$jobs
+export SHOAL
 
 quick=false slurm=false folder=results
 while (($#)) && [[ $1 != -- ]]; do
@@ -36,7 +36,7 @@ for campaign in connectivity-random-layouts:2000 streamer-random-placement:2000 
     report=("$SHOAL" report "$stem.nc" -o "$stem.html")
     reports+=("$stem.html")
     if $slurm; then
-        job=$(submit "$@" "$jobs/batch.sbatch" "${run[@]}")
+        job=$(submit "$@" "$jobs/batch.sbatch" "SHOAL=$SHOAL" "${run[@]}")
         after=$(submit --job-name=shoal-report --dependency="afterok:$job" "$jobs/after.sbatch" "${report[@]}")
         echo "submitted $name as job $job, and its report as job $after"
     else

@@ -2,7 +2,9 @@
 
 .PHONY: test-slurm
 
-test-slurm: ## submit the job scripts to a private one-node Slurm; needs root
+# The tests mostly wait, so more of them run at once than there are cores.
+test-slurm: ## run mpirun and the job scripts on three private hosts with Slurm; needs root
 	@scripts/deps build test slurm
 	@$(MAKE) all
-	$(if $(filter 0,$(shell id -u)),,sudo) unshare --net env $(pytest) -p no:cacheprovider tests/slurm
+	$(if $(filter 0,$(shell id -u)),,sudo) env $(pytest) -p no:cacheprovider -n 10 tests/cluster \
+	    $(PYTEST_FLAGS)

@@ -13,10 +13,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\b ?(.*?)\n(.*?)^```", page.read_text(), re.S | re.M)
 
 
-def run_commands(page, folder):
+def run_commands(page, folder, prefix=()):
     """Campaigns get only the runs that the page's replays need, and make only says what it does.
 
-    A block that opens with "```ini NAME" is saved under that name first.
+    A block that opens with "```ini NAME" is saved under that name first. `prefix` goes before
+    the shell's command.
     """
     for name in "experiments", "examples", "include", "jobs":
         (folder / name).symlink_to(ROOT / name)
@@ -35,6 +36,6 @@ def run_commands(page, folder):
     env = environment({"PATH": f"{tools}:{os.environ['PATH']}", "SHOAL": str(tools / "shoal"),
                        "MAKEFLAGS": "", "OMPI_MCA_rmaps_base_oversubscribe": "1"})
     script = "".join(text for _, text in blocks(page, "sh"))
-    done = subprocess.run(["bash", "-exc", script], cwd=folder, env=env, text=True, timeout=900,
-                          capture_output=True, stdin=subprocess.DEVNULL)
+    done = subprocess.run([*prefix, "bash", "-exc", script], cwd=folder, env=env, text=True,
+                          timeout=900, capture_output=True, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stderr[-3000:]

@@ -9,7 +9,7 @@ import pytest
 from manual import PAGES, blocks, run_commands
 from support import BUILD, ROOT, shoal
 
-# tests/slurm runs the commands of the first, and tests/analysis those of the others.
+# tests/cluster runs the commands of the first, and tests/analysis those of the others.
 ELSEWHERE = {"clusters.md", "python.md", "picks.md"}
 
 
