@@ -53,7 +53,7 @@ class Slurm:
 
     def wait(self):
         """Wait until no job is left in the queue."""
-        wait_for(lambda: not self.run("squeue", "-h"), seconds=600, pause=1)
+        wait_for(lambda: not self.run("squeue", "-h"), seconds=600, pause=2)
 
     def fact(self, job, name):
         return re.search(rf"\b{name}=(\S+)", self.run("scontrol", "show", "job", job))[1]
@@ -64,7 +64,7 @@ class Slurm:
             assert self.run("squeue", "-h", "-j", job) or count == 0, "the job has ended"
             return int(self.fact(job, "Restarts")) >= count
 
-        wait_for(reached, seconds=400, pause=1)
+        wait_for(reached, seconds=400, pause=2)
 
     def outcome(self, job):
         """Wait for the queue, and return the job's state and how often it was requeued."""

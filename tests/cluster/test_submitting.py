@@ -25,7 +25,8 @@ def wrap_shoal(first):
 
 
 def test_the_headline_campaigns_with_no_environment(slurm, hosts):
-    few = wrap_shoal('[ "$1" != run ] || set -- "$@" --runs 8')
+    """A copy of the result stands in for each report, which the test of the manual draws."""
+    few = wrap_shoal('case $1 in run) set -- "$@" --runs 8 ;; report) exec cp "$2" "$4" ;; esac')
     hosts.run("jobs/headline.sh", "--slurm", "--", *EVERY_NODE, env={"SHOAL": few, **NO_EXPORT})
     slurm.wait()
     assert len(list(Path().glob("results/*.html"))) == 3
