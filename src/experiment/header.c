@@ -65,8 +65,8 @@ static int find_cell(const struct csv_row *row, int from, const struct column_fo
     for (int i = from; i < row->count; i++) {
         const char *cell = row->cells[i];
         for (const char *const *name = column->names; *name; name++) {
-            const char *rest = after_name(cell, *name);
-            if (rest && strlen(cell) < LENGTH_LIMIT && take_unit(cell, rest, column->unit, unit))
+            const char *rest = strlen(cell) < LENGTH_LIMIT ? after_name(cell, *name) : NULL;
+            if (rest && take_unit(cell, rest, column->unit, unit))
                 return i;
         }
     }
@@ -169,7 +169,7 @@ bool header_is_units(const struct header *header, const struct csv_row *row)
     bool has_unit = false;
     for (int k = 0; k < header->format->column_count; k++) {
         const char *cell = header_cell(header, row, k);
-        if (!cell || !*cell || strcmp(cell, "1") == 0 || strcmp(cell, "-") == 0)
+        if (!cell || !*cell || strcmp(cell, "1") == 0)
             continue;
         if (text_is_digit(cell[strspn(cell, "+-.,")]))
             return false;

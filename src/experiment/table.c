@@ -140,7 +140,8 @@ static bool read_values(struct scan *scan, const struct csv_row *row)
             check_cell(scan, k, values[k]))
             continue;
         if (scan->style.last_like_thousands)
-            error_append(scan->error, ", or if '%s' has a mark between thousands, drop that", cell);
+            error_append(scan->error,
+                         "; but first, if '%s' has a mark between thousands, drop that", cell);
         return locate(scan->error, "%s: ", format->names[0]);
     }
     totals_add(&scan->totals, row->line, written, count);
@@ -209,6 +210,7 @@ bool table_parse(struct input *input, const struct parameter *field, const char 
     bool parsed = scan_text(&scan, path, text);
     if (parsed) {
         int count = field->format->column_count;
+        scan.row_count = totals_finish(&scan.totals, scan.row_count, reading);
         *table = input_add_table(input, field->name, path, count, scan.row_count);
         const double *row = (const double *)scan.rows.data;
         for (int i = 0; i < scan.row_count; i++, row += 1 + count) {
@@ -223,7 +225,6 @@ bool table_parse(struct input *input, const struct parameter *field, const char 
                          "took the marks in numbers for decimal ones, as thousands would put line "
                          "%d out of range",
                          scan.style.not_thousands_line);
-        totals_remark(&scan.totals, scan.row_count, reading);
     }
     buffer_free(&scan.rows);
     return parsed;

@@ -1,5 +1,6 @@
-/* A label alone does not make a total, as a vehicle may be called Max. Nor do numbers alone: 300 s
- * follows 100 and 200 s in many a route. So a row is skipped for both, and remarked on for one. */
+/* A label alone does not make a total, as a vehicle may be called Max. Nor, as a rule, do numbers
+ * alone: 300 s follows 100 and 200 s in many a route. So a row is skipped for both, and remarked on
+ * for one. */
 #include "src/experiment/totals.h"
 
 #include "src/base/text.h"
@@ -9,7 +10,7 @@
 #include <stdio.h>
 
 enum label { LABEL_NONE, LABEL_TOTAL, LABEL_MEDIAN };
-enum { LABEL_LENGTH_LIMIT = 64, TELLING_TERMS = 3 };
+enum { LABEL_LENGTH_LIMIT = 64, TELLING_TERMS = 3, TELLING_COLUMNS = 3 };
 
 /* As in "Total:", "Grand Total", "Leg 2 average" or "Max". */
 static enum label label_of(const char *cell)
@@ -87,6 +88,12 @@ static bool has_numbers_of_total(const struct totals *totals, const struct heade
     return true;
 }
 
+static void count_skipped(struct totals *totals, int line)
+{
+    if (totals->skipped++ == 0)
+        totals->first_skipped_line = line;
+}
+
 bool totals_skip(struct totals *totals, const struct header *header, const struct csv_row *row)
 {
     enum label label = LABEL_NONE;
@@ -96,8 +103,7 @@ bool totals_skip(struct totals *totals, const struct header *header, const struc
                           (totals->after_total || has_numbers_of_total(totals, header, row, label));
     if (totals->after_total) {
         memset(totals->group, 0, sizeof totals->group);
-        if (totals->skipped++ == 0)
-            totals->first_skipped_line = row->line;
+        count_skipped(totals, row->line);
     } else if (label != LABEL_NONE && totals->labelled++ == 0) {
         totals->first_labelled_line = row->line;
     }
@@ -113,23 +119,35 @@ static void add(struct column_total *total, double number)
     total->count++;
 }
 
+/* Sums in several columns are beyond chance, unless the columns are in proportion, as they are on
+ * a straight line. */
 void totals_add(struct totals *totals, int line, const double *numbers, int count)
 {
     bool is_sum = true;
-    bool is_telling = false;
+    bool in_proportion = true;
+    int telling = 0;
+    double first_share = 0;
     for (int k = 0; k < count; k++) {
+        struct column_total *all = &totals->all[k];
         if (isnan(numbers[k]))
             continue;
-        is_sum &= is_near(numbers[k], totals->all[k].sum, 0);
-        is_telling |= totals->all[k].nonzero >= TELLING_TERMS && numbers[k] != 0;
-        add(&totals->all[k], numbers[k]);
+        is_sum &= is_near(numbers[k], all->sum, 0);
+        if (all->nonzero >= TELLING_TERMS && numbers[k] != 0) {
+            double share = fmax(all->high, -all->low) / fabs(numbers[k]);
+            first_share = telling++ ? first_share : share;
+            in_proportion &= is_near(share, first_share, 0.01);
+        }
+        add(all, numbers[k]);
         add(&totals->group[k], numbers[k]);
     }
-    totals->sum_line = is_sum && is_telling ? line : 0;
+    totals->sum_line = is_sum && telling > 0 ? line : 0;
+    totals->beyond_chance = is_sum && telling >= TELLING_COLUMNS && !in_proportion;
 }
 
-void totals_remark(const struct totals *totals, int rows, struct table_reading *reading)
+int totals_finish(struct totals *totals, int rows, struct table_reading *reading)
 {
+    if (totals->beyond_chance)
+        count_skipped(totals, totals->sum_line);
     if (totals->skipped == 1)
         table_remark(reading, "skipped line %d, a total or other summary of the rows above",
                      totals->first_skipped_line);
@@ -142,9 +160,10 @@ void totals_remark(const struct totals *totals, int rows, struct table_reading *
                      "kept line %d, which has a total's label but not its numbers: delete it if "
                      "it is one",
                      totals->first_labelled_line);
-    if (totals->sum_line)
+    if (totals->sum_line && !totals->beyond_chance)
         table_remark(reading,
                      "kept line %d, though it is the sum of the rows above: delete it if it is a "
                      "total",
                      totals->sum_line);
+    return rows - totals->beyond_chance;
 }

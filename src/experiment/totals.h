@@ -16,6 +16,7 @@ struct totals {
     int skipped, first_skipped_line;
     int labelled, first_labelled_line; /* rows that have a total's label, but not its numbers */
     int sum_line;                      /* the latest row, if it is the sum of all before it */
+    bool beyond_chance;                /* that it is */
 };
 
 /* Whether a row has both the label and the numbers of a total. */
@@ -24,5 +25,6 @@ bool totals_skip(struct totals *totals, const struct header *header, const struc
 /* Adds a row of data, as it was written; NaN where it has no number. */
 void totals_add(struct totals *totals, int line, const double *numbers, int count);
 
-/* Says which rows were skipped, and which of the `rows` that were kept may be totals. */
-void totals_remark(const struct totals *totals, int rows, struct table_reading *reading);
+/* Says which rows were skipped, and which may be totals. Returns how many of the `rows` that were
+ * added to keep: the last may prove a total by its numbers alone. */
+int totals_finish(struct totals *totals, int rows, struct table_reading *reading);

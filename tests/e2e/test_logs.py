@@ -157,6 +157,7 @@ def test_refusals(tmp_path, text, message):
     ("time (day),x,y\n45791.25,0,0\n45791.375,70,0\n", [0, 10800]),
     ("time,x,y\n45791,0,0\n45851,70,0\n", [45791, 45851]),
     ("time;x;y\n10;1.2000;2.400\n", [10]),
+    ("time,x,y\n,-,-\n10,1,2\n", [10]),
 ])
 def test_the_ways_out_of_doubt(tmp_path, text, times):
     assert stored(tmp_path, text)[0][0].tolist() == times
@@ -180,7 +181,8 @@ ROUTE = ["name,time,x,y,depth", "quay,0,0,0,0", "buoy,600,200.5,0,60.5",
      + ["Leg 2 Total,4100,2400.25,129.5,140", "Grand Total,4700,2600.75,129.5,200.5"],
      4, "skipped 3 totals"),
     (ROUTE + ["Total,2500,1300,150,80"], 5, "kept line 6, which has a total's label"),
-    (ROUTE + [",4700,2600.75,129.5,200.5"], 5, "kept line 6, though it is the sum"),
+    (ROUTE + [",4700,2600.75,129.5,200.5"], 4, "skipped line 6"),
+    ([ROUTE[0]] + [f",{t},{t},{-t},0" for t in (10, 20, 30, 60)], 4, "kept line 5, though it is"),
     ([ROUTE[0], "a,100,100,0,0", "b,200,200,0,0", "c,300,300,0,0"], 3, ""),
 ])
 def test_totals_are_not_flown(tmp_path, rows, count, remark):
