@@ -2,7 +2,7 @@
  *
  * glibc picks among variants of these by CPU, and the variants round differently. GSL, PROJ and
  * plugins all call them. The dynamic linker prefers the program's own definitions, so with these
- * every node of a cluster computes the same inverse CDFs, intervals and plugin results. */
+ * every node of a cluster computes the same draws, intervals and plugin results. */
 #include "kernels/lanes/maths.h"
 
 #define STAND_IN(name)                   \
@@ -55,4 +55,25 @@ void sincos(double x, double *sine, double *cosine)
 {
     *sine = LANE_SLEEF(sin, u10)(x);
     *cosine = LANE_SLEEF(cos, u10)(x);
+}
+
+/* Borges, "An improved algorithm for hypot(a, b)", 2019: the plain root, corrected by its residual
+ * without fused multiply-adds. glibc does the same on x86-64, but not on ARM. */
+double hypot(double x, double y)
+{
+    if (isinf(x) || isinf(y))
+        return INFINITY;
+    double a = fabs(x) < fabs(y) ? fabs(y) : fabs(x);
+    double b = fabs(x) < fabs(y) ? fabs(x) : fabs(y);
+    if (!(b * 0x1p54 > a))
+        return a + b;
+    double scale = a > 0x1p500 ? 0x1p-600 : b < 0x1p-450 ? 0x1p600 : 1;
+    a *= scale;
+    b *= scale;
+    double root = sqrt(a * a + b * b);
+    bool alike = root <= 2 * b;
+    double excess = root - (alike ? b : a);
+    double residual = alike ? a * (2 * excess - a) + (excess - 2 * (a - b)) * excess
+                            : 2 * excess * (a - 2 * b) + ((4 * excess - b) * b + excess * excess);
+    return (root - residual / (2 * root)) / scale;
 }
