@@ -1,107 +1,199 @@
-/* Intervals from GSL's distribution functions. */
+/* Confidence limits, as the edges of what a test rejects.
+ *
+ * Each limit is first found by a plain method, mostly GSL's, whose bits stored results hold. Those
+ * methods lose digits at large counts, and differently on each kind of CPU. So a test that keeps
+ * its digits has the last word. */
 #include "src/statistics/intervals.h"
 
+#include "kernels/random/normal.h"
 #include "kernels/random/stream.h"
+#include "src/statistics/log_f.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdbool.h>
-#include <stddef.h>
+
+#define TOLERANCE 1e-9 /* relative */
 
 double normal_reach(double confidence)
 {
-    return gsl_cdf_ugaussian_Qinv((1 - confidence) / 2);
+    return -normal_quantile((1 - confidence) / 2);
 }
 
-/* Points mostly repeat their neighbours' counts, so the slow answers are kept. */
-enum { MEMO_COUNT = 1024 };
-struct memo {
-    double a, b, confidence, answer;
+/* Whether a value lies below the limit that is sought. */
+typedef bool below_limit(double value, const void *data);
+
+/* The limit, which lies between `low` and `high`, to the last bit. */
+static double bisect(double low, double high, below_limit *is_below, const void *data)
+{
+    for (;;) {
+        double middle = low + (high - low) / 2;
+        if (!(middle > low && middle < high))
+            return high;
+        *(is_below(middle, data) ? &low : &high) = middle;
+    }
+}
+
+/* The same, but `plain` stands if it is within the tolerance. */
+static double confirm(double plain, double low, double high, below_limit *is_below,
+                      const void *data)
+{
+    double under = plain - TOLERANCE * fabs(plain);
+    double over = plain + TOLERANCE * fabs(plain);
+    bool stands = plain >= low && plain <= high && (under <= low || is_below(under, data)) &&
+                  (over >= high || !is_below(over, data));
+    return stands ? plain : bisect(low, high, is_below, data);
+}
+
+/* A distribution's two parameters, and the chance that a limit leaves beyond it. */
+struct tail {
+    double a, b, chance;
 };
 
-static struct memo *memo_for(struct memo *memos, double a, double b)
+/* Points mostly repeat their neighbours' counts, so the slow answers are kept. */
+static double remembered(double (*find)(struct tail), double a, double b, double confidence)
 {
-    return &memos[hash_mix(lane_to_bits(a + 37.5 * b)) % MEMO_COUNT];
+    enum { MEMO_COUNT = 4096 };
+    static _Thread_local struct memo {
+        double (*find)(struct tail);
+        double a, b, confidence, answer;
+    } memos[MEMO_COUNT];
+    struct memo *memo = &memos[hash_mix(lane_to_bits(a + 37.5 * b) + (uintptr_t)find) % MEMO_COUNT];
+    if (memo->find != find || memo->a != a || memo->b != b || memo->confidence != confidence) {
+        gsl_set_error_handler_off();
+        double answer = find((struct tail){a, b, (1 - confidence) / 2});
+        *memo = (struct memo){find, a, b, confidence, answer};
+    }
+    return memo->answer;
+}
+
+/* The square of Student's t is F, with one degree of freedom against `a`. */
+static bool below_student_limit(double t, const void *data)
+{
+    const struct tail *tail = data;
+    return log_f_cdf(-2 * log(t), tail->a / 2, 0.5) > 2 * tail->chance;
+}
+
+/* No reach is above that for one degree of freedom, which is below 1 / chance. */
+static double student_limit(struct tail tail)
+{
+    return confirm(gsl_cdf_tdist_Qinv(tail.chance, tail.a), 0, 1 / tail.chance, below_student_limit,
+                   &tail);
 }
 
 double student_reach(double confidence, double degrees_of_freedom)
 {
-    static _Thread_local struct memo memos[MEMO_COUNT];
-    if (degrees_of_freedom < 1)
-        return NAN;
-    struct memo *memo = memo_for(memos, degrees_of_freedom, 0);
-    if (memo->a != degrees_of_freedom || memo->confidence != confidence)
-        *memo = (struct memo){degrees_of_freedom, 0, confidence,
-                              gsl_cdf_tdist_Qinv((1 - confidence) / 2, degrees_of_freedom)};
-    return memo->answer;
+    return degrees_of_freedom < 1 ? NAN
+                                  : remembered(student_limit, degrees_of_freedom, 0, confidence);
 }
 
-/* The edge between a rejected value and an accepted one, to the last bit. */
-static double bisect(double rejected, double accepted, bool (*rejects)(double, const double *),
-                     const double *data)
+/* For proportions, `a` counts the successes and `b` the trials. GSL's own inverse fails for large
+ * counts. So does its CDF close to the median, with a NaN that rightly rejects nothing. */
+static bool below_plain_proportion(double proportion, const void *data)
 {
-    for (;;) {
-        double middle = rejected + (accepted - rejected) / 2;
-        if (!(middle > rejected && middle < accepted))
-            return accepted;
-        *(rejects(middle, data) ? &rejected : &accepted) = middle;
-    }
+    const struct tail *tail = data;
+    return gsl_cdf_beta_P(proportion, tail->a, tail->b - tail->a + 1) < tail->chance;
 }
 
-/* GSL's own inverse fails for large counts. So does its CDF close to the median, with a NaN that
- * rightly rejects nothing. */
-static bool too_low_a_proportion(double proportion, const double *data)
+static double plain_lowest_proportion(struct tail tail)
 {
-    return gsl_cdf_beta_P(proportion, data[0], data[1] - data[0] + 1) < data[2];
+    return bisect(0, tail.a / tail.b, below_plain_proportion, &tail);
 }
 
-static double lowest_proportion(double successes, double trials, double confidence)
+/* The chance of so many successes or more, at these odds on each. */
+static double chance_of_at_least(double successes, double trials, double odds)
 {
-    static _Thread_local struct memo memos[MEMO_COUNT];
-    if (successes <= 0)
-        return 0;
-    struct memo *memo = memo_for(memos, successes, trials);
-    if (memo->a != successes || memo->b != trials || memo->confidence != confidence) {
-        gsl_set_error_handler_off();
-        double data[] = {successes, trials, (1 - confidence) / 2};
-        *memo = (struct memo){successes, trials, confidence,
-                              bisect(0, successes / trials, too_low_a_proportion, data)};
-    }
-    return memo->answer;
+    double rest = trials - successes + 1;
+    return log_f_cdf(log(odds * rest / successes), successes, rest);
+}
+
+static bool below_lowest_proportion(double proportion, const void *data)
+{
+    const struct tail *tail = data;
+    return chance_of_at_least(tail->a, tail->b, proportion / (1 - proportion)) < tail->chance;
+}
+
+static bool below_highest_proportion(double proportion, const void *data)
+{
+    const struct tail *tail = data;
+    double failures = tail->b - tail->a;
+    return chance_of_at_least(failures, tail->b, (1 - proportion) / proportion) > tail->chance;
+}
+
+static double lowest_proportion(struct tail tail)
+{
+    return confirm(plain_lowest_proportion(tail), 0, tail.a / tail.b, below_lowest_proportion,
+                   &tail);
+}
+
+static double highest_proportion(struct tail tail)
+{
+    double plain = 1 - plain_lowest_proportion((struct tail){tail.b - tail.a, tail.b, tail.chance});
+    return confirm(plain, tail.a / tail.b, 1, below_highest_proportion, &tail);
 }
 
 struct interval clopper_pearson(double successes, double trials, double confidence)
 {
-    return (struct interval){lowest_proportion(successes, trials, confidence),
-                             1 - lowest_proportion(trials - successes, trials, confidence)};
+    return (struct interval){
+        successes > 0 ? remembered(lowest_proportion, successes, trials, confidence) : 0,
+        successes < trials ? remembered(highest_proportion, successes, trials, confidence) : 1};
 }
 
 /* Tango, "Equivalence test and confidence interval for the difference in proportions for the
  * paired-sample design", 1998: the score test, with the likeliest share of losses under it. */
-static bool too_low_a_difference(double difference, const double *data)
+struct score_test {
+    double gains, losses, pairs;
+    double reach, correction;
+};
+
+/* Of gains less losses. It loses digits as the difference nears -1. */
+static double likeliest_variance(double gains, double losses, double pairs, double difference)
 {
-    double gains = data[0];
-    double losses = data[1];
-    double pairs = data[2];
     double linear = -gains - losses + (2 * pairs - gains + losses) * difference;
     double constant = -losses * difference * (1 - difference);
     double loss_share =
         (sqrt(fmax(linear * linear - 8 * pairs * constant, 0)) - linear) / (4 * pairs);
-    double variance = pairs * (2 * loss_share + difference * (1 - difference));
-    return gains - losses - pairs * difference - data[4] > data[3] * sqrt(fmax(variance, 0));
+    return pairs * (2 * loss_share + difference * (1 - difference));
+}
+
+static bool score_rejects(const struct score_test *test, double difference, double variance)
+{
+    return test->gains - test->losses - test->pairs * difference - test->correction >
+           test->reach * sqrt(fmax(variance, 0));
+}
+
+static bool below_plain_difference(double difference, const void *data)
+{
+    const struct score_test *test = data;
+    return score_rejects(test, difference,
+                         likeliest_variance(test->gains, test->losses, test->pairs, difference));
+}
+
+/* The variance stays the same when gains and losses change places. */
+static bool below_lowest_difference(double difference, const void *data)
+{
+    const struct score_test *test = data;
+    if (difference >= 0)
+        return below_plain_difference(difference, data);
+    return score_rejects(test, difference,
+                         likeliest_variance(test->losses, test->gains, test->pairs, -difference));
 }
 
 /* With a handful of changed pairs the plain test covers as little as 84% at a nominal 95%. There it
  * gets Yates's continuity correction of half a pair. */
-struct interval tango(double gains, double losses, double pairs, double confidence)
+static double lowest_difference(double gains, double losses, double pairs, double confidence)
 {
     enum { FEW_CHANGES = 10 };
-    double reach = normal_reach(confidence);
     double correction = gains + losses > 0 && gains + losses < FEW_CHANGES ? 0.5 : 0;
-    double difference = (gains - losses) / pairs;
-    const double upwards[] = {gains, losses, pairs, reach, correction};
-    const double downwards[] = {losses, gains, pairs, reach, correction};
-    return (struct interval){bisect(-1, difference, too_low_a_difference, upwards),
-                             -bisect(-1, -difference, too_low_a_difference, downwards)};
+    struct score_test test = {gains, losses, pairs, normal_reach(confidence), correction};
+    double found = (gains - losses) / pairs;
+    return confirm(bisect(-1, found, below_plain_difference, &test), -1, found,
+                   below_lowest_difference, &test);
+}
+
+struct interval tango(double gains, double losses, double pairs, double confidence)
+{
+    return (struct interval){lowest_difference(gains, losses, pairs, confidence),
+                             -lowest_difference(losses, gains, pairs, confidence)};
 }

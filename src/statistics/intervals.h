@@ -1,4 +1,5 @@
-/* Two-sided confidence intervals. Counts may be fractional, as effective sample sizes are. */
+/* Two-sided confidence intervals, whose ends are right to one part in 10^9 at any count. Counts may
+ * be fractional, as effective sample sizes are. */
 #pragma once
 
 struct interval {
