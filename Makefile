@@ -24,7 +24,8 @@ demo: ## install what is missing, build, and run the three headline campaigns
 	@$(MAKE) all
 	@SHOAL=$(BUILD)/shoal jobs/headline.sh --quick results/demo
 
-include make/compile.mk $(wildcard tests/bench/*.mk) make/check.mk make/cluster.mk make/install.mk
+include make/compile.mk $(wildcard tests/bench/*.mk) make/check.mk make/cluster.mk make/systems.mk \
+        make/install.mk
 
 clean: ## remove everything built
 	rm -rf $(BUILD)

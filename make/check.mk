@@ -1,6 +1,6 @@
 # Tests, benchmarks and linters.
 
-.PHONY: test test-programs test-unit test-extra test-sanitized fuzz fuzzers bench \
+.PHONY: test test-programs test-unit test-extra test-sanitized test-mpich fuzz fuzzers bench \
         bench-programs lint tidy format docs
 
 pytest = BUILD=$(BUILD) $(python) -m pytest
@@ -34,6 +34,12 @@ test-sanitized: deps ## run the tests under AddressSanitizer and UBSan
 	$(BUILD)/sanitized/unit-tests
 	ASAN_OPTIONS=detect_leaks=0 BUILD=$(BUILD)/sanitized $(python) -m pytest -n 2 \
 	    -m 'not extra and not measures_memory and not many_runs' tests/e2e
+
+test-mpich: ## build with MPICH, and run the one-answer and stop tests under its launcher
+	@scripts/deps build test mpich
+	@$(MAKE) BUILD=$(BUILD)/mpich MPICC=mpicc.mpich all
+	MPIRUN=mpirun.mpich BUILD=$(BUILD)/mpich $(python) -m pytest -n 2 -m 'not extra' $(PYTEST_FLAGS) \
+	    $(addprefix tests/e2e/test_,one_answer.py resume.py fixtures.py)
 
 FUZZERS      := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS ?= 60

@@ -1,9 +1,35 @@
 # How sources become objects, the library and the program.
 
-# MPI's wrapper is asked for its flags, so that CC picks the compiler.
+# MPI's wrapper is asked for its flags, so that CC picks the compiler. Open MPI, MPICH and their
+# descendants all answer -show with the command that would compile and link.
 MPICC      ?= mpicc
-MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell $(MPICC) --showme:compile 2>/dev/null))
-MPI_LIBS   ?= $(shell $(MPICC) --showme:link 2>/dev/null)
+MPI_FLAGS  := $(shell $(MPICC) -show 2>/dev/null | sed -n 's/ -/\n-/; s/.*\n//p')
+MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(filter -I% -D% -pthread,$(MPI_FLAGS)))
+MPI_LIBS   ?= $(filter-out -I% -D% -f%,$(MPI_FLAGS))
+
+# The demo and the tests launch with the mpirun that is named like the wrapper.
+MPIRUN ?= $(or $(shell echo '$(MPICC)' | sed -n 's|mpicc\([^/]*\)$$|mpirun\1|p'),mpirun)
+export MPIRUN := $(MPIRUN)
+
+# A build folder records its settings, and is built anew when they change. `make install` takes them
+# from there, so that it installs what was built, even under sudo.
+SETTINGS := $(BUILD)/settings.mk
+RECORDED := CC CPPFLAGS CFLAGS LDFLAGS MPI_CFLAGS MPI_LIBS
+setting   = $1 := $(subst $$,$$$$,$($1))
+ifeq ($(MAKECMDGOALS) $(origin MPICC),install file)
+$(eval $(file <$(SETTINGS)))
+endif
+ifneq ($(strip $(foreach name,$(RECORDED),$(call setting,$(name)))),$(strip $(file <$(SETTINGS))))
+.PHONY: $(SETTINGS)
+endif
+
+$(SETTINGS):
+	@header=$$($(CC) $(CPPFLAGS) $(CFLAGS) -E -include sleef.h -DFP_FAST_FMA -x c /dev/null) && \
+	    case $$header in *Sleef_finz_*) ;; *) \
+	    echo "This SLEEF lacks the Sleef_finz_ functions, on which Shoal's results depend." \
+	         "Use a SLEEF 3 release, or the Containerfile; see docs/installing.md." >&2; exit 1 ;; esac
+	@mkdir -p $(@D)
+	@printf '%s\n' $(foreach name,$(RECORDED),'$(subst ','\'',$(call setting,$(name)))') > $@
 
 # These come after CFLAGS: one answer on every CPU depends on the floating-point ones. With its
 # SLP vectoriser on, gcc 12 fuses neighbouring a b + c and a b - c despite -ffp-contract=off.
@@ -20,6 +46,8 @@ WIDE_ISAS     := avx2 avx512
 FLAGS_generic := -mfma
 FLAGS_avx2    := -mfma -mavx2 -DLANE_WIDTH=4
 FLAGS_avx512  := -mfma -mavx512f -mavx512dq -mavx512vl -DLANE_WIDTH=8
+else
+REQUIRED += -fsigned-char
 endif
 
 # $(call objects,SOURCES): one object a file, and one more per wide instruction set for *_lanes.c.
@@ -29,7 +57,7 @@ sources = $(sort $(shell find $1 -name '*.c'))
 link    = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp -o $@ $^ -Wl,--as-needed $1 $(LIBS)
 
 define compile_rule
-$(BUILD)/$1/%.o: %.c make/compile.mk Makefile
+$(BUILD)/$1/%.o: %.c make/compile.mk Makefile $(SETTINGS)
 	@mkdir -p $$(@D)
 	@echo "compile $$< ($1)"
 	@$$(CC) $$(CPPFLAGS) $$(CFLAGS) $$(REQUIRED) $$(FLAGS_$1) -MMD -MP -c -o $$@ $$<

@@ -1,5 +1,6 @@
 """Runs the real program on real files, as the end-to-end tests need it."""
 
+import functools
 import os
 import struct
 import subprocess
@@ -12,6 +13,7 @@ import xarray as xr
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("BUILD", "build")
 SHOAL = BUILD / "shoal"
+MPIRUN = os.environ.get("MPIRUN", "mpirun")
 
 # Ranks talk through shared memory on this host, and may be root or outnumber the cores.
 MPI_ENV = {
@@ -22,8 +24,18 @@ MPI_ENV = {
 NO_GLIBC_FMA = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-AVX2,-FMA4"}
 
 
+@functools.cache
+def is_open_mpi():
+    """Otherwise the launcher is MPICH's Hydra."""
+    version = subprocess.run([MPIRUN, "--version"], text=True, capture_output=True).stdout
+    return "Open MPI" in version or "OpenRTE" in version
+
+
 def command(*words, ranks=None):
-    launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", ranks] if ranks else []
+    launcher = []
+    if ranks:
+        options = ["--oversubscribe", "--bind-to", "none"] if is_open_mpi() else []
+        launcher = [MPIRUN, *options, "-n", ranks]
     return [str(word) for word in [*launcher, SHOAL, *words]]
 
 

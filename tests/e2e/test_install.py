@@ -81,9 +81,52 @@ def test_the_man_page_and_completion_know_every_command_and_option():
     assert complete("describe", "st") == ["streamer"]
 
 
-def test_without_apt_what_is_missing_is_named(tmp_path):
-    for tool in "bash", "sh", "dirname":
-        (tmp_path / tool).symlink_to(shutil.which(tool))
-    done = subprocess.run([ROOT / "scripts/deps", "build"], env={"PATH": str(tmp_path)}, text=True,
-                          capture_output=True)
-    assert done.returncode == 1 and "netcdf.h (Debian's libnetcdf-dev)" in done.stderr
+def deps(folder, *groups, apt=None):
+    """Run scripts/deps on a machine that has nothing, but perhaps an apt that lacks one package."""
+    for tool in "bash", "sh", "dirname", "env":
+        (folder / tool).symlink_to(shutil.which(tool))
+    if apt:
+        mock = f'case "$*" in *{apt}*) exit 100;; esac; echo "did $*"'
+        for tool, text in {"apt-get": mock, "apt-cache": "echo known", "sudo": '"$@"'}.items():
+            (folder / tool).write_text(f"#!/bin/sh\n{text}\n")
+            (folder / tool).chmod(0o755)
+    return subprocess.run([ROOT / "scripts/deps", *groups], text=True, capture_output=True,
+                          env={"PATH": str(folder), "PYTHON": "/bin/false"})
+
+
+@pytest.mark.parametrize("apt", [None, "libcsv-dev"])
+def test_what_cannot_be_installed_is_named(apt, tmp_path):
+    done = deps(tmp_path, "build", apt=apt)
+    assert done.returncode == 1 and "csv.h (Debian's libcsv-dev)" in done.stderr
+    assert "Containerfile" in done.stderr
+
+
+def test_an_optional_package_stops_nothing(tmp_path):
+    done = deps(tmp_path, "test", apt="python3-segyio")
+    assert done.returncode == 0 and re.search("did install .* python3-pytest", done.stdout)
+    assert "without python3-segyio" in done.stdout
+
+
+def make_one_object(folder, *settings):
+    return call("make", "-C", ROOT, f"BUILD={folder}", *settings,
+                folder / "generic/src/base/error.o")
+
+
+def test_a_change_of_compiler_or_mpi_builds_anew_but_installing_does_not(tmp_path):
+    wrapper = tmp_path / "mpicc.other"
+    wrapper.write_text("#!/bin/sh\necho icc -I/other/include -Xlinker -rpath -Xlinker /o -lother\n")
+    wrapper.chmod(0o755)
+    other = f"MPICC={wrapper}"
+    for settings in [], ["CC=gcc", "LDFLAGS=-Wl,-rpath,'$$ORIGIN'"], ["CC=gcc", other], [other]:
+        assert "compile src" in make_one_object(tmp_path, *settings)
+        assert "compile src" not in make_one_object(tmp_path, *settings)
+    planned = call("make", "-n", "-C", ROOT, f"BUILD={tmp_path}", "install")
+    assert "-isystem /other/include" in planned and "-Xlinker /o -lother" in planned
+    assert "compile src/base/error.c" not in planned
+
+
+def test_a_sleef_without_the_deterministic_functions_is_refused(tmp_path, capfd):
+    (tmp_path / "sleef.h").write_text("double Sleef_expd1_u10purecfma(double);\n")
+    with pytest.raises(subprocess.CalledProcessError):
+        make_one_object(tmp_path, f"CPPFLAGS=-I{tmp_path}")
+    assert "Use a SLEEF 3 release" in capfd.readouterr().err

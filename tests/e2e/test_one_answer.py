@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from support import (NO_GLIBC_FMA, ROOT, assert_same, campaign, experiment, isas, journal_of,
-                     records, run, shoal, start, wait_for)
+from support import (NO_GLIBC_FMA, ROOT, SHOAL, assert_same, campaign, experiment, isas,
+                     journal_of, records, run, shoal, start, wait_for)
 
 DRAWS = """wall_angle = sweep(0, 50)
 speed = lognormal(-1.5, 0.2)
@@ -17,6 +17,7 @@ wall_tilt = triangular(-5, 0, 10)
 [case b]
 obstacle = choice(wall, cylinder)
 """
+# For Open MPI alone. Over TCP, Debian 12's MPICH can hang in MPI_Finalize, whatever the program.
 TCP = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
 
 
@@ -81,9 +82,10 @@ def test_the_manuals_numpy_regenerates_the_streams(tmp_path, probe):
 
 def test_a_rank_that_dies_ends_the_job(tmp_path, probe):
     path = experiment(tmp_path, "probe", 10**5, "delay = 1")
-    done = shoal("run", path, *probe, "-o", tmp_path / "r.nc", ranks=3, status=None,
-                 env={"PROBE_DOOMED_RANK": "1"})
-    assert done.returncode != 0 and "rank 1" in done.stderr
+    words = ["run", path, *probe, "-o", tmp_path / "r.nc"]
+    doomed = ["env", "PROBE_DOOMED_RANK=2", "OMPI_COMM_WORLD_RANK=2", SHOAL, *words]
+    done = shoal(*words, ":", "-n", 1, *doomed, ranks=2, status=None)
+    assert done.returncode != 0 and "signal 9" in done.stdout + done.stderr
     assert not (tmp_path / "r.nc").exists()
 
 
