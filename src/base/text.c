@@ -38,7 +38,7 @@ bool text_is_digit(char c)
 }
 
 /* Word processors put a minus sign or a dash where a hyphen was typed. */
-static const char *copy_sign(const char *text, char *sign)
+const char *text_sign(const char *text, char *sign)
 {
     static const char *const minus_signs[] = {"-", "\u2212", "\u2013", "\u2010", "\u2011"};
     *sign = '+';
@@ -55,7 +55,7 @@ const char *text_number(const char *text, double *number)
 {
     enum { LONGEST = 400 };
     char plain[LONGEST + 16];
-    text = copy_sign(text, &plain[0]);
+    text = text_sign(text, &plain[0]);
     size_t length = strspn(text, "0123456789.");
     if (length == 0 || length > LONGEST)
         return NULL;
@@ -64,7 +64,7 @@ const char *text_number(const char *text, double *number)
     char *end = plain + 1 + length;
 
     if (*text == 'e' || *text == 'E') {
-        const char *digits = copy_sign(text + 1, &end[1]);
+        const char *digits = text_sign(text + 1, &end[1]);
         length = strspn(digits, "0123456789");
         if (length > 0 && length < 8) {
             end[0] = 'e';

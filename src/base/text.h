@@ -14,6 +14,9 @@ bool text_same(const char *a, const char *b);
 
 bool text_is_digit(char c);
 
+/* Reads a sign, if there is one, as '+' or '-'. Returns what follows it. */
+const char *text_sign(const char *text, char *sign);
+
 /* Reads a finite decimal number at the start of the text. Returns what follows it, or NULL. */
 const char *text_number(const char *text, double *number);
 

@@ -17,6 +17,21 @@ char *campaign_journal_path(struct pool *pool, const char *output)
     return pool_print(pool, "%s.journal", output);
 }
 
+bool campaign_stored_identity(const char *output, bool force, struct pool *pool,
+                              const char **identity, struct error *error)
+{
+    if (!journal_peek(campaign_journal_path(pool, output), pool, identity, error))
+        return false;
+    if (*identity || force || !file_exists(output))
+        return true;
+    struct result *result = result_open(output, error);
+    if (!result)
+        return error->status != EXIT_FAILED;
+    *identity = pool_print(pool, "%s", result_facts(result)->identity);
+    result_close(result);
+    return true;
+}
+
 static bool refuse_foreign(const struct campaign *campaign, const char *path, const char *identity,
                            struct error *error)
 {

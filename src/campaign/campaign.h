@@ -20,6 +20,11 @@ struct campaign {
     bool already_finished;
 };
 
+/* The identity of the journal at an output, or else of the result unless that is to be replaced;
+ * NULL if there is none to read. It is false only for a fault of the file system. */
+bool campaign_stored_identity(const char *output, bool force, struct pool *pool,
+                              const char **identity, struct error *error);
+
 /* Takes the lock and leaves the journal holding every run that need not be done again. */
 bool campaign_open(struct campaign *campaign, struct error *error);
 

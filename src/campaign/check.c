@@ -105,7 +105,7 @@ static void print_costs(const struct plan *plan, struct request *request)
 bool campaign_check(struct request *request, struct error *error)
 {
     struct plan plan = {0};
-    bool valid = request_plan(request, &plan, error);
+    bool valid = request_plan(request, NULL, &plan, error);
     if (valid) {
         printf("%s is valid\nstudy    %s\n", plan.input.path, plan.study->name);
         print_points(&plan);

@@ -21,12 +21,15 @@ static bool find_level(const struct parameter *field, const struct value *sweep,
     if (!value_parse(field, text, pool, &wanted, error))
         return false;
     double least = INFINITY;
+    double widest = 0;
+    for (int i = 0; i < sweep->count; i++)
+        widest = fmax(widest, fabs(sweep->numbers[i]));
     for (int i = 0; wanted.kind == VALUE_CONSTANT && i < sweep->count; i++) {
         const char *label = value_label(field, sweep, i);
         double distance = label
                               ? (strcmp(label, value_label(field, &wanted, 0)) == 0 ? 0 : INFINITY)
                               : fabs(sweep->numbers[i] - wanted.numbers[0]);
-        if (distance < least && distance <= 1e-9 * fabs(sweep->numbers[i])) {
+        if (distance < least && distance <= fmax(1e-9 * fabs(sweep->numbers[i]), 1e-11 * widest)) {
             least = distance;
             *level = i;
         }

@@ -3,7 +3,8 @@
 
 #include "src/methods/methods.h"
 
-bool request_plan(const struct request *request, struct plan *plan, struct error *error)
+bool request_plan(const struct request *request, const char *stored, struct plan *plan,
+                  struct error *error)
 {
     if (!input_read(&plan->input, request->paths[0], error))
         return false;
@@ -11,5 +12,6 @@ bool request_plan(const struct request *request, struct plan *plan, struct error
         if (!input_override(&plan->input, request->assignments[i], request->assignment_flags[i],
                             error))
             return false;
-    return plan_create(plan, request->studies, request->shard, error) && plan_validate(plan, error);
+    return plan_create_stored(plan, request->studies, request->shard, stored, error) &&
+           plan_validate(plan, error);
 }

@@ -44,7 +44,14 @@ static bool read_on_rank_0(struct job *job, struct error *error)
     const char *block_runs = getenv("SHOAL_BLOCK_RUNS");
     if (block_runs && *block_runs && !text_whole_number(block_runs, &job->pace.fixed_size))
         return refuse(error, "SHOAL_BLOCK_RUNS=%s: write a whole number of runs", block_runs);
-    return request_plan(job->request, &job->plan, error);
+    struct request *request = job->request;
+    const char *stored;
+    if (!campaign_stored_identity(request->output, request->force, &request->pool, &stored,
+                                  error) ||
+        !request_plan(request, stored, &job->plan, error))
+        return false;
+    identity_tell_of_release(&job->plan, request->output);
+    return true;
 }
 
 /* Makes the plan from rank 0's input, and holds this rank's terms against rank 0's. */
@@ -53,6 +60,7 @@ static bool follow(struct job *job, struct reader reader, struct error *error)
     struct request *request = job->request;
     const char *theirs = reader_bytes(&reader, &request->pool, NULL);
     const char *theirs_without_plan = reader_bytes(&reader, &request->pool, NULL);
+    job->plan.input.as_release_1 = reader_number(&reader);
     bool has_plan =
         (input_unpack(&job->plan.input, &reader) || refuse(error, "cannot read rank 0's input")) &&
         plan_create(&job->plan, request->studies, request->shard, error);
@@ -75,6 +83,7 @@ static bool share_plan(struct job *job, struct error *error)
         const char *without_plan = terms_of(job->request, NULL, &job->request->pool);
         buffer_put_bytes(&bytes, terms, strlen(terms));
         buffer_put_bytes(&bytes, without_plan, strlen(without_plan));
+        buffer_put_number(&bytes, job->plan.input.as_release_1);
         input_pack(&job->plan.input, &bytes);
     }
     struct reader reader = job_broadcast(bytes);

@@ -18,7 +18,7 @@ static bool plan_of_journal(const struct request *request, struct journal *journ
         !record_read_opening(&journal->opening, &stored, &shard, &plan->input))
         return refuse(error, "%s: holds no readable experiment yet; run the campaign to go on",
                       journal->path);
-    if (!plan_create(plan, request->studies, shard, error))
+    if (!plan_create_stored(plan, request->studies, shard, stored, error))
         return locate(error, "%s: in its stored experiment, ", journal->path);
     if (!identity_check_model(plan, stored, journal->path, &plan->pool, error))
         return false;

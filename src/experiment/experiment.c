@@ -60,8 +60,8 @@ static bool apply_entry(struct builder *builder, const struct entry *entry)
         return refuse(builder->error, "%s is already set on line %d; keep one of the two",
                       builder->names[index], (*given)->line);
     *given = pool_allocate(builder->pool, 1, sizeof **given);
-    if (!value_parse(&study->parameters[index], entry->value, builder->pool, *given,
-                     builder->error))
+    if (!value_parse_as(builder->input->as_release_1, &study->parameters[index], entry->value,
+                        builder->pool, *given, builder->error))
         return false;
     (*given)->line = entry->line;
     return !in_case || check_case_may_set(builder, index, *given);
@@ -98,6 +98,8 @@ bool experiment_read(struct input *input, const struct study *const *studies, st
         return false;
 
     const struct study *study = experiment->settings.study;
+    if (input->as_release_1 && study->as_release_1)
+        study = experiment->settings.study = study->as_release_1;
     int count = study->parameter_count;
     experiment->has_cases = entries.case_count > 0;
     experiment->case_count = experiment->has_cases ? entries.case_count : 1;

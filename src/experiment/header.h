@@ -2,8 +2,8 @@
 #pragma once
 
 #include "src/experiment/csv_rows.h"
-#include "src/experiment/units.h"
 #include "src/study/study.h"
+#include "src/units/units.h"
 
 struct header_column {
     const struct column_format *format; /* the one that the file has, or NULL */

@@ -32,7 +32,8 @@ struct input {
     struct pool pool;
     const char *path;
     const char *text;
-    bool on_disk; /* tables that it lacks may be read from beside `path` */
+    bool on_disk;      /* tables that it lacks may be read from beside `path` */
+    bool as_release_1; /* read it as that release did, where that has changed */
     struct input_table *tables;
     struct input_override *overrides;
     struct input_clock clock;

@@ -3,8 +3,8 @@
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
-#include "src/experiment/units.h"
 #include "src/study/find.h"
+#include "src/units/units.h"
 
 #include <string.h>
 

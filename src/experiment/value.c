@@ -1,5 +1,5 @@
 /* Parses a value and checks it against its field. */
-#include "src/experiment/value.h"
+#include "src/experiment/value_parser.h"
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
@@ -8,25 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A distribution is refused if more than this share of it lies outside the valid range. */
-#define STRAY_SHARE_LIMIT 1e-3
-
-struct parser {
-    const struct parameter *field;
-    struct pool *pool;
-    struct value *value;
-    struct error *error;
-};
+#define FULL_TURN 360.0
 
 const char *const *field_categories(enum field_type type, const char *const *categories)
 {
     static const char *const switch_words[] = {"off", "on", NULL};
     return type == FIELD_SWITCH ? switch_words : type == FIELD_CATEGORY ? categories : NULL;
-}
-
-static bool is_numeric(const struct parameter *field)
-{
-    return field->type == FIELD_REAL || field->type == FIELD_INTEGER || field->type == FIELD_LIST;
 }
 
 /* The first of these characters that stands outside double quotes, or NULL. */
@@ -79,19 +66,18 @@ static char **split_items(struct parser *parser, char *text, int *count)
     return items;
 }
 
-static bool check_number(struct parser *parser, double number)
+bool field_check(const struct parameter *field, double number, struct error *error)
 {
-    const struct parameter *field = parser->field;
     if (field->type == FIELD_INTEGER && number != floor(number))
-        return refuse(parser->error, "%s is not a whole number", NUMBER_TEXT(number));
-    if (!(number >= field->low && number <= field->high))
-        return refuse(parser->error, "%s is outside the valid range, %s to %s",
+        return refuse(error, "%s is not a whole number", NUMBER_TEXT(number));
+    if (!field_holds(field, number))
+        return refuse(error, "%s is outside the valid range, %s to %s",
                       QUANTITY_TEXT(number, field->unit), NUMBER_TEXT(field->low),
                       QUANTITY_TEXT(field->high, field->unit));
     return true;
 }
 
-static bool parse_bare_numbers(struct parser *parser, char **items, int count, double *numbers)
+bool parse_bare_numbers(struct parser *parser, char **items, int count, double *numbers)
 {
     for (int i = 0; i < count; i++) {
         const char *rest = text_number(items[i], &numbers[i]);
@@ -101,7 +87,8 @@ static bool parse_bare_numbers(struct parser *parser, char **items, int count, d
             return refuse(parser->error, "'%.60s' is not a number, such as 0.25 or 1e-3", items[i]);
         if (*rest)
             return refuse(parser->error,
-                          "'%.60s' is not a plain number; part numbers with commas, and put a unit "
+                          "'%.60s' is not a plain number; part numbers with commas, give them all "
+                          "in one unit, and put that "
                           "once, at the very end",
                           items[i]);
     }
@@ -137,20 +124,21 @@ static bool convert_numbers(struct parser *parser, const char *unit)
     struct conversion conversion;
     if (!units_conversion(unit, parser->field->unit, &conversion, parser->error))
         return false;
+    if (parser->as_release_1)
+        conversion = units_as_release_1(conversion);
     for (int i = 0; i < value->count; i++) {
         value->numbers[i] = units_convert(conversion, value->numbers[i]);
-        if (!check_number(parser, value->numbers[i]))
+        if (!field_check(parser->field, value->numbers[i], parser->error))
             return false;
     }
     return true;
 }
 
-/* Items that are values of the field: a constant's, a list's, a sweep's or a choice's. */
-static bool parse_levels(struct parser *parser, char **items, int count, const char *unit)
+bool parse_levels(struct parser *parser, char **items, int count, const char *unit)
 {
     struct value *value = parser->value;
     make_room(parser, count);
-    if (is_numeric(parser->field))
+    if (field_is_numeric(parser->field))
         return parse_bare_numbers(parser, items, count, value->numbers) &&
                convert_numbers(parser, unit);
     if (*unit)
@@ -173,7 +161,7 @@ static bool parse_levels(struct parser *parser, char **items, int count, const c
 static bool parse_constant(struct parser *parser, char *text)
 {
     const struct parameter *field = parser->field;
-    if (!is_numeric(field)) {
+    if (!field_is_numeric(field)) {
         text = text_unquote(text);
         return parse_levels(parser, &text, 1, "");
     }
@@ -247,63 +235,27 @@ static bool check_levels_differ(struct parser *parser)
     for (int i = 1; i < value->count; i++)
         if (sorted[i] == sorted[i - 1])
             return refuse(parser->error, "the sweep holds %s twice; give each value once",
-                          is_numeric(parser->field) ? NUMBER_TEXT(sorted[i]) : "a category");
+                          field_is_numeric(parser->field) ? NUMBER_TEXT(sorted[i]) : "a category");
     return true;
 }
 
-static bool check_stays_in_range(struct parser *parser)
+static const char *const sweep_forms[] = {"sweep", "linspace", "geomspace", NULL};
+enum { FORM_SWEEP, FORM_LINSPACE, FORM_GEOMSPACE, FIRST_FAMILY };
+
+const char *const *value_forms(struct pool *pool)
 {
-    const struct distribution *distribution = &parser->value->distribution;
-    const struct parameter *field = parser->field;
-    bool bounded = distribution_is_bounded(distribution);
-    double low = distribution_quantile(distribution, STRAY_SHARE_LIMIT);
-    double high = distribution_quantile(distribution, 1 - STRAY_SHARE_LIMIT);
-    if (bounded)
-        distribution_extent(distribution, &low, &high);
-    if (low >= field->low && high <= field->high)
-        return true;
-    return refuse(parser->error, "draws would reach %s, outside the valid range, %s to %s; %s",
-                  QUANTITY_TEXT(round_to_digits(low < field->low ? low : high, 4), field->unit),
-                  NUMBER_TEXT(field->low), QUANTITY_TEXT(field->high, field->unit),
-                  distribution->family == NORMAL && !bounded
-                      ? "cut it off with normal(mean, sd, lo, hi)"
-                      : "narrow the distribution");
+    struct buffer forms = {0};
+    buffer_append(&forms, sweep_forms, FIRST_FAMILY * sizeof(char *));
+    const struct family *family = families;
+    do
+        buffer_append(&forms, &family->name, sizeof(char *));
+    while (family++->name);
+    return pool_take(pool, &forms);
 }
-
-static bool parse_distribution(struct parser *parser, enum family family, char **items, int count,
-                               const char *unit)
-{
-    const struct parameter *field = parser->field;
-    struct distribution *distribution = &parser->value->distribution;
-    parser->value->kind = VALUE_DRAWN;
-    if (field->type == FIELD_TABLE)
-        return refuse(parser->error, "a file cannot be drawn at random; use a sweep or cases");
-    if (family == CHOICE) {
-        bool parsed = parse_levels(parser, items, count, unit);
-        *distribution = (struct distribution){CHOICE, count, parser->value->numbers, NO_CONVERSION};
-        return parsed;
-    }
-    if (!is_numeric(field))
-        return refuse(parser->error, "it takes categories, which only choice(a, b, ...) can draw");
-
-    make_room(parser, count);
-    *distribution = (struct distribution){family, count, parser->value->numbers};
-    if (!parse_bare_numbers(parser, items, count, parser->value->numbers) ||
-        !distribution_check(distribution, parser->error) ||
-        !units_conversion(unit, field->unit, &distribution->conversion, parser->error))
-        return false;
-    if (field->type == FIELD_INTEGER && (family != INTEGER || distribution->conversion.scale != 1))
-        return refuse(parser->error, "it takes whole numbers; use integer(lo, hi) or choice(...)");
-    return check_stays_in_range(parser);
-}
-
-static const char *const forms[] = {"sweep",      "linspace", "geomspace", "uniform",
-                                    "loguniform", "normal",   "lognormal", "triangular",
-                                    "integer",    "choice",   NULL};
-enum { FORM_SWEEP, FORM_LINSPACE, FORM_GEOMSPACE };
 
 static bool parse_call(struct parser *parser, const char *name, char *arguments)
 {
+    const char *const *forms = value_forms(parser->pool);
     int form = words_find(forms, name);
     if (form < 0) {
         error_set(parser->error, EXIT_BAD_INPUT, "unknown form '%.60s(...)'", name);
@@ -316,7 +268,7 @@ static bool parse_call(struct parser *parser, const char *name, char *arguments)
     *closing = 0;
     if (parser->field->type == FIELD_LIST)
         return refuse(parser->error, "a list cannot be swept or drawn; vary it with cases");
-    if (is_numeric(parser->field) && has_decimal_comma(arguments))
+    if (field_is_numeric(parser->field) && has_decimal_comma(arguments))
         return refuse_decimal_comma(parser->error);
 
     int count;
@@ -324,10 +276,10 @@ static bool parse_call(struct parser *parser, const char *name, char *arguments)
     const char *unit = text_trim(closing + 1);
     if (parser->field->type == FIELD_TABLE && count > CASE_LIMIT)
         return refuse(parser->error, "a sweep holds at most %d files", CASE_LIMIT);
-    if (form > FORM_GEOMSPACE)
-        return parse_distribution(parser, words_find(family_names, name), items, count, unit);
+    if (form >= FIRST_FAMILY)
+        return parse_distribution(parser, &families[form - FIRST_FAMILY], items, count, unit);
     parser->value->kind = VALUE_SWEEP;
-    if (form != FORM_SWEEP && !is_numeric(parser->field))
+    if (form != FORM_SWEEP && !field_is_numeric(parser->field))
         return refuse(parser->error, "it takes no numbers; use sweep(a, b, ...)");
     bool parsed = form == FORM_SWEEP
                       ? parse_levels(parser, items, count, unit)
@@ -342,7 +294,8 @@ static bool parse(struct parser *parser, char *text)
     size_t letters = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
     char *bracket = text + letters + strspn(text + letters, " \t");
     char *name = pool_copy(parser->pool, text, letters);
-    bool is_path = parser->field->type == FIELD_TABLE && words_find(forms, name) < 0;
+    bool is_path =
+        parser->field->type == FIELD_TABLE && words_find(value_forms(parser->pool), name) < 0;
     if (letters > 0 && *bracket == '(' && !is_path)
         return parse_call(parser, name, bracket + 1);
     return parse_constant(parser, text);
@@ -351,8 +304,14 @@ static bool parse(struct parser *parser, char *text)
 bool value_parse(const struct parameter *field, const char *text, struct pool *pool,
                  struct value *value, struct error *error)
 {
+    return value_parse_as(false, field, text, pool, value, error);
+}
+
+bool value_parse_as(bool release_1, const struct parameter *field, const char *text,
+                    struct pool *pool, struct value *value, struct error *error)
+{
     *value = (struct value){VALUE_CONSTANT};
-    struct parser parser = {field, pool, value, error};
+    struct parser parser = {field, release_1, pool, value, error};
     if (!parse(&parser, text_trim(pool_print(pool, "%s", text))))
         return locate(error, "%s = %.60s%s: ", field->name, text, strlen(text) > 60 ? "..." : "");
     if (field->fixed && value->kind != VALUE_CONSTANT)
@@ -371,6 +330,8 @@ const char *value_label(const struct parameter *field, const struct value *value
 void field_store(const struct parameter *field, double number, void *parameters)
 {
     void *member = (char *)parameters + field->offset;
+    if (field->periodic && (number < field->low || number > field->high))
+        number -= FULL_TURN * floor(number / FULL_TURN);
     if (field->type == FIELD_REAL)
         *(double *)member = number;
     else

@@ -5,6 +5,8 @@
 #include "src/experiment/distribution.h"
 #include "src/study/study.h"
 
+#include <math.h>
+
 enum value_kind { VALUE_CONSTANT, VALUE_SWEEP, VALUE_DRAWN };
 
 struct value {
@@ -20,6 +22,18 @@ struct value {
 /* The message of a refusal starts with the parameter's name. */
 bool value_parse(const struct parameter *field, const char *text, struct pool *pool,
                  struct value *value, struct error *error);
+bool value_parse_as(bool release_1, const struct parameter *field, const char *text,
+                    struct pool *pool, struct value *value, struct error *error);
+
+/* The names of the sweeps and distributions, ending with NULL. */
+const char *const *value_forms(struct pool *pool);
+
+/* Whether a number lies in a numeric field's range; and whether it is valid, with the cause. */
+static inline bool field_holds(const struct parameter *field, double number)
+{
+    return field->periodic ? fabs(number) < 1e15 : number >= field->low && number <= field->high;
+}
+bool field_check(const struct parameter *field, double number, struct error *error);
 
 /* The categories of a categorical field or a switch, or NULL. */
 const char *const *field_categories(enum field_type type, const char *const *categories);

@@ -83,7 +83,7 @@ static bool merge_tallies(struct cursor *cursor, uint64_t end, struct tally *tal
         if (!journal_read(cursor->journal, entry_at(cursor, i), &cursor->payload, error))
             return false;
         if (!tally_merge_packed(tally, cursor->payload.data, cursor->payload.size))
-            return fail(error, "%s: a block does not fit this experiment; start over with --force",
+            return fail(error, "%s: a block does not fit this experiment; remove it to start over",
                         cursor->journal->path);
     }
     return true;

@@ -91,6 +91,25 @@ static bool lock(struct journal *journal, struct error *error)
                   journal->path);
 }
 
+bool journal_peek(const char *path, struct pool *pool, const char **identity, struct error *error)
+{
+    struct stat facts;
+    struct record_file file = {open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
+    if (file.descriptor < 0 || fstat(file.descriptor, &facts) != 0)
+        file.fault = errno_is_fault(errno) ? errno : 0;
+    else if (S_ISREG(facts.st_mode))
+        file.size = facts.st_size;
+    struct record record;
+    struct buffer payload = {0};
+    bool found = record_file_read(&file, 0, &record, &payload) && record.kind == RECORD_OPENING;
+    *identity =
+        found ? reader_bytes(&(struct reader){payload.data, payload.size}, pool, NULL) : NULL;
+    buffer_free(&payload);
+    if (file.descriptor >= 0)
+        close(file.descriptor);
+    return !file.fault || file_fail(path, "read", file.fault, error);
+}
+
 bool journal_open(struct journal *journal, const char *path, bool to_write, struct error *error)
 {
     *journal = (struct journal){.path = path, .synced_at = clock_seconds()};

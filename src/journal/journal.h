@@ -33,6 +33,9 @@ struct journal {
     uint64_t synced_end;
 };
 
+/* The identity in a journal's first record, or NULL. It is false only if a read fails. */
+bool journal_peek(const char *path, struct pool *pool, const char **identity, struct error *error);
+
 /* To write, it creates the file if need be and takes its lock; nothing in it changes yet. */
 bool journal_open(struct journal *journal, const char *path, bool to_write, struct error *error);
 void journal_close(struct journal *journal);

@@ -2,6 +2,7 @@
 #include "src/methods/methods.h"
 
 #include "src/base/text.h"
+#include "src/plan/identity.h"
 #include "src/statistics/estimate.h"
 
 extern const struct method precision_method, sensitivity_method;
@@ -30,6 +31,19 @@ bool plan_create(struct plan *plan, const struct study *const *studies, struct s
             active++->method = *method;
     }
     return plan_lay_out_columns(plan, error);
+}
+
+bool plan_create_stored(struct plan *plan, const struct study *const *studies, struct shard shard,
+                        const char *identity, struct error *error)
+{
+    for (int attempt = 0;; attempt++) {
+        *plan = (struct plan){plan->input, plan->pool};
+        plan->input.as_release_1 = attempt == 1;
+        bool created = plan_create(plan, studies, shard, error);
+        if (attempt == 2 || !identity ||
+            (created && strcmp(identity_of(plan, shard, &plan->pool), identity) == 0))
+            return created;
+    }
 }
 
 const struct active_method *methods_stager(const struct plan *plan)

@@ -16,6 +16,12 @@ struct active_method {
 bool plan_create(struct plan *plan, const struct study *const *studies, struct shard shard,
                  struct error *error);
 
+/* As plan_create, for the campaign that a file of this identity holds. Where only release 1's
+ * reading of the experiment has that identity, it takes that reading. Without an identity it is
+ * plan_create. */
+bool plan_create_stored(struct plan *plan, const struct study *const *studies, struct shard shard,
+                        const char *identity, struct error *error);
+
 /* The method that hands out a point's runs in stages, or NULL if they all come at once. */
 const struct active_method *methods_stager(const struct plan *plan);
 

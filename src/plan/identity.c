@@ -28,7 +28,7 @@ static char *value_text(const struct parameter *field, const struct value *value
     struct buffer text = {0};
     if (value->kind != VALUE_CONSTANT)
         buffer_print(&text, "%s(",
-                     value->kind == VALUE_SWEEP ? "sweep" : family_names[distribution->family]);
+                     value->kind == VALUE_SWEEP ? "sweep" : distribution->family->name);
     bool spelled = value->count <= SPELLED_NUMBERS || field->type == FIELD_TABLE;
     for (int i = 0; spelled && i < value->count; i++) {
         const char *label = value_label(field, value, i);
@@ -42,6 +42,9 @@ static char *value_text(const struct parameter *field, const struct value *value
         buffer_print(&text, "%d values with checksum %08lx", value->count,
                      checksum_numbers(0, value->numbers, value->count));
     buffer_print(&text, "%s", value->kind != VALUE_CONSTANT ? ")" : value->count ? "" : "none");
+    if (distribution->shares)
+        buffer_print(&text, " by weights with checksum %08lx",
+                     checksum_numbers(0, distribution->shares, value->count));
     if (value->kind == VALUE_DRAWN && distribution->conversion.scale != 1)
         buffer_print(&text, " times %s", NUMBER_TEXT(distribution->conversion.scale));
     if (value->kind == VALUE_DRAWN && distribution->conversion.offset != 0)
@@ -149,10 +152,19 @@ void identity_explain(const char *here, const char *there, struct error *error)
     pool_free(&pool);
 }
 
+void identity_tell_of_release(const struct plan *plan, const char *path)
+{
+    if (plan->input.as_release_1)
+        notice("%s is from release 1, and stays as that release had it: %s", path,
+               plan->study->difference ? plan->study->difference
+                                       : "temperatures keep their rounding errors");
+}
+
 bool identity_check_model(const struct plan *plan, const char *stored, const char *path,
                           struct pool *pool, struct error *error)
 {
     const char *identity = identity_of(plan, plan->shard, pool);
+    identity_tell_of_release(plan, path);
     if (strcmp(identity, stored) == 0)
         return true;
     error_set(error, EXIT_BAD_INPUT, "%s is from another model than this Shoal's: ", path);

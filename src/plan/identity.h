@@ -15,6 +15,9 @@ bool identity_is_default(const struct parameter *field, const struct value *valu
 /* Appends what differs to an error, as in "seed is 2 here and 1 there". */
 void identity_explain(const char *here, const char *there, struct error *error);
 
+/* Says so if a plan is release 1's reading of its experiment. */
+void identity_tell_of_release(const struct plan *plan, const char *path);
+
 /* Refuses a file whose stored experiment, read by this Shoal, no longer has its stored identity. */
 bool identity_check_model(const struct plan *plan, const char *stored, const char *path,
                           struct pool *pool, struct error *error);

@@ -106,7 +106,8 @@ const struct plan *result_plan(struct result *result, const struct study *const 
     if (!result_check(result, error))
         return NULL;
 
-    result->has_plan = plan_create(&result->plan, studies, result->facts.shard, error);
+    result->has_plan = plan_create_stored(&result->plan, studies, result->facts.shard,
+                                          result->facts.identity, error);
     if (result->has_plan)
         return &result->plan;
     const char *plugin = dataset_get_text(dataset, NC_GLOBAL, "plugin");

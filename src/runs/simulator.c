@@ -63,9 +63,9 @@ static void store_draws(const struct parameter *field, const double *draws, int 
     bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
     for (int i = 0; i < count; i++, parameters += size) {
         double draw = draws[i];
-        if (ranged && (draw < own.low || draw > own.high))
+        if (ranged && !field_holds(&own, draw))
             status[i] = RUN_INVALID_DRAW;
-        else if (own.type == FIELD_REAL)
+        else if (own.type == FIELD_REAL && !own.periodic)
             *(double *)(parameters + own.offset) = draw;
         else
             field_store(&own, draw, parameters);

@@ -101,7 +101,7 @@ static const struct parameter parameters[] = {
      .categories = WORDS("paper", "min_energy")},
     {OWN(current_speed), FIELD_REAL, "m/s", "0", 0, 10, "speed of a steady, uniform current"},
     {OWN(current_direction), FIELD_REAL, "degree", "0", -360, 360,
-     "where the current flows to, from the x axis towards y"},
+     "where the current flows to, from the x axis towards y", .periodic = true},
     {OWN(battery), FIELD_REAL, "J", "auto", 0, 1e15, "energy on board; auto is no limit"},
     {OWN(max_depth), FIELD_REAL, "m", "auto", 1, DEEPEST,
      "operating depth; auto, here and below, is the vehicle's own"},

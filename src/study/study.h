@@ -86,7 +86,8 @@ struct parameter {
     const char *help;    /* one line, lower case, no full stop */
     const char *const *categories;
     const struct table_format *format;
-    bool fixed; /* one value for the whole experiment: not swept, sampled or set by a case */
+    bool periodic; /* a direction in degrees: any value is valid, and wraps into the range */
+    bool fixed;    /* one value for the whole experiment: not swept, sampled or set by a case */
     /* A categorical parameter and one of its categories, without which this one has no effect. */
     const char *used_with[2];
 };
@@ -164,6 +165,10 @@ struct study {
     bool in_lanes;             /* whether a lane of runs takes little longer than one run */
     const char *library;       /* a plugin's path, or NULL */
     uint32_t library_checksum; /* CRC-32 of that file */
+    /* If a default has changed, the study as release 1 had it, by which that release's files are
+     * read; and in that one, a clause that tells the user what differs. */
+    const struct study *as_release_1;
+    const char *difference;
     size_t parameters_size;
     const struct parameter *parameters;
     int parameter_count;

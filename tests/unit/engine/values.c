@@ -43,6 +43,17 @@ TEST(units_convert_to_the_parameters_own)
     pool_free(&pool);
 }
 
+TEST(temperatures_convert_to_the_numbers_that_one_would_type)
+{
+    struct value value = parsed("heat", "sweep(32, 50, 68, 212, -58, 32.018) degF");
+    const double expected[] = {0, 10, 20, 100, -50, 0.01};
+    CU_ASSERT(memcmp(value.numbers, expected, sizeof expected) == 0);
+    CU_ASSERT_EQUAL(parsed("heat", "273.16 K").numbers[0], 0.01);
+    value = parsed("heat", "integer(32, 212) degF");
+    CU_ASSERT_EQUAL(distribution_quantile(&value.distribution, 0.999), 100);
+    pool_free(&pool);
+}
+
 TEST(sweeps_hold_the_numbers_that_one_would_type)
 {
     struct value value = parsed("x", "linspace(-0.3, 0.7, 11)");
@@ -93,6 +104,17 @@ TEST(bad_values_are_refused_with_their_cause)
         {"x", "geomspace(0, 1, 3)", "one sign"},
         {"x", "linspace(0, 1, 1e7)", "from 1 to"},
         {"speed", "normal(1, 0.5)", "normal(mean, sd, lo, hi)"},
+        {"speed", "normal(0.5, 0.5)", "moves the mean to 0.644 m/s"},
+        {"speed", "normal(9, 1, 0, inf)", "outside the valid range"},
+        {"speed", "uniform(0, inf)", "not a number"},
+        {"angle", "normal(170, 20)", "do not cut it off"},
+        {"x", "normal(0, -1)", "sd not below 0"},
+        {"x", "normal(0, 0, 1, 2)", "leave nothing"},
+        {"x", "lognormal(mean = 1, sigma = 2)", "lognormal(mean = M, sd = S)"},
+        {"x", "lognormal(mean = -1, sd = 2)", "mean above 0"},
+        {"x", "choice(1: 2, 3)", "every item a weight"},
+        {"x", "choice(1: 2, 3: -1)", "weight of 3"},
+        {"x", "beta(1, 2)", "beta(a, b, lo, hi)"},
         {"speed", "uniform(0, 10.001)", "outside the valid range"},
         {"gains", "sweep(1, 2)", "cases"},
         {"speed", "auto", "not a number"},
@@ -136,6 +158,19 @@ TEST(inverse_cdfs_undo_their_cdfs)
     CU_ASSERT_EQUAL(quantile_of("count", "integer(2, 5)", 0x1p-53), 2);
     CU_ASSERT_EQUAL(quantile_of("count", "integer(2, 5)", 1 - 0x1p-53), 5);
     CU_ASSERT_EQUAL(quantile_of("x", "choice(7, 3, 9)", 0.5), 3);
+    pool_free(&pool);
+}
+
+TEST(a_distribution_may_be_open_at_one_end_or_have_no_spread)
+{
+    ASSERT_NEAR(quantile_of("speed", "normal(0, 1, 0, inf)", 0.5), 0.6744897501960817, 1e-14);
+    ASSERT_NEAR(quantile_of("x", "normal(0, 1, -Inf, 0)", 0.5), -0.6744897501960817, 1e-14);
+    CU_ASSERT(isfinite(quantile_of("x", "normal(0, 1, 0, inf)", 1 - 0x1p-53)));
+    for (const char *const *text =
+             WORDS("normal(1, 0)", "normal(1, 0, 1, 2)", "lognormal(0, 0)", "uniform(1, 1)",
+                   "loguniform(1, 1)", "triangular(1, 1, 1)");
+         *text; text++)
+        CU_ASSERT(quantile_of("x", *text, 1e-9) == 1 && quantile_of("x", *text, 0.9) == 1);
     pool_free(&pool);
 }
 

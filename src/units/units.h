@@ -5,6 +5,7 @@
 
 struct conversion {
     double scale, offset;
+    double full_scale; /* beside an offset, `scale` has 12 digits and this all; or 0 */
 };
 
 #define NO_CONVERSION ((struct conversion){1, 0})
@@ -15,6 +16,12 @@ bool units_conversion(const char *written, const char *own, struct conversion *c
 
 /* For written numbers: rounds away the conversion's last digits, so that 300 mm is 0.3 m. */
 double units_convert(struct conversion conversion, double number);
+
+/* The conversion as release 1 made it, which left 32 degF at 1.4e-11 degC. */
+static inline struct conversion units_as_release_1(struct conversion conversion)
+{
+    return (struct conversion){conversion.scale, conversion.offset};
+}
 
 /* The unit, or "" for a pure number. */
 const char *units_shown(const char *unit);

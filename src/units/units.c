@@ -1,5 +1,5 @@
 /* UDUNITS-2, with the spellings that mariners use and guards where it is too willing. */
-#include "src/experiment/units.h"
+#include "src/units/units.h"
 
 #include "src/base/text.h"
 
@@ -88,8 +88,10 @@ static bool linear_conversion(ut_unit *from, ut_unit *to, struct conversion *con
     double offset = cv_convert_double(converter, 0);
     double scale = cv_convert_double(converter, 1) - offset;
     double bend = cv_convert_double(converter, 2) - offset - 2 * scale;
+    double full_scale = offset == 0 ? 0 : (cv_convert_double(converter, 0x1p40) - offset) * 0x1p-40;
     cv_free(converter);
-    *conversion = (struct conversion){offset == 0 ? scale : round_to_digits(scale, 12), offset};
+    *conversion =
+        (struct conversion){offset == 0 ? scale : round_to_digits(scale, 12), offset, full_scale};
     return scale > 0 && isfinite(scale) && fabs(bend) <= 1e-9 * scale;
 }
 
@@ -148,6 +150,10 @@ double units_convert(struct conversion conversion, double number)
 {
     if (conversion.scale == 1 && conversion.offset == 0)
         return number;
+    if (conversion.full_scale != 0) { /* an offset's own rounding is of one size at any level */
+        double level = number * conversion.full_scale + conversion.offset;
+        return round_to_digits(fabs(level) < 100 ? rint(level * 1e11) / 1e11 : level, 13) + 0.0;
+    }
     return round_to_digits(number * conversion.scale + conversion.offset,
                            conversion.offset == 0 ? 15 : 13);
 }
