@@ -169,7 +169,8 @@ static bool parse_constant(struct parser *parser, char *text)
         make_room(parser, 0);
         return true;
     }
-    if (text_same(text, "auto") && text_same(field->initial, "auto") && field->type == FIELD_REAL) {
+    if (text_same(text, "auto") && (field->takes_auto || text_same(field->initial, "auto")) &&
+        field->type == FIELD_REAL) {
         make_room(parser, 1);
         parser->value->numbers[0] = NAN;
         return true;

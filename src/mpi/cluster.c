@@ -50,12 +50,11 @@ void cluster_start(void)
     pulse_begin();
 }
 
-/* A launcher can hang, or give a status of its own, so a job script may ask for it in a file. Rank
- * 0 knows best. */
+/* A launcher can hang, or give a status of its own, so a job script may ask for it in a file. */
 static void leave_status(enum exit_status status)
 {
     const char *path = getenv("SHOAL_STATUS_FILE");
-    FILE *file = path && *path ? fopen(path, job.rank == 0 ? "w" : "wx") : NULL;
+    FILE *file = job.rank == 0 && path && *path ? fopen(path, "w") : NULL;
     if (file) {
         fprintf(file, "%d\n", status);
         fclose(file);
@@ -69,8 +68,7 @@ static size_t transfer_count(void)
 
 void cluster_finish(enum exit_status status)
 {
-    if (job.rank == 0)
-        leave_status(status);
+    leave_status(status);
     if (!job.has_mpi)
         return;
     if (!pulse_end(status))

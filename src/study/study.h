@@ -86,8 +86,9 @@ struct parameter {
     const char *help;    /* one line, lower case, no full stop */
     const char *const *categories;
     const struct table_format *format;
-    bool periodic; /* a direction in degrees: any value is valid, and wraps into the range */
-    bool fixed;    /* one value for the whole experiment: not swept, sampled or set by a case */
+    bool takes_auto; /* although that is not its default */
+    bool periodic;   /* a direction in degrees: any value is valid, and wraps into the range */
+    bool fixed;      /* one value for the whole experiment: not swept, sampled or set by a case */
     /* A categorical parameter and one of its categories, without which this one has no effect. */
     const char *used_with[2];
 };
