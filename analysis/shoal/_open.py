@@ -1,8 +1,11 @@
 """Opens results and replays, and refuses whatever is neither."""
 
+import mmap
 import os
 from pathlib import Path
+from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -19,14 +22,29 @@ def damaged(path: Path, cause: object) -> InputError:
     return InputError(f"{path}: damaged, or changed since Shoal wrote it ({cause})")
 
 
+def open_despite_locks(path: Path, **options: Any) -> xr.Dataset:
+    """HDF5 locks a file that it reads, and reports a lock that fails as it does damage.
+
+    It takes no lock on a file mapped into memory. Its own switch, HDF5_USE_FILE_LOCKING, would
+    have to be set before it is loaded, and would hold for every file of the caller's.
+    """
+    try:
+        return xr.open_dataset(path.absolute(), engine="netcdf4", **options)
+    except OSError:
+        with path.open("rb") as file:
+            memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("mapped", memory=memory))
+        return xr.open_dataset(store, **options)
+
+
 def open_netcdf(path: Path, leave_out: list[str]) -> xr.Dataset:
     if not os.path.exists(path) and os.path.exists(f"{path}.journal"):
         raise InputError(f"{path}: its campaign is unfinished; `shoal run` resumes it, and "
                          "`shoal summary` shows it so far")
     check_readable(path)
     try:
-        return xr.open_dataset(path.absolute(), engine="netcdf4", decode_times=False,
-                               decode_timedelta=False, cache=False, drop_variables=leave_out)
+        return open_despite_locks(path, decode_times=False, decode_timedelta=False, cache=False,
+                                  drop_variables=leave_out)
     except (OSError, RuntimeError, ValueError, AttributeError):
         with path.open("rb") as file:
             if file.read(len(HDF5_SIGNATURE)) == HDF5_SIGNATURE:

@@ -5,6 +5,7 @@
 #include "src/driver/cores.h"
 #include "src/driver/team.h"
 #include "src/result/write.h"
+#include "src/summary/draws.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -109,6 +110,7 @@ bool campaign_check(struct request *request, struct error *error)
     if (valid) {
         printf("%s is valid\nstudy    %s\n", plan.input.path, plan.study->name);
         print_points(&plan);
+        draws_print(&plan, "         ");
         print_costs(&plan, request);
     }
     plan_free(&plan);

@@ -4,6 +4,7 @@
 #include "src/campaign/request.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
+#include "src/summary/print.h"
 
 #include <inttypes.h>
 
@@ -91,7 +92,7 @@ static bool merge(struct merger *merger)
         error_set(merger->error, EXIT_STOPPED,
                   "shoal: stopped; run the same command again to merge");
     campaign_close(&campaign);
-    return merged;
+    return merged && summary_warn(request->output, merger->error);
 }
 
 bool campaign_merge(struct request *request, struct error *error)

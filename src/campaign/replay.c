@@ -1,8 +1,10 @@
-/* Simulates one stored run again, and writes its time series. */
+/* Simulates one run of a result or a journal again, and writes its time series. */
 #include "src/base/files.h"
 #include "src/base/replace.h"
 #include "src/base/text.h"
-#include "src/campaign/request.h"
+#include "src/campaign/campaign.h"
+#include "src/campaign/unfinished.h"
+#include "src/journal/cursor.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
 #include "src/result/replay_file.h"
@@ -178,10 +180,28 @@ static bool replay_stored(struct result *result, struct replay replay, struct re
     return done;
 }
 
+static bool replay_journalled(const struct journal *journal, struct replay replay,
+                              struct request *request, struct error *error)
+{
+    if (replay.plan->settings->store == STORE_SUMMARY)
+        return replay_run(replay, NULL, request, error);
+    struct cursor cursor = cursor_create(journal);
+    cursor_start(&cursor, replay.point);
+    bool done = cursor_read(&cursor, replay.run, 1, RUN_NOT_RUN, error) &&
+                replay_run(replay, status_was_run(cursor.rows.status[0]) ? &cursor.rows : NULL,
+                           request, error);
+    cursor_free(&cursor);
+    return done;
+}
+
 static bool check_output(struct request *request, struct error *error)
 {
-    if (file_same(request->output, request->paths[0]))
-        return refuse(error, "%s is the result itself; choose another output with -o",
+    const char *own_journal = campaign_journal_path(&request->pool, request->paths[0]);
+    const char *new_journal = campaign_journal_path(&request->pool, request->output);
+    if (file_same(request->output, request->paths[0]) || file_same(request->output, own_journal) ||
+        file_same(new_journal, own_journal) || file_same(new_journal, request->paths[0]))
+        return refuse(error,
+                      "%s is the result itself, or its journal; choose another output with -o",
                       request->output);
     struct replacement file;
     return replace_prepare(request->output, &request->pool, &file, error) &&
@@ -190,14 +210,38 @@ static bool check_output(struct request *request, struct error *error)
                    request->output));
 }
 
+static bool prepare(struct replay *replay, struct request *request, struct error *error)
+{
+    return plan_validate(replay->plan, error) &&
+           find_point(replay->plan, request, &replay->point, error) && check_output(request, error);
+}
+
+static bool replay_unfinished(const char *path, struct request *request, struct error *error)
+{
+    struct journal journal;
+    struct plan plan = {0};
+    struct replay replay = {&plan, .run = request->run};
+    if (!journal_open(&journal, path, false, error))
+        return false;
+    notice("the campaign is unfinished, so this replays from %s", path);
+    bool done = unfinished_plan(request, &journal, &plan, error) &&
+                prepare(&replay, request, error) &&
+                replay_journalled(&journal, replay, request, error);
+    journal_close(&journal);
+    plan_free(&plan);
+    return done;
+}
+
 bool campaign_replay(struct request *request, struct error *error)
 {
+    const char *journal = unfinished_journal(request->paths[0], &request->pool);
+    if (journal)
+        return replay_unfinished(journal, request, error);
     struct result *result = result_open(request->paths[0], error);
     struct replay replay = {result ? result_plan(result, request->studies, error) : NULL,
                             .run = request->run};
-    bool done = replay.plan && plan_validate(replay.plan, error) &&
-                find_point(replay.plan, request, &replay.point, error) &&
-                check_output(request, error) && replay_stored(result, replay, request, error);
+    bool done = replay.plan && prepare(&replay, request, error) &&
+                replay_stored(result, replay, request, error);
     result_close(result);
     return done;
 }

@@ -132,7 +132,7 @@ static bool lead(struct job *job, struct team *team, struct error *error)
         !campaign_finish(&job->campaign, schedule, provenance, error))
         return false;
     if (request->quiet)
-        return true;
+        return summary_warn(request->output, error);
     notice("%" PRIu64 " runs in %s; wrote %s", schedule->done - done_before,
            span_text(clock_seconds() - provenance->started).text, request->output);
     return summary_print(request->output, SUMMARY_HEADLINES, error);

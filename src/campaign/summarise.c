@@ -1,30 +1,11 @@
 /* Prints a summary. An unfinished campaign's journal is first written out as a temporary result. */
-#include "src/base/files.h"
-#include "src/campaign/campaign.h"
-#include "src/campaign/request.h"
-#include "src/plan/identity.h"
+#include "src/campaign/unfinished.h"
+#include "src/driver/schedule.h"
 #include "src/result/write.h"
 #include "src/summary/print.h"
 
 #include <errno.h>
 #include <unistd.h>
-
-static bool plan_of_journal(const struct request *request, struct journal *journal,
-                            struct plan *plan, struct error *error)
-{
-    const char *stored;
-    struct shard shard;
-    if (journal->opening.size == 0 ||
-        !record_read_opening(&journal->opening, &stored, &shard, &plan->input))
-        return refuse(error, "%s: holds no readable experiment yet; run the campaign to go on",
-                      journal->path);
-    if (!plan_create_stored(plan, request->studies, shard, stored, error))
-        return locate(error, "%s: in its stored experiment, ", journal->path);
-    if (!identity_check_model(plan, stored, journal->path, &plan->pool, error))
-        return false;
-    journal_attach(journal, plan, stored);
-    return true;
-}
 
 static bool print_so_far(struct request *request, const struct journal *journal,
                          enum summary_style style, struct error *error)
@@ -56,7 +37,7 @@ static bool summarise_journal(struct request *request, const char *path, enum su
     struct plan plan = {0};
     if (!journal_open(&journal, path, false, error))
         return false;
-    bool printed = plan_of_journal(request, &journal, &plan, error) &&
+    bool printed = unfinished_plan(request, &journal, &plan, error) &&
                    print_so_far(request, &journal, style, error);
     journal_close(&journal);
     plan_free(&plan);
@@ -71,15 +52,7 @@ bool campaign_summarise(struct request *request, struct error *error)
                                : request->as_json ? SUMMARY_JSON
                                                   : SUMMARY_TEXT;
     const char *path = request->paths[0];
-    const char *suffix = strrchr(path, '.');
-    if (suffix && strcmp(suffix, ".journal") == 0)
-        return summarise_journal(request, path, style, error);
-
-    const char *journal = campaign_journal_path(&request->pool, path);
-    if (file_exists(journal) && !file_exists(path))
-        return summarise_journal(request, journal, style, error);
-    if (file_exists(journal))
-        notice("an unfinished campaign is to replace this result; give %s to see that one",
-               journal);
-    return summary_print(path, style, error);
+    const char *journal = unfinished_journal(path, &request->pool);
+    return journal ? summarise_journal(request, journal, style, error)
+                   : summary_print(path, style, error);
 }

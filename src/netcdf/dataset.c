@@ -222,6 +222,12 @@ void dataset_text(struct dataset *dataset, int variable, const char *name, const
         dataset_check(dataset, nc_put_att_text(dataset->id, variable, name, strlen(text), text));
 }
 
+void dataset_late_text(struct dataset *dataset, const char *name, const char *text)
+{
+    if (is_writing(dataset))
+        dataset_check(dataset, nc_put_att_text(dataset->id, NC_GLOBAL, name, strlen(text), text));
+}
+
 void dataset_real(struct dataset *dataset, int variable, const char *name, double number)
 {
     if (is_defining(dataset))
@@ -332,13 +338,20 @@ int dataset_find(struct dataset *dataset, const char *variable)
     return id;
 }
 
-const char **dataset_get_words(struct dataset *dataset, int variable, const char *name)
+const char **dataset_get_list(struct dataset *dataset, int variable, const char *name,
+                              const char *separator)
 {
     char *text = pool_print(&dataset->pool, "%s", dataset_get_text(dataset, variable, name));
     const char **words = pool_allocate(&dataset->pool, strlen(text) / 2 + 2, sizeof(char *));
     char *rest;
     int count = 0;
-    for (char *word = strtok_r(text, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+    for (char *word = strtok_r(text, separator, &rest); word;
+         word = strtok_r(NULL, separator, &rest))
         words[count++] = word;
     return words;
+}
+
+const char **dataset_get_words(struct dataset *dataset, int variable, const char *name)
+{
+    return dataset_get_list(dataset, variable, name, " ");
 }

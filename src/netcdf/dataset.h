@@ -57,6 +57,9 @@ void dataset_text(struct dataset *dataset, int variable, const char *name, const
 void dataset_real(struct dataset *dataset, int variable, const char *name, double number);
 void dataset_whole(struct dataset *dataset, int variable, const char *name, uint64_t number);
 
+/* A global attribute that is known only once the data are written. */
+void dataset_late_text(struct dataset *dataset, const char *name, const char *text);
+
 /* A variable of text with its values, which end with NULL. */
 void dataset_words(struct dataset *dataset, const char *name, struct shape shape,
                    const char *const *words, const char *long_name);
@@ -73,5 +76,7 @@ double dataset_get_real(struct dataset *dataset, int variable, const char *name)
 bool dataset_has(const struct dataset *dataset, const char *variable);
 int dataset_find(struct dataset *dataset, const char *variable);
 
-/* An attribute's words, ending with NULL. */
+/* An attribute's parts between separators, or its words. Both end with NULL. */
+const char **dataset_get_list(struct dataset *dataset, int variable, const char *name,
+                              const char *separator);
 const char **dataset_get_words(struct dataset *dataset, int variable, const char *name);

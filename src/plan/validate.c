@@ -98,11 +98,30 @@ static void tell_if_unused(const struct plan *plan, int index)
     notice("%s", remark.message);
 }
 
+/* Each replicate spreads only its own runs, and one run is just a random draw. */
+static void tell_if_barely_spread(const struct plan *plan)
+{
+    const struct settings *settings = plan->settings;
+    if (settings->sampler == SAMPLER_RANDOM || plan->factor_count == 0 ||
+        settings->runs / REPLICATES >= 2)
+        return;
+    struct error remark;
+    error_set(
+        &remark, EXIT_DONE,
+        "with runs = %d, sampler = %s is %s plain random sampling, as the runs are dealt into "
+        "%d independent replicates; it takes %d runs to spread two in each",
+        (int)settings->runs, sampler_names[settings->sampler],
+        settings->runs <= REPLICATES ? "just" : "in part", REPLICATES, 2 * REPLICATES);
+    input_locate(&plan->input, settings->lines[SETTING_SAMPLER], &remark);
+    notice("%s", remark.message);
+}
+
 bool plan_validate(const struct plan *plan, struct error *error)
 {
     for (int i = 0; i < plan->study->parameter_count; i++)
         if (plan->study->parameters[i].used_with[0])
             tell_if_unused(plan, i);
+    tell_if_barely_spread(plan);
     if (!plan->study->check)
         return true;
     void *parameters = allocate(1, plan->study->parameters_size);

@@ -112,6 +112,10 @@ void layout_provenance(struct dataset *dataset, const struct plan *plan, const c
     const struct study *study = plan->study;
     const char *job = getenv("SLURM_JOB_ID");
     dataset_text(dataset, NC_GLOBAL, "Conventions", "CF-1.9");
+    dataset_text(dataset, NC_GLOBAL, "comment",
+                 "Departures from CF, where they apply: dB is not a unit of UDUNITS; a swept "
+                 "coordinate keeps the order written, and need not be monotonic; text labels have "
+                 "the name of their dimension.");
     dataset_text(dataset, NC_GLOBAL, "title",
                  *plan->settings->title ? plan->settings->title : study->help);
     dataset_text(dataset, NC_GLOBAL, "program", "shoal");

@@ -40,10 +40,12 @@ static bool read_facts(struct result *result, struct error *error)
                       runs >= 1 && runs <= RUN_LIMIT && index < floor(count) && count <= SHARD_LIMIT
                           ? NC_NOERR
                           : NC_ENOTATT))
-        result->facts = (struct result_facts){path,
-                                              dataset_get_text(dataset, NC_GLOBAL, "identity"),
-                                              (uint64_t)runs,
-                                              {(int)index, (int)count}};
+        result->facts =
+            (struct result_facts){path,
+                                  dataset_get_text(dataset, NC_GLOBAL, "identity"),
+                                  (uint64_t)runs,
+                                  {(int)index, (int)count},
+                                  dataset_get_list(dataset, NC_GLOBAL, "warnings", "\n")};
     return result_check(result, error);
 }
 

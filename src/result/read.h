@@ -11,6 +11,7 @@ struct result_facts {
     const char *identity;
     uint64_t runs;
     struct shard shard;
+    const char **warnings; /* ends with NULL */
 };
 
 /* Refuses all but a whole result in a format that this release reads. NULL on failure. */

@@ -42,12 +42,14 @@ static void read_points(struct summary *summary, struct dataset *dataset)
         dataset_check(dataset, coordinate.lengths[0] == counts.lengths[i] ? NC_NOERR : NC_EDIMSIZE);
     }
 
+    summary->made = pool_allocate(pool, summary->point_count, sizeof(double));
     summary->failed = pool_allocate(pool, summary->point_count, sizeof(double));
     for (size_t i = 0; i < counts.size; i++) {
         double count;
         size_t status = i % kinds;
         slab_read(&counts, i, &count, 1);
         summary->status_counts[status] += count;
+        summary->made[i / kinds] += status_was_run(status) ? count : 0;
         summary->failed[i / kinds] += status_is_failure(status) ? count : 0;
     }
     slab_close(&counts);
@@ -75,6 +77,8 @@ static struct summary_output read_output(const struct summary *summary, struct d
         words_find(dataset_get_words(dataset, NC_GLOBAL, "yes_no_outputs"), name) >= 0;
     output.is_headline =
         words_find(dataset_get_words(dataset, NC_GLOBAL, "headline_outputs"), name) >= 0;
+    output.never_negative =
+        words_find(dataset_get_words(dataset, NC_GLOBAL, "never_negative_outputs"), name) >= 0;
     if (counts.rank > summary->dimension_count) {
         output.dimension = dimension_name(dataset, counts.dimensions[counts.rank - 1]);
         output.length = (int)fmin((double)counts.lengths[counts.rank - 1], ROW_VALUE_LIMIT);
@@ -218,8 +222,9 @@ bool summary_rows(const struct summary *summary, const struct summary_output *ou
             slab_read(&source->slab, point * size, source->values, size);
         }
         for (int i = 0; i < output->length * output->category_count; i++) {
-            struct summary_row row = {coordinates, i / output->category_count,
-                                      i % output->category_count, summary->failed[point], values};
+            struct summary_row row = {
+                coordinates,          i / output->category_count, i % output->category_count,
+                summary->made[point], summary->failed[point],     values};
             for (struct source *source = sources; source < end; source++)
                 for (int level = 0; level < source->depth; level++)
                     values[source->column + level] =

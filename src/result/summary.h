@@ -13,7 +13,7 @@ struct summary_column {
 
 struct summary_output {
     const char *name, *unit, *help;
-    bool is_yes_no, is_headline;
+    bool is_yes_no, is_headline, never_negative;
     const char *dimension; /* its own, or NULL */
     int length;
     const char **categories; /* or NULL */
@@ -24,7 +24,7 @@ struct summary_output {
 struct summary_row {
     const char **coordinates; /* by dimension */
     int element, category;
-    double failed;        /* runs at the point */
+    double made, failed;  /* runs at the point */
     const double *values; /* by column; NaN where missing */
 };
 
@@ -46,8 +46,8 @@ struct summary {
     struct summary_column *columns;
     int column_count;
     double status_counts[RUN_STATUS_COUNT];
-    double *failed;  /* by point */
-    double *reached; /* by point, or NULL */
+    double *made, *failed; /* by point */
+    double *reached;       /* by point, or NULL */
 };
 
 /* It lives as long as the result is open. */

@@ -4,6 +4,7 @@
 #include "src/base/stop.h"
 #include "src/journal/cursor.h"
 #include "src/result/define.h"
+#include "src/result/findings.h"
 #include "src/statistics/estimate.h"
 
 #include <math.h>
@@ -19,6 +20,7 @@ struct writer {
     struct result_variables variables;
     struct cursor cursor, baseline;
     struct tally tally;
+    struct findings findings;
     char *estimates; /* [variate] see methods_estimate */
     size_t estimate_size;
     int elements_per_pass;
@@ -84,6 +86,14 @@ static void gather(struct writer *writer, int first_element, size_t count)
     }
 }
 
+static bool any_negative(const double *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (values[i] < 0)
+            return true;
+    return false;
+}
+
 static void find_quantiles(struct writer *writer, int first_element)
 {
     const struct plan *plan = writer->plan;
@@ -95,9 +105,11 @@ static void find_quantiles(struct writer *writer, int first_element)
         struct buffer *gathered = &writer->gathered[k];
         struct estimate *estimate =
             estimate_of(writer, place->variate + first_element + k - place->element);
+        size_t count = gathered->size / sizeof(double);
+        bool *was_negative = &writer->findings.was_negative[output];
+        *was_negative = *was_negative || any_negative((double *)gathered->data, count);
         if (plan->study->outputs[output].type != FIELD_CATEGORY)
-            exact_quantiles((double *)gathered->data, gathered->size / sizeof(double),
-                            estimate->quantiles);
+            exact_quantiles((double *)gathered->data, count, estimate->quantiles);
         buffer_truncate(gathered, 0);
     }
 }
@@ -164,8 +176,11 @@ static void write_statistics(struct writer *writer)
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
         for (int variate = place->variate;
-             variate < place->variate + place->length * place->category_count; variate++)
+             variate < place->variate + place->length * place->category_count; variate++) {
             methods_estimate(&writer->tally, output, variate, estimate_of(writer, variate));
+            if (plan->settings->store == STORE_SUMMARY && writer->tally.sketches[variate].least < 0)
+                writer->findings.was_negative[output] = true;
+        }
     }
     for (struct statistic_variable *variable = writer->variables.statistics; variable->statistic;
          variable++) {
@@ -196,15 +211,20 @@ static bool write_points(struct writer *writer)
     writer->estimates = allocate(plan->variate_count, writer->estimate_size);
     writer->cursor = cursor_create(writer->source->journal);
     writer->baseline = cursor_create(writer->source->journal);
-    writer->tally = tally_create(plan, writer->source->isa, of_summary);
+    writer->tally = tally_create(plan, writer->source->isa, of_summary || plan->needs.terms > 0);
+    writer->findings = findings_create(plan, &writer->dataset.pool);
 
     bool going = true;
     for (uint64_t position = 0; position < plan->point_count && going; position++) {
         uint64_t point = plan_point_in_file(plan, position);
         going = of_summary ? take_tallies(writer, point) : take_runs(writer, point);
-        if (going)
+        if (going) {
             write_statistics(writer);
+            findings_add_point(&writer->findings, point, &writer->tally);
+        }
     }
+    if (going)
+        findings_write(&writer->findings, &writer->dataset);
 
     for (int i = 0; i < writer->elements_per_pass; i++)
         buffer_free(&writer->gathered[i]);

@@ -86,7 +86,7 @@ void estimate_variate(const struct tally *tally, int output, int variate, struct
         estimate->difference = estimate_mean(tally, output, variate, TERM_DIFFERENCE);
     if (plan->study->outputs[output].type == FIELD_CATEGORY)
         return;
-    if (tally->sketches)
+    if (plan->settings->store == STORE_SUMMARY)
         sketch_quantiles(&tally->sketches[variate], quantile_levels, QUANTILE_COUNT,
                          estimate->quantiles, estimate->quantile_errors);
 }

@@ -14,7 +14,7 @@ struct estimate {
     double quantiles[QUANTILE_COUNT], quantile_errors[QUANTILE_COUNT];
 };
 
-/* Fills in what the plan asks for; the quantiles only if the tally has sketches. */
+/* Fills in what the plan asks for; the quantiles only with `store = summary`. */
 void estimate_variate(const struct tally *tally, int output, int variate,
                       struct estimate *estimate);
 

@@ -121,20 +121,25 @@ static struct bucket *sorted_buckets(const struct sketch *sketch)
     return sorted;
 }
 
-/* The middle of the bucket that holds the value of this rank, and half the bucket's width. */
-static double value_at_rank(const struct sketch *sketch, const struct bucket *sorted, uint64_t rank,
-                            double *error)
+/* Also gives half the bucket's width. */
+static double middle_of(const struct sketch *sketch, struct bucket bucket, double *error)
 {
-    int i = 0;
-    for (; i < sketch->used - 1 && rank >= sorted[i].count; i++)
-        rank -= sorted[i].count;
-    uint64_t first = sorted[i].key << sketch->dropped_bits;
+    uint64_t first = bucket.key << sketch->dropped_bits;
     double low = fmax(value_of(first), sketch->least);
     double high =
         fmin(value_of(first | ((UINT64_C(1) << sketch->dropped_bits) - 1)), sketch->greatest);
     double middle = low + (high - low) / 2;
     *error = fmax(middle - low, high - middle);
     return middle;
+}
+
+static double value_at_rank(const struct sketch *sketch, const struct bucket *sorted, uint64_t rank,
+                            double *error)
+{
+    int i = 0;
+    for (; i < sketch->used - 1 && rank >= sorted[i].count; i++)
+        rank -= sorted[i].count;
+    return middle_of(sketch, sorted[i], error);
 }
 
 void sketch_quantiles(const struct sketch *sketch, const double *levels, int count,
@@ -165,6 +170,41 @@ uint64_t sketch_largest_count(const struct sketch *sketch)
     for (size_t i = 0; i < places(sketch); i++)
         largest = sketch->table[i].count > largest ? sketch->table[i].count : largest;
     return largest;
+}
+
+struct sketch_shape sketch_shape(const struct sketch *sketch)
+{
+    if (sketch->used == 0 || sketch->least == sketch->greatest)
+        return (struct sketch_shape){NAN, NAN};
+    struct bucket *sorted = sorted_buckets(sketch);
+    double *scaled = allocate(sketch->used, sizeof(double)); /* 0 to 1, lest powers overflow */
+    double total = 0;
+    double sum = 0;
+    for (int i = 0; i < sketch->used; i++) {
+        double error;
+        scaled[i] = (middle_of(sketch, sorted[i], &error) - sketch->least) /
+                    (sketch->greatest - sketch->least);
+        total += (double)sorted[i].count;
+        sum += (double)sorted[i].count * scaled[i];
+    }
+    double second = 0;
+    double fourth = 0;
+    for (int i = 0; i < sketch->used; i++) {
+        double square = (scaled[i] - sum / total) * (scaled[i] - sum / total);
+        second += (double)sorted[i].count / total * square;
+        fourth += (double)sorted[i].count / total * square * square;
+    }
+    double crowd = 0;
+    double largest = 0;
+    for (int first = 0, last = 0; last < sketch->used; last++) {
+        crowd += (double)sorted[last].count;
+        while (scaled[last] - scaled[first] > sqrt(second) / 4)
+            crowd -= (double)sorted[first++].count;
+        largest = fmax(largest, crowd);
+    }
+    free(scaled);
+    free(sorted);
+    return (struct sketch_shape){fourth / (second * second), largest / total};
 }
 
 void sketch_pack(const struct sketch *sketch, struct buffer *bytes)

@@ -32,5 +32,12 @@ void sketch_quantiles(const struct sketch *sketch, const double *levels, int cou
 /* How many values the fullest bucket holds. */
 uint64_t sketch_largest_count(const struct sketch *sketch);
 
+/* Both are NaN unless the values differ. */
+struct sketch_shape {
+    double kurtosis; /* 3 for a normal distribution, and about 1 / p for an event of chance p */
+    double crowding; /* the largest share of the values within a quarter of their std */
+};
+struct sketch_shape sketch_shape(const struct sketch *sketch);
+
 void sketch_pack(const struct sketch *sketch, struct buffer *bytes);
 void sketch_merge_packed(struct sketch *sketch, struct reader *reader);

@@ -125,7 +125,7 @@ enum { FEASIBLE, REASON, ENERGY, PATH_LENGTH, TIME_MARGIN, FAILED_LEG };
 static const struct output outputs[] = {
     [FEASIBLE] = {"feasible", FIELD_SWITCH, "1", "whether every waypoint is reached on time",
                   .headline = true},
-    [REASON] = {"reason", FIELD_CATEGORY, NULL, "why not", WORDS(REASON_NAMES)},
+    [REASON] = {"reason", FIELD_CATEGORY, NULL, "why not", WORDS(REASON_NAMES), .headline = true},
     [ENERGY] = {"energy", FIELD_REAL, "J", "energy needed; missing if no battery would do",
                 .headline = true},
     [PATH_LENGTH] = {"path_length", FIELD_REAL, "m", "distance travelled through the water"},

@@ -107,6 +107,8 @@ struct output {
     const char *length_from; /* the integer parameter that gives that dimension's length, or */
     int length;              /* its constant length */
     bool headline;           /* `shoal summary` leads with it */
+    const char *warning;     /* sentences for a result in which this single number's mean ... */
+    double warn_above;       /* ... is above this at any point; or NULL */
 };
 
 /* A variable of a replay. Its name differs from those of the parameters and outputs. */

@@ -155,7 +155,15 @@ static bool summary_json(const struct summary *summary, struct error *error)
     for (int i = 0; i < RUN_STATUS_COUNT; i++)
         json_number(i ? ", " : "{", status_names[i], summary->status_counts[i]);
 
-    json_key("},\n  ", "precision_not_reached");
+    json_key("},\n  ", "warnings");
+    putchar('[');
+    const char **warnings = result_facts(summary->result)->warnings;
+    for (int i = 0; warnings[i]; i++) {
+        fputs(i ? ", " : "", stdout);
+        json_string(warnings[i]);
+    }
+
+    json_key("],\n  ", "precision_not_reached");
     putchar('[');
     const char **coordinates = allocate(summary->dimension_count, sizeof(char *));
     for (uint64_t point = 0, listed = 0;
@@ -175,6 +183,23 @@ static bool summary_json(const struct summary *summary, struct error *error)
     return printed;
 }
 
+static void print_warnings(const struct result *result)
+{
+    fflush(stdout);
+    for (const char **warning = result_facts(result)->warnings; *warning; warning++)
+        notice("warning: %s", *warning);
+}
+
+bool summary_warn(const char *path, struct error *error)
+{
+    struct result *result = result_open(path, error);
+    if (!result)
+        return false;
+    print_warnings(result);
+    result_close(result);
+    return true;
+}
+
 bool summary_print(const char *path, enum summary_style style, struct error *error)
 {
     struct result *result = result_open(path, error);
@@ -184,6 +209,8 @@ bool summary_print(const char *path, enum summary_style style, struct error *err
         (style == SUMMARY_CSV    ? summary_csv(&summary, error)
          : style == SUMMARY_JSON ? summary_json(&summary, error)
                                  : summary_text(&summary, style == SUMMARY_HEADLINES, error));
+    if (printed)
+        print_warnings(result);
     result_close(result);
     return printed;
 }

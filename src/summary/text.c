@@ -8,10 +8,23 @@
 
 enum { HEADLINE_ROW_LIMIT = 64, SERIES_ROW_LIMIT = 200, NAMED_POINT_LIMIT = 20 };
 
+/* A share this near to none or all comes with its count. */
+#define RARE_SHARE 0.01
+
+/* The row with the highest of something. */
+struct extreme {
+    bool found;
+    uint64_t row;
+    double value;
+};
+
 struct tables {
     const struct summary *summary;
     const struct summary_output *output;
     struct grid values, indices;
+    uint64_t row;             /* how many were visited */
+    struct extreme *extremes; /* the only rows to print, or NULL for all */
+    bool any_cut;             /* whether an interval was cut off at 0 */
 };
 
 static double value_in(const struct tables *tables, const struct summary_row *row,
@@ -69,11 +82,13 @@ static void put_estimate(struct tables *tables, struct grid *grid, const struct 
         resolution = 0.05;
     else if (scale == 100)
         resolution = fmin(10 * resolution, 5);
+    bool is_cut = !*prefix && tables->output->never_negative && low < 0;
+    tables->any_cut |= is_cut;
     grid_cell(grid, "%s", rounded(value, resolution, is_difference).text);
     if (isnan(low))
         grid_cell(grid, "-");
     else
-        grid_cell(grid, "%s to %s", rounded(low, resolution, is_difference).text,
+        grid_cell(grid, "%s to %s", is_cut ? "0*" : rounded(low, resolution, is_difference).text,
                   rounded(high, resolution, is_difference).text);
 }
 
@@ -133,6 +148,14 @@ static void put_headers(struct tables *tables)
     grid_end_row(grid);
 }
 
+static void end_index_row(struct tables *tables, const struct summary_row *row)
+{
+    double count = value_in(tables, row, "sobol_count", 0);
+    if (count > 0 && count < row->made)
+        grid_cell(&tables->indices, "(from only %.0f of %.0f runs)", count, row->made);
+    grid_end_row(&tables->indices);
+}
+
 static void put_indices(struct tables *tables, const struct summary_row *row)
 {
     struct grid *grid = &tables->indices;
@@ -141,7 +164,7 @@ static void put_indices(struct tables *tables, const struct summary_row *row)
         grid_cell(grid, "%s", tables->summary->factors[i]);
         put_estimate(tables, grid, row, "sobol_first", "sobol_first_", i);
         put_estimate(tables, grid, row, "sobol_total", "sobol_total_", i);
-        grid_end_row(grid);
+        end_index_row(tables, row);
     }
     if (isnan(value_in(tables, row, "sobol_noise", 0)))
         return;
@@ -150,7 +173,46 @@ static void put_indices(struct tables *tables, const struct summary_row *row)
     grid_cell(grid, "-");
     grid_cell(grid, "-");
     put_estimate(tables, grid, row, "sobol_noise", "sobol_noise_", 0);
-    grid_end_row(grid);
+    end_index_row(tables, row);
+}
+
+static void put_rare_count(struct tables *tables, const struct summary_row *row)
+{
+    double share = value_in(tables, row, "mean", 0);
+    double rarer = fmin(share, 1 - share);
+    double count = round(rarer * value_in(tables, row, "count", 0));
+    if (is_share(tables->output) && count > 0 && rarer < RARE_SHARE)
+        grid_cell(&tables->values, "(%s%.0f run%s)", share > rarer ? "all but " : "", count,
+                  count == 1 ? "" : "s");
+}
+
+/* The lowest mean and the highest, or each category's highest share. */
+static int extreme_count(const struct summary_output *output)
+{
+    return output->categories ? output->category_count : 2;
+}
+
+static void find_extremes(const struct summary_row *row, void *context)
+{
+    struct tables *tables = context;
+    double mean = value_in(tables, row, "mean", 0);
+    for (int i = 0; i < extreme_count(tables->output) && !isnan(mean); i++) {
+        bool of_categories = tables->output->categories;
+        double value = of_categories || i == 1 ? mean : -mean;
+        struct extreme *extreme = &tables->extremes[i];
+        if ((!of_categories || i == row->category) && (!extreme->found || value > extreme->value))
+            *extreme = (struct extreme){true, tables->row, value};
+    }
+    tables->row++;
+}
+
+static bool next_row_is_wanted(struct tables *tables)
+{
+    bool wanted = !tables->extremes;
+    for (int i = 0; !wanted && i < extreme_count(tables->output); i++)
+        wanted = tables->extremes[i].found && tables->extremes[i].row == tables->row;
+    tables->row++;
+    return wanted;
 }
 
 static void put_row(const struct summary_row *row, void *context)
@@ -158,6 +220,8 @@ static void put_row(const struct summary_row *row, void *context)
     enum { FIFTH_PERCENTILE = 1, MEDIAN = 3, NINETY_FIFTH_PERCENTILE = 5 };
     struct tables *tables = context;
     const struct summary *summary = tables->summary;
+    if (!next_row_is_wanted(tables))
+        return;
     bool never_happened =
         !(value_in(tables, row, "mean", 0) > 0) && !(value_in(tables, row, "diff_mean", 0) < 0);
     if (tables->output->categories && never_happened)
@@ -178,39 +242,59 @@ static void put_row(const struct summary_row *row, void *context)
                       rounded(value_in(tables, row, "quantile", level), std / 10, false).text);
     }
     if (*summary->baseline && summary->dimension_count > 0 &&
-        strcmp(row->coordinates[0], summary->baseline) == 0)
+        strcmp(row->coordinates[0], summary->baseline) == 0) {
         grid_cell(grid, "baseline");
-    else if (*summary->baseline)
+        grid_cell(grid, "-");
+    } else if (*summary->baseline) {
         put_estimate(tables, grid, row, "diff_mean", "diff_", 0);
+    }
+    put_rare_count(tables, row);
     grid_end_row(grid);
     put_indices(tables, row);
 }
 
-/* Briefly, it leaves out a table that would not fit a screen or two. */
+static bool fill(struct tables *tables, struct error *error)
+{
+    grid_free(&tables->values);
+    grid_free(&tables->indices);
+    *tables = (struct tables){tables->summary, tables->output, .extremes = tables->extremes};
+    put_headers(tables);
+    return summary_rows(tables->summary, tables->output, put_row, tables, error);
+}
+
+/* Briefly, it cuts a table that would not fit a screen or two down to its extremes. */
 static bool print_output(const struct summary *summary, const struct summary_output *output,
                          bool briefly, struct error *error)
 {
+    printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit,
+           output->help);
     uint64_t rows = summary->point_count * output->length;
-    bool too_long =
-        briefly ? rows > HEADLINE_ROW_LIMIT : output->dimension && rows > SERIES_ROW_LIMIT;
-    struct tables tables = {summary, output};
-    put_headers(&tables);
-    bool read = too_long || summary_rows(summary, output, put_row, &tables, error);
-    too_long |= briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1;
-    if (!briefly || !too_long)
-        printf(*output->unit ? "\n%s (%s): %s\n" : "\n%s%s: %s\n", output->name, output->unit,
-               output->help);
-    if (!briefly && too_long)
+    if (!briefly && output->dimension && rows > SERIES_ROW_LIMIT) {
         printf("  %d values along %s at each point; --csv lists them\n", output->length,
                output->dimension);
-    if (!too_long)
-        grid_print(&tables.values);
-    if (!too_long && tables.indices.rows > 1) {
+        return true;
+    }
+    struct tables tables = {summary, output};
+    bool too_long = briefly && rows > HEADLINE_ROW_LIMIT;
+    bool read = too_long || fill(&tables, error);
+    if (read && (too_long || (briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1))) {
+        printf("  too many rows to list here, so only %s:\n",
+               output->categories ? "the highest share of each" : "the lowest and the highest");
+        tables.extremes = allocate(extreme_count(output), sizeof *tables.extremes);
+        tables.row = 0;
+        read = summary_rows(summary, output, find_extremes, &tables, error) && fill(&tables, error);
+    }
+    grid_print(&tables.values);
+    if (tables.any_cut)
+        puts("  * Cut off at 0, as no run was negative. Such an interval is unreliable, and may end"
+             "\n    too low: the runs are too few for so skewed an output.");
+    if (tables.indices.rows > 1) {
         putchar('\n');
         grid_print(&tables.indices);
     }
     grid_free(&tables.values);
     grid_free(&tables.indices);
+    free(tables.extremes);
     return read;
 }
 

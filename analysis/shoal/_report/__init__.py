@@ -46,10 +46,11 @@ def overview(result: xr.Dataset) -> list[Markup]:
     points = count_points(result, point_dimensions(result))
     facts = result.attrs
     parts = [note(f"Study {facts['study']}: {made} at {counted(points, 'point')}",
-                  "." if failed else "; none failed.")]
-    if failed:
-        parts.append(warning(tag("a", f"{failed:,} of {made} failed", href="#failed"),
-                             ". The estimates leave them out."))
+                  "; ", tag("a", f"{failed:,} failed", href="#failed") if failed else "none failed",
+                  ".")]
+    parts += [warning(line) for line in str(facts.get("warnings", "")).split("\n") if line]
+    if failed and "warnings" not in facts:
+        parts.append(warning(f"{failed:,} of {made} failed. The estimates leave them out."))
     if "shard_count" in facts:
         parts.append(warning(f"This is shard {facts['shard_index']}/{facts['shard_count']}, a part "
                              "of the campaign. Join the shards with ", tag("code", "shoal merge"),

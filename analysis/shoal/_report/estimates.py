@@ -5,13 +5,18 @@ import math
 import numpy as np
 import xarray as xr
 
-from .._shape import (Array, Output, Point, all_outputs, headlines, level_text, point_at,
+from .._runs import is_failure
+from .._shape import (Array, Output, Point, all_outputs, headlines, level_text, listed, point_at,
                       point_dimensions, point_text, unit_of, varying, with_unit)
 from .markup import Markup, join, note, table, tag
 
 LISTED_LIMIT = 8        # estimates in an answer; of more, it gives the two extremes
 CELL_LIMIT = 60_000     # shared by the tables that are not of a headline
 ROW_LIMIT = 500
+RARE_SHARE = 0.01       # a share this near to none or all comes with its count
+CUT = "0*"
+CUT_NOTE = ("* Cut off at 0, as no run was negative. Such an interval is unreliable, and may end "
+            "too low: the runs are too few for so skewed an output.")
 
 
 def rounded(number: float, resolution: float = 0, signed: bool = False) -> str:
@@ -28,8 +33,9 @@ def rounded(number: float, resolution: float = 0, signed: bool = False) -> str:
     return sign + text.replace("-", "−")
 
 
-def estimate_text(output: Output, numbers: Array, paired: bool = False) -> tuple[str, str]:
-    """An estimate and its interval, shares being in per cent."""
+def estimate_text(output: Output, numbers: Array, paired: bool = False,
+                  cut: bool = False) -> tuple[str, str]:
+    """An estimate and its interval, shares being in per cent. A `cut` one starts at 0."""
     value, low, high = (float(number) * (100 if output.is_share else 1) for number in numbers)
     resolution = (high - low) / 2
     if output.is_share:
@@ -37,7 +43,15 @@ def estimate_text(output: Output, numbers: Array, paired: bool = False) -> tuple
     elif resolution < 1e-9 * abs(value):
         resolution = 0
     texts = [rounded(number, resolution, paired) for number in (value, low, high)]
-    return texts[0], "–" if math.isnan(low) else f"{texts[1]} to {texts[2]}"
+    return texts[0], "–" if math.isnan(low) else f"{CUT if cut else texts[1]} to {texts[2]}"
+
+
+def rare_count(share: float, runs: int) -> str:
+    """Such as "3" or "all but 3" for a share that is nearly none or all, and otherwise ""."""
+    rarer = min(share, 1 - share)
+    if not 0 < rarer < RARE_SHARE:
+        return ""
+    return f"{'all but ' if share > rarer else ''}{round(rarer * runs):,}"
 
 
 def interval_name(result: xr.Dataset) -> str:
@@ -60,12 +74,17 @@ class Estimates:
             cases = self.numbers.reshape(result.sizes["case"], -1)
             cases[result["case"].values == result.attrs["baseline"]] = np.nan
             self.numbers = cases.reshape(-1, 3)
+        never_negative = not paired and output.name in listed(result, "never_negative_outputs")
+        self.cut = (self.numbers[:, 1] < 0) & never_negative
+
+    def texts(self, position: int) -> tuple[str, str]:
+        return estimate_text(self.output, self.numbers[position], self.paired, self.cut[position])
 
     def place(self, position: int) -> Point:
         return point_at(self.result, self.dimensions, position)
 
     def sentence(self, position: int, lead: str = "") -> Markup:
-        value, interval = estimate_text(self.output, self.numbers[position], self.paired)
+        value, interval = self.texts(position)
         place = self.place(position)
         kind = place.pop(f"{self.output.name}_kind", None)
         word = "" if kind is None else str(self.result[f"{self.output.name}_kind"].values[kind])
@@ -73,20 +92,22 @@ class Estimates:
                                          if self.result.sizes[name] > 1})
         amount = tag("strong", f"{value} {unit_text(self.output, self.paired)}".rstrip())
         bounds = "no interval" if interval == "–" else f"{interval_name(self.result)} {interval}"
-        bounds += self.support(place)
+        bounds += self.support(place, self.numbers[position, 0])
         if lead:
             return tag("li", f"{word}: {lead} " if word else f"{lead}: ", amount, f" ({bounds})",
                        where and f", at {where}", self.ties(position))
         label = ", ".join(filter(None, [where, word]))
         return tag("li", f"{label}: " if label else "", amount, f" ({bounds})")
 
-    def support(self, place: Point) -> str:
-        """How many runs an estimate rests on, where some good runs have no value."""
+    def support(self, place: Point, value: float) -> str:
+        """How many runs an estimate rests on, where it is rare or some good runs have no value."""
         ending = "diff_count" if self.paired else "count"
         count = self.result[f"{self.output.name}_{ending}"].isel(place).item()
         statuses = self.result["status_count"].isel(place, missing_dims="ignore")
         good = statuses.sel(status_kind="ok").item()
-        return f"; {count:,} of {good:,} runs have a value" if count < good else ""
+        events = rare_count(value, count) if self.output.is_share and not self.paired else ""
+        return ((f"; {events} of {count:,} runs" if events else "")
+                + (f"; {count:,} of {good:,} runs have a value" if count < good else ""))
 
     def ties(self, position: int) -> str:
         kinds = self.result.sizes[self.dimensions[-1]] if self.output.is_word else 1
@@ -119,16 +140,23 @@ def leading_factor(result: xr.Dataset, output: Output) -> list[Markup]:
     if not np.isfinite(total).any():
         return []
     top = np.nanargmax(total)
+    count = result[f"{output.name}_sobol_count"].item()
+    made = sum(each.item() for each in result["status_count"].squeeze()
+               if each["status_kind"] == "ok" or is_failure(str(each["status_kind"].values)))
     return [tag("p", "Of the sampled parameters, ", tag("strong", result["factor"].values[top]),
                 f" has the largest total Sobol index: {rounded(total[top], 0.05)} "
-                f"({rounded(low[top], 0.05)} to {rounded(high[top], 0.05)}).")]
+                f"({rounded(low[top], 0.05)} to {rounded(high[top], 0.05)}).",
+                f" It rests on only {count:,} of {made:,} runs." if count < made else "")]
 
 
 def answer(result: xr.Dataset, output: Output) -> Markup:
     heading = output.name if output.is_share else f"mean {output.name}"
     parts = [tag("h3", heading), note(output.help)]
-    sentences = Estimates(result, output).sentences()
+    estimates = Estimates(result, output)
+    sentences = estimates.sentences()
     parts.append(tag("ul", *sentences) if sentences else tag("p", "No run has a value."))
+    if estimates.cut.any() and any(f"{CUT} to " in sentence for sentence in sentences):
+        parts.append(note(CUT_NOTE))
     if "baseline" in result.attrs and not output.is_word:
         sentences = Estimates(result, output, paired=True).sentences()
         if sentences:
@@ -163,13 +191,18 @@ def output_table(result: xr.Dataset, output: Output, limit: int) -> Markup:
     positions = wanted[:limit]
     levels = {name: result[name].values for name in estimates.dimensions}
     counts = result[f"{output.name}_count"].values.ravel()
+    counts = counts.repeat(len(values) // len(counts))  # an output's kinds share theirs
     headers = [with_unit(name, unit_of(result[name])) for name in estimates.dimensions]
     headers += ["runs", with_unit("share" if output.is_share else "mean", unit_text(output)),
                 interval_name(result)]
     rows = [[*(level_text(levels[name][index]) for name, index in estimates.place(at).items()),
-             str(counts[at * len(counts) // len(values)]),
-             *estimate_text(output, estimates.numbers[at])] for at in positions]
-    if not output.is_share:
+             str(counts[at]), *estimates.texts(at)] for at in positions]
+    if output.is_share:
+        events = [rare_count(values[at], counts[at]) for at in positions]
+        if any(events):
+            headers.append("count, if rare")
+            rows = [[*row, text] for row, text in zip(rows, events)]
+    else:
         headers += ["std", "5%", "median", "95%"]
         rows = [row + cells for row, cells in zip(rows, spread_cells(result, output, positions))]
     if "baseline" in result.attrs:
@@ -179,7 +212,8 @@ def output_table(result: xr.Dataset, output: Output, limit: int) -> Markup:
                 for row, at in zip(rows, positions)]
     cut = note(f"These are the first {limit} of {len(wanted):,} rows; ",
                tag("code", "shoal summary --csv"), " lists them all.")
-    return join([table(headers, rows, len(levels)), cut if len(wanted) > limit else ""])
+    return join([table(headers, rows, len(levels)), cut if len(wanted) > limit else "",
+                 note(CUT_NOTE) if estimates.cut[positions].any() else ""])
 
 
 def tables(result: xr.Dataset) -> list[Markup]:

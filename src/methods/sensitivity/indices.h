@@ -24,5 +24,5 @@ struct sobol {
 
 void sobol_add_terms(const struct chunk *chunk, const struct rows *rows, int element);
 
-/* Fills in a struct sobol. */
+/* Fills in a struct sobol. The tally must have sketches. */
 void sobol_estimate(const struct tally *tally, int variate, void *sobol);

@@ -46,7 +46,11 @@ static const struct output outputs[OUTPUT_COUNT] = {
     [RANGE_RESIDUAL] = {"range_residual", FIELD_REAL, "m",
                         "root mean square of accepted ranges less their predictions"},
     [RANGES_REJECTED] = {"ranges_rejected", FIELD_REAL, "1",
-                         "share of the ranges that the gate kept out"},
+                         "share of the ranges that the gate kept out",
+                         .warning = "The gate kept many ranges from the filter, so the results do "
+                                    "not show what ranging gives, even if nees is near 1. See that "
+                                    "the filter's model and noise fit the ranges.",
+                         .warn_above = 0.2},
     [DIVERGED] = {"diverged", FIELD_SWITCH, "1",
                   "whether tail_rmse passed both 10 tail_sigma and 0.1 m, or the filter overflowed",
                   .headline = true},

@@ -16,7 +16,8 @@ struct problem {
     int output;
     enum quantity quantity;
     double truth;
-    double widest; /* mean half-width, over 1.96 times the estimates' own error */
+    double widest;     /* mean half-width, over 1.96 times the estimates' own error; or else */
+    double half_width; /* a limit on it, where the estimates mostly agree and so show no error */
 };
 
 struct trial {
@@ -75,7 +76,8 @@ static void check_coverage(const struct problem *problem, const char *sampler)
     trial.rows = rows_create(&trial.plan);
     trial.baseline = rows_create(&trial.plan);
     trial.simulator = simulator_create(&trial.plan, isa, trial.rows.capacity);
-    trial.tally = tally_create(&trial.plan, isa, trial.plan.needs.stops_early);
+    trial.tally =
+        tally_create(&trial.plan, isa, trial.plan.needs.stops_early || trial.plan.needs.terms > 0);
     trial.tally.only_output = problem->output;
 
     double covered = 0;
@@ -87,15 +89,18 @@ static void check_coverage(const struct problem *problem, const char *sampler)
         run_seed(&trial);
         methods_estimate(&trial.tally, problem->output, problem->output, &estimate);
         struct location found = pick(&estimate, problem->quantity);
+        if (isnan(found.mean) && problem->quantity >= FIRST_INDEX) /* no event, and no claim */
+            found = (struct location){0, problem->truth, 0, 0, 1};
         covered += found.low <= problem->truth && problem->truth <= found.high;
         width += (found.high - found.low) / 2 / SEEDS;
         squares += (found.mean - problem->truth) * (found.mean - problem->truth) / SEEDS;
     }
     double excess = width / (1.96 * sqrt(squares));
-    bool sound = covered >= 0.93 * SEEDS && excess <= problem->widest;
+    bool sound = covered >= 0.93 * SEEDS &&
+                 (problem->widest > 0 ? excess <= problem->widest : width <= problem->half_width);
     if (!sound || getenv("SHOAL_SHOW_COVERAGE"))
-        printf("%-34s %-7s covers %.1f%%, %.2f times the least width\n", problem->name, sampler,
-               100 * covered / SEEDS, excess);
+        printf("%-34s %-7s covers %.1f%%, half-width %.3g, %.2f times the least\n", problem->name,
+               sampler, 100 * covered / SEEDS, width, excess);
     CU_ASSERT(sound);
 
     tally_free(&trial.tally);
@@ -176,6 +181,34 @@ TEST(sobol_indices)
         {"first-order index", text, TOY_SUM, FIRST_INDEX, 1.0 / 7, 1.2},
         {"total index", text, TOY_SUM, TOTAL_INDEX, 1.0 / 7, 1.2},
         {"noise's share", text, TOY_SUM, NOISE_SHARE, 3.0 / 7, 1.2},
+    };
+    check_all(problems, COUNT_OF(problems), true);
+}
+
+#define RARE(runs, chance) \
+    "runs = " #runs "\nsensitivity = on\n[parameters]\nchance = " #chance "\n"
+
+TEST(sobol_indices_of_rare_events)
+{
+    /* For `both`, with chances a of x and b of the rest, x has the first-order index
+     * b (1 - a) / (1 - a b) and the total index (1 - a) / (1 - a b). */
+    const struct problem problems[] = {
+        {"3 events, total index", RARE(256, 0.01), TOY_HIT, TOTAL_INDEX, 1, 0, 0.55},
+        {"10 events as reals, total index", RARE(1024, 0.01), TOY_RARE, TOTAL_INDEX, 1, 0, 0.25},
+        {"13 events, first-order index", RARE(256, 0.2) "y = uniform(-1, 3)", TOY_BOTH, FIRST_INDEX,
+         0.2 / 0.95, 1.6},
+        {"10 events, small first-order index", RARE(256, 0.8) "y = uniform(-1, 19)", TOY_BOTH,
+         FIRST_INDEX, 0.01 / 0.96, 0, 0.3},
+        /* The noise is below 0 half the time. */
+        {"13 events, noise's share", RARE(256, 0.1) "noise = 1", TOY_BOTH, NOISE_SHARE, 0.5 / 0.95,
+         1.6},
+        /* A loss has mean 1 and mean square 4/3. */
+        {"13 losses, total index", RARE(256, 0.05) "y = uniform(0, 2)", TOY_LOSS, TOTAL_INDEX,
+         0.95 * (4.0 / 3) / (4.0 / 3 - 0.05), 1.6},
+        {"13 losses, first-order index", RARE(256, 0.05) "y = uniform(0, 2)", TOY_LOSS, FIRST_INDEX,
+         0.95 / (4.0 / 3 - 0.05), 1.6},
+        {"200 events, small total index", RARE(1024, 0.995) "y = uniform(-1, 4)", TOY_BOTH,
+         TOTAL_INDEX, 0.005 / (1 - 0.199), 1.6},
     };
     check_all(problems, COUNT_OF(problems), true);
 }

@@ -40,9 +40,9 @@ static const struct parameter parameters[] = {
 };
 
 static const struct output outputs[] = {
-    {"sum", FIELD_REAL, "1", "sum"},
-    {"hit", FIELD_SWITCH, "1", "hit"},
-    {"rare", FIELD_REAL, "1", "rare"},
+    {"sum", FIELD_REAL, "1", "sum"},   {"hit", FIELD_SWITCH, "1", "hit"},
+    {"rare", FIELD_REAL, "1", "rare"}, {"both", FIELD_SWITCH, "1", "both"},
+    {"loss", FIELD_REAL, "1", "loss"},
 };
 
 static bool check(const void *own, struct error *error)
@@ -62,6 +62,8 @@ static bool simulate(const struct batch *batch)
         *batch_output(batch, i, TOY_SUM, 0) = toy->x + toy->y + noise;
         *batch_output(batch, i, TOY_HIT, 0) = toy->x + noise < toy->chance;
         *batch_output(batch, i, TOY_RARE, 0) = toy->x + noise < toy->chance;
+        *batch_output(batch, i, TOY_BOTH, 0) = toy->x < toy->chance && toy->y + noise < 0;
+        *batch_output(batch, i, TOY_LOSS, 0) = 5 + (toy->x < toy->chance ? toy->y + noise : 0);
     }
     return true;
 }

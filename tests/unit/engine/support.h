@@ -4,8 +4,9 @@
 #include "src/methods/methods.h"
 #include "tests/unit/unit.h"
 
-/* sum = x + y + noise N(0, 1);  hit = x < chance;  rare = the same, typed as a real number. */
-enum { TOY_SUM, TOY_HIT, TOY_RARE };
+/* sum = x + y + noise N(0, 1);  hit = x < chance;  rare = the same, typed as a real number;
+ * both = x < chance and y + noise < 0;  loss = 5, and y + noise more where x < chance. */
+enum { TOY_SUM, TOY_HIT, TOY_RARE, TOY_BOTH, TOY_LOSS };
 extern const struct study toy_study;
 
 const struct parameter *toy_parameter(const char *name);

@@ -1,0 +1,26 @@
+/* What a result says of all its points together: its warnings, and which outputs were never
+ * negative. They are gathered while the points are written. */
+#pragma once
+
+#include "src/netcdf/dataset.h"
+#include "src/statistics/tally.h"
+
+/* The points at which some figure passed its limit, and the worst of them. */
+struct excess {
+    uint64_t points, worst_point;
+    double worst;
+};
+
+struct findings {
+    const struct plan *plan;
+    uint64_t status_counts[RUN_STATUS_COUNT];
+    struct excess failures; /* as a share of a point's runs */
+    struct excess *means;   /* [output] */
+    bool *was_negative;     /* [output] for the caller to set */
+};
+
+struct findings findings_create(const struct plan *plan, struct pool *pool);
+void findings_add_point(struct findings *findings, uint64_t point, const struct tally *tally);
+
+/* Adds the global attributes `warnings`, a line for each, and `never_negative_outputs`. */
+void findings_write(const struct findings *findings, struct dataset *dataset);
