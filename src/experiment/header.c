@@ -2,6 +2,7 @@
 #include "src/experiment/header.h"
 
 #include "src/base/text.h"
+#include "src/experiment/cell.h"
 
 #include <stdio.h>
 
@@ -97,6 +98,9 @@ static bool refuse_missing(const struct table_format *format, int missing, struc
         if (column->flags & COLUMN_OPTIONAL)
             error_append(error, " (optional)");
     }
+    if (format->by_position)
+        error_append(error, "; or leave it out, and give just these columns in this order, with "
+                            "commas, semicolons or tabs between them");
     return false;
 }
 
@@ -129,6 +133,34 @@ static bool score_line(void *context, const struct csv_row *row)
     return true;
 }
 
+/* Looks at the first row alone. */
+static bool starts_with_numbers(void *context, const struct csv_row *row)
+{
+    struct number_style style = {0};
+    double number;
+    *(bool *)context =
+        row->count > 1 && *row->cells[1] && cell_number(row->cells[0], row->line, &style, &number);
+    return false;
+}
+
+/* Any words before the numbers may be a header that gives another order or unit, so only comments
+ * may stand there. The comma is tried last, as it may also mark decimals. */
+static bool take_by_position(struct header *header, const char *text)
+{
+    bool found = false;
+    struct error ignored;
+    for (const char *delimiter = "\t;,"; *delimiter && !found; delimiter++) {
+        struct csv_line style = {*delimiter};
+        csv_rows(text, 0, SEARCH_LINES, &style, starts_with_numbers, &found, &ignored);
+        header->delimiter = *delimiter;
+    }
+    header->line = 0;
+    header->width = header->format->column_count;
+    for (int k = 0; k < header->width; k++)
+        header->columns[k] = (struct header_column){&header->format->columns[k], k, NO_CONVERSION};
+    return found;
+}
+
 bool header_find(struct header *header, const char *text, struct error *error)
 {
     struct search search = {header};
@@ -139,7 +171,8 @@ bool header_find(struct header *header, const char *text, struct error *error)
             csv_rows(text, line, line, &style, score_line, &search, &ignored);
         }
     }
-    return search.score > 0 || refuse_missing(header->format, 0, error);
+    return search.score > 0 || (header->format->by_position && take_by_position(header, text)) ||
+           refuse_missing(header->format, 0, error);
 }
 
 bool header_read(struct header *header, const struct csv_row *row, struct error *error)

@@ -13,12 +13,13 @@ struct header_column {
 
 struct header {
     const struct table_format *format;
-    int line, width;
+    int line; /* 0 for a file without a header */
+    int width;
     char delimiter;
     struct header_column columns[TABLE_COLUMN_LIMIT];
 };
 
-/* Sets the line and the delimiter. */
+/* Sets the line and the delimiter, and for a file without a header all the rest. */
 bool header_find(struct header *header, const char *text, struct error *error);
 
 /* Finds the columns in that line, by names such as "Depth", "depth (ft)" or "depth_m". */

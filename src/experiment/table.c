@@ -1,4 +1,4 @@
-/* Reads the rows under a table's header, and checks every cell. */
+/* Reads a table's rows, and checks every cell. */
 #include "src/experiment/table.h"
 
 #include "src/base/limits.h"
@@ -57,6 +57,20 @@ static bool in_range(const struct column_format *format, double number)
     return number >= format->low && number <= format->high;
 }
 
+static bool is_time(const struct column_format *format)
+{
+    return format->unit && strcmp(format->unit, "s") == 0;
+}
+
+/* What may help with a number above its column's range. */
+static const char *unit_advice(const struct column_format *format)
+{
+    if (*units_shown(format->unit))
+        return "; if the column has another unit, put it in brackets after its name";
+    return format->high == 1 ? "; if the column is in percent, put (%) after its name in a header"
+                             : "";
+}
+
 /* `written` gets a number as the file has it, before any change of unit. */
 static bool read_cell(struct scan *scan, int k, char *cell, int line, double *written,
                       double *number)
@@ -64,7 +78,7 @@ static bool read_cell(struct scan *scan, int k, char *cell, int line, double *wr
     const struct column_format *format = scan->header.columns[k].format;
     struct conversion conversion = scan->header.columns[k].conversion;
     struct column *column = &scan->columns[k];
-    bool takes_dates = format->unit && strcmp(format->unit, "s") == 0;
+    bool takes_dates = is_time(format);
     struct instant time;
     enum date_outcome date = takes_dates ? date_read(cell, &column->date_order, &time) : DATE_NONE;
     scan->style.last_like_thousands = false;
@@ -88,6 +102,8 @@ static bool read_cell(struct scan *scan, int k, char *cell, int line, double *wr
             scan->style.not_thousands_line = line;
     } else if (!*cell) {
         return refuse(scan->error, "the cell is empty");
+    } else if (format->high == 1 && cell[strlen(cell) - 1] == '%') {
+        return refuse(scan->error, "take the sign out of '%.60s'%s", cell, unit_advice(format));
     } else {
         return refuse(scan->error, "'%.60s' is not a number%s", cell,
                       takes_dates ? " or an ISO time, such as 2026-05-14T12:00:00Z" : "");
@@ -102,10 +118,11 @@ static bool check_cell(struct scan *scan, int k, double number)
     double previous = scan->columns[k].previous;
     scan->columns[k].previous = number;
     if (format->flags & (COLUMN_RISING | COLUMN_ORDERED) && number < previous)
-        return refuse(scan->error,
-                      "it runs backwards, from %s to %s; if a count began again here, as a clock "
-                      "does at midnight, carry it on, and only otherwise sort the rows",
-                      NUMBER_TEXT(previous), QUANTITY_TEXT(number, format->unit));
+        return refuse(scan->error, "it runs backwards, from %s to %s; %ssort the rows",
+                      NUMBER_TEXT(previous), QUANTITY_TEXT(number, format->unit),
+                      is_time(format) ? "if a count began again here, as a clock does at midnight, "
+                                        "carry it on, and only otherwise "
+                                      : "");
     if (format->flags & COLUMN_RISING && number == previous)
         return refuse(scan->error, "%s comes twice, but it must rise from row to row",
                       QUANTITY_TEXT(number, format->unit));
@@ -114,9 +131,7 @@ static bool check_cell(struct scan *scan, int k, double number)
     if (!in_range(format, number))
         return refuse(scan->error, "%s is outside the valid range, %s to %s%s", NUMBER_TEXT(number),
                       NUMBER_TEXT(format->low), QUANTITY_TEXT(format->high, format->unit),
-                      number > format->high && *units_shown(format->unit)
-                          ? "; if the column has another unit, put it in brackets after its name"
-                          : "");
+                      number > format->high ? unit_advice(format) : "");
     return true;
 }
 
@@ -156,7 +171,6 @@ static bool read_header(struct scan *scan, const struct csv_row *row)
     for (int k = 0; k < scan->header.format->column_count; k++) {
         const struct header_column *column = &scan->header.columns[k];
         scan->line_style.starts_with_label &= !column->format || column->position > 0;
-        scan->columns[k].previous = -INFINITY;
     }
     return true;
 }
@@ -173,7 +187,8 @@ static bool read_row(void *context, const struct csv_row *row)
 
     for (int i = scan->header.width; i < row->count; i++)
         if (*row->cells[i])
-            return refuse(scan->error, "the row has more cells than the header's %d%s",
+            return refuse(scan->error, "the row has more cells than the %s %d%s",
+                          scan->header.line ? "header's" : "columns of a file without a header,",
                           scan->header.width,
                           row->delimiter == ','
                               ? "; take out commas between thousands, and quote text that has a "
@@ -190,6 +205,8 @@ static bool scan_text(struct scan *scan, const char *path, const char *text)
 {
     if (!header_find(&scan->header, text, scan->error))
         return locate(scan->error, "%s:1: ", path);
+    for (int k = 0; k < TABLE_COLUMN_LIMIT; k++)
+        scan->columns[k].previous = -INFINITY;
     scan->line_style.delimiter = scan->header.delimiter;
     if (!csv_rows(text, scan->header.line, INT32_MAX, &scan->line_style, read_row, scan,
                   scan->error))
@@ -200,6 +217,17 @@ static bool scan_text(struct scan *scan, const char *path, const char *text)
         return refuse(scan->error, "%s: there are no rows under the header", path);
     return cell_check_style(&scan->style, scan->header.delimiter, scan->error) ||
            locate(scan->error, "%s:", path);
+}
+
+static void remark_on_positions(const struct table_format *format, struct table_reading *reading)
+{
+    table_remark(reading, "it has no header, so its columns are taken for");
+    for (int k = 0; k < format->column_count; k++) {
+        const struct column_format *column = &format->columns[k];
+        const char *unit = units_shown(column->unit);
+        buffer_print(&reading->remarks, "%s %s%s%s", k ? "," : "", column->names[0],
+                     *unit ? " in " : "", unit);
+    }
 }
 
 bool table_parse(struct input *input, const struct parameter *field, const char *path,
@@ -220,6 +248,8 @@ bool table_parse(struct input *input, const struct parameter *field, const char 
         }
         for (int k = 0; k < count; k++)
             reading->found[k] = scan.header.columns[k].format;
+        if (scan.header.line == 0)
+            remark_on_positions(field->format, reading);
         if (cell_mark_in_doubt(&scan.style, scan.header.delimiter))
             table_remark(reading,
                          "took the marks in numbers for decimal ones, as thousands would put line "

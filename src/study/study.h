@@ -74,6 +74,7 @@ struct table_format {
      * file's name. */
     bool (*complete)(struct table *table, struct table_reading *reading, const void *parameters,
                      struct error *error);
+    bool by_position; /* a file may lack a header, and then holds just these columns, in order */
 };
 
 struct parameter {
