@@ -35,6 +35,8 @@ static int compare_shapes(const struct ticket *a, const struct ticket *b)
         return a->sensor_count - b->sensor_count;
     if (a->integrator != b->integrator)
         return a->integrator - b->integrator;
+    if (a->turbulent != b->turbulent)
+        return a->turbulent - b->turbulent;
     return a->steps - b->steps;
 }
 
@@ -54,9 +56,12 @@ bool avoidance_run(const struct avoidance_job *job, enum isa isa)
         return false;
     for (int run = 0; run < job->count; run++) {
         const struct encounter *encounter = &job->encounters[run];
-        queue[run] =
-            (struct ticket){encounter->design.sensor_count, encounter->integrator,
-                            encounter_steps(encounter), encounter_time_limit(encounter), run};
+        queue[run] = (struct ticket){.sensor_count = encounter->design.sensor_count,
+                                     .integrator = encounter->integrator,
+                                     .steps = encounter_steps(encounter),
+                                     .turbulent = encounter->turbulence.rms > 0,
+                                     .time_limit = encounter_time_limit(encounter),
+                                     .run = run};
     }
     qsort(queue, job->count, sizeof *queue, compare_tickets);
 

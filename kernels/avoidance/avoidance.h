@@ -31,10 +31,16 @@ struct faults {
     uint64_t dead;     /* a bit for each sensor that gives noise alone */
 };
 
+struct turbulence {
+    double rms;    /* m/s, of each component of the water's velocity; 0 for still water */
+    double length; /* m, of its correlation */
+};
+
 struct encounter {
     struct design design;
     struct scene scene;
     struct faults faults;
+    struct turbulence turbulence;
     int integrator;  /* enum integrator */
     double step;     /* s, at most: a whole number of steps fills a sample period */
     uint64_t number; /* of the run, for its noise streams */
@@ -71,6 +77,7 @@ struct avoidance_job {
     const struct encounter *encounters; /* [count] */
     struct encounter_result *results;   /* [count] */
     uint64_t noise_key, gain_key;       /* from stream_key */
+    uint64_t turbulence_key;            /* likewise */
     void *context;                      /* for the two below, which are optional */
     bool (*cancelled)(void *context);
     void (*observe)(void *context, const struct snapshot *snapshot); /* for a job of one run */

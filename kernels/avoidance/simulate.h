@@ -3,9 +3,10 @@
 
 #include "kernels/avoidance/avoidance.h"
 
-/* A run's place in the queue. Runs share lanes if the first three members are equal. */
+/* A run's place in the queue. Runs share lanes if the first four members are equal. */
 struct ticket {
     int sensor_count, integrator, steps;
+    bool turbulent;
     double time_limit; /* s */
     int run;           /* index into the job */
 };

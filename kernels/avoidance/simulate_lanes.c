@@ -165,6 +165,7 @@ bool LANE_NAME(avoidance_simulate)(const struct avoidance_job *job, const struct
     simulation->queue = queue;
     simulation->queue_end = queue + count;
     simulation->world.sensor_count = queue->sensor_count;
+    simulation->world.turbulent = queue->turbulent;
     simulation->pilot.sensor_count = queue->sensor_count;
 
     /* Lanes beyond the queue's end get a run all the same, so that they compute with numbers. */

@@ -1,11 +1,11 @@
-/* The true state of a lane of runs: the vehicle, the obstacle, and the sensors on the nose. */
+/* The true state of a lane of runs: the vehicle, the obstacle, the water and the sensors. */
 #pragma once
 
 #include "kernels/avoidance/flow.h"
 #include "kernels/avoidance/obstacle.h"
 #include "kernels/avoidance/refill.h"
 #include "kernels/avoidance/thermistor.h"
-#include "kernels/random/stream.h"
+#include "kernels/avoidance/turbulence.h"
 
 struct body {
     struct vehicle vehicle;
@@ -24,12 +24,14 @@ struct sensor {
 
 struct world {
     int sensor_count;
+    bool turbulent;
     struct body body;
     struct thermistor thermistor;
     lane step;  /* s */
     lane noise; /* V */
     stream noise_source;
     struct sensor sensors[SENSOR_LIMIT];
+    struct wave waves[WAVE_COUNT]; /* if turbulent */
 };
 
 LANE_INLINE void body_locate(struct body *body)
@@ -44,6 +46,18 @@ LANE_INLINE struct image body_image(const struct body *body, vec3 nose_velocity)
 {
     return image_of(nose_velocity, frame_to_body(body->axes, body->proximity.direction),
                     body->proximity.distance, body->vehicle.radius);
+}
+
+/* What turbulence adds at a place, m/s. The water there is taken to pass the nose as a uniform
+ * stream would, which is right for eddies larger than the nose. */
+static inline lane turbulent_flow(const struct wave *waves, const struct body *body,
+                                  const struct place *place)
+{
+    const struct vehicle *vehicle = &body->vehicle;
+    vec3 arm = {lane_fma(vehicle->radius, place->cosine, vehicle->half_axis),
+                vehicle->radius * place->sine};
+    vec3 point = vec3_add(body->motion.position, frame_to_world(body->axes, arm));
+    return -open_flow(frame_to_body(body->axes, turbulence_at(waves, point)), *place);
 }
 
 /* Starts a run trimmed: at cruise speed, with warm thermistors. */
@@ -67,7 +81,15 @@ static inline void world_start(struct world *world, int lane_index, const struct
     LANE_AT(world->noise, lane_index) = faults->noise;
     stream_open_lane(&world->noise_source, lane_index, job->noise_key, encounter->number);
 
-    stream gains = stream_open(lane_bits_of(job->gain_key), lane_bits_of(encounter->number));
+    lane_bits number = lane_bits_of(encounter->number);
+    struct wave waves[WAVE_COUNT];
+    if (world->turbulent) {
+        turbulence_draw(&encounter->turbulence,
+                        stream_open(lane_bits_of(job->turbulence_key), number), waves);
+        copy_lane(world->waves, waves, sizeof waves, lane_index);
+    }
+
+    stream gains = stream_open(lane_bits_of(job->gain_key), number);
     for (int i = 0; i < world->sensor_count; i++) {
         struct sensor sensor = {.gain = 1 + faults->gain_error * stream_normal(&gains)};
         if (faults->dead >> i & 1)
@@ -75,6 +97,8 @@ static inline void world_start(struct world *world, int lane_index, const struct
         lane_sincos(lane_of(design_azimuth(design, i)), &sensor.place.sine, &sensor.place.cosine);
         sensor.flow =
             open_flow(body.motion.velocity, sensor.place) + image_flow(&image, sensor.place);
+        if (world->turbulent)
+            sensor.flow += turbulent_flow(waves, &body, &sensor.place);
         sensor.bead = bead_steady(&thermistor, sensor.flow);
         FILL_LANE(world->sensors[i], lane_index, sensor);
     }
@@ -114,6 +138,9 @@ LANE_INLINE void world_step(struct world *world, const struct thrust *thrust,
     for (int i = 0; i < count; i++)
         sensors[i].flow =
             open_flow(velocity, sensors[i].place) + image_flow(&image, sensors[i].place);
+    if (world->turbulent)
+        for (int i = 0; i < count; i++)
+            sensors[i].flow += turbulent_flow(world->waves, body, &sensors[i].place);
 
     lane cooling[SENSOR_LIMIT];
     for (int i = 0; i < count; i++)

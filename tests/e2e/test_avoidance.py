@@ -58,12 +58,32 @@ def test_the_model_strategy_bears_faults_it_is_not_told_of(tmp_path):
     assert (result.avoided_mean > 0.95).all()
 
 
+def test_turbulence_raises_false_alarms_in_both_strategies(tmp_path):
+    levels = "strategy = sweep(paper, model)\nturbulence = sweep(0, 1e-5, 1) mm/s"
+    result = campaign(tmp_path, "avoidance", 24, "sensor_noise = 0.05\n" + levels)
+    still, faint, rough = (result.isel(turbulence=i) for i in range(3))
+    assert (rough.outcome_share.sel(outcome_kind="false_alarm") > 0.9).all()
+
+    # The field draws from its own stream, so a faint one leaves each run its noise.
+    assert (faint.detection_gap == still.detection_gap).mean() > 0.9
+
+
+def test_each_sensor_feels_the_turbulence_at_its_own_place(tmp_path):
+    campaign(tmp_path, "avoidance", 1, "turbulence = 2 mm/s\nturbulence_length = 0.05\n"
+             "speed = 0.5\nstart_gap = 30\nwall_angle = 0\nthreshold = 10000")
+    flow = replay(tmp_path).flow.sel(time=slice(0, 50))
+    np.testing.assert_allclose(flow.std("time"), 1.5 * 0.002, rtol=0.2)
+    assert abs(np.corrcoef(flow.sel(sensor=[7, 8]).values.T)[0, 1]) < 0.4
+
+
 def test_one_answer(tmp_path):
     cases = """
         strategy = choice(paper, model)
         obstacle = choice(wall, cylinder)
         wall_tilt = uniform(-20, 20)
         gain_error = 0.05
+        turbulence = choice(0, 0, 1e-5, 1e-4)
+        turbulence_length = uniform(0.1, 1)
         [case eight]
         sample_rate = choice(50, 100)
         [case four]
@@ -122,6 +142,7 @@ def test_a_replay_shows_noise_faults_and_the_fit(tmp_path):
     ("yaw_damping = 400", "unstable"),
     ("step = 0.05\nintegrator = euler\nsample_rate = 20", "use integrator = exponential"),
     ("yaw_gain = 1700", "keep it under 1600 N m/rad"),
+    ("turbulence_length = 0.001\nturbulence = 0.001", "keep step under 0.005 s"),
     ("step = 1e-6", "lengthen it"),
     ("sample_rate = 10000", "lower it"),
 ])

@@ -12,6 +12,8 @@
 /* A first-order loop that corrects more than twice its error in a step diverges. */
 #define STABILITY_LIMIT 2.0
 
+#define LEAST_STEPS_PER_EDDY 2.0 /* with fewer, most of the turbulence falls between the steps */
+
 struct encounter avoidance_encounter(const struct avoidance_parameters *parameters)
 {
     struct encounter encounter = parameters->encounter;
@@ -102,6 +104,11 @@ static bool check_drive(const struct design *design, struct error *error)
     return true;
 }
 
+static double step_taken(const struct encounter *encounter)
+{
+    return 1 / (encounter->design.sample_rate * encounter_steps(encounter));
+}
+
 /* A thermistor is quickest in the fastest flow, which is taken as that at top speed. */
 static bool check_euler_step(const struct encounter *encounter, struct error *error)
 {
@@ -109,11 +116,23 @@ static bool check_euler_step(const struct encounter *encounter, struct error *er
     struct thermistor thermistor = thermistor_of(&design->thermistor);
     struct bead bead = bead_steady(&thermistor, 1.5 * design_top_speed(design));
     double longest = -STABILITY_LIMIT / bead_feedback(&thermistor, &bead);
-    if (1 / (design->sample_rate * encounter_steps(encounter)) >= longest)
+    if (step_taken(encounter) >= longest)
         return refuse(error,
                       "step = %g s is unstable for this thermistor with integrator = euler; keep "
                       "it under %.3g s, or use integrator = exponential",
                       encounter->step, longest);
+    return true;
+}
+
+static bool check_turbulence(const struct encounter *encounter, struct error *error)
+{
+    const struct design *design = &encounter->design;
+    double longest = encounter->turbulence.length / (LEAST_STEPS_PER_EDDY * design->speed);
+    if (encounter->turbulence.rms > 0 && step_taken(encounter) > longest)
+        return refuse(error,
+                      "turbulence_length = %g m passes too quickly at speed = %g m/s for steps of "
+                      "%.3g s; lengthen it, or keep step under %.3g s",
+                      encounter->turbulence.length, design->speed, step_taken(encounter), longest);
     return true;
 }
 
@@ -147,5 +166,5 @@ bool avoidance_check(const void *parameters, struct error *error)
     struct encounter encounter = avoidance_encounter(parameters);
     return check_geometry(&encounter, error) && check_drive(&encounter.design, error) &&
            (encounter.integrator != INTEGRATOR_EULER || check_euler_step(&encounter, error)) &&
-           check_work(&encounter, error);
+           check_turbulence(&encounter, error) && check_work(&encounter, error);
 }

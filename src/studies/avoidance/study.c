@@ -24,6 +24,10 @@ static const struct parameter parameters[] = {
     {AT(start_gap, scene.start_gap), FIELD_REAL, "m", "1", 0.001, 100,
      "distance between nose and obstacle at the start"},
     {AT(speed, design.speed), FIELD_REAL, "m/s", "0.1", 0.001, 10, "cruise speed"},
+    {AT(turbulence, turbulence.rms), FIELD_REAL, "m/s", "0", 0, 1,
+     "root mean square of each component of the water's velocity, which the sensors feel"},
+    {AT(turbulence_length, turbulence.length), FIELD_REAL, "m", "0.5", 0.001, 1000,
+     "distance over which the turbulence's correlation falls to 1/e"},
 
     {OWN(sensor_azimuths), FIELD_LIST, "degree", "11.25, 33.75, 56.25, 78.75", 0, 90,
      "angles from the nose's tip; each has a sensor to port and one to starboard"},
@@ -166,6 +170,7 @@ static bool simulate_into(const struct batch *batch, struct encounter *encounter
         .results = results,
         .noise_key = stream_key(batch->seed, "noise/", "sensor"),
         .gain_key = stream_key(batch->seed, "noise/", "gain"),
+        .turbulence_key = stream_key(batch->seed, "noise/", "turbulence"),
         .context = &binding,
         .cancelled = cancelled,
         .observe = batch->trace ? observe : NULL,

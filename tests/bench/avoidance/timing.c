@@ -61,7 +61,7 @@ int main(int argc, char **argv)
 
     double start = thread_seconds();
     for (int run = 0; scalar && run < count; run++)
-        results[run] = plain_run(&encounters[run], job.noise_key);
+        results[run] = plain_run(&encounters[run], &job);
     bool done = scalar || avoidance_run(&job, isa);
     print_figures(&job, thread_seconds() - start);
     free(encounters);

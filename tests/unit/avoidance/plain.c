@@ -1,8 +1,8 @@
 /* One run, written straight from the paper's equations, with the flow in world axes. It shares only
- * the hull's constants and the generator's bits with the kernel. */
+ * the hull's constants, the turbulence's waves and the generator's bits with the kernel. */
 #include "tests/unit/avoidance/plain.h"
 
-#include "kernels/random/stream.h"
+#include "kernels/avoidance/turbulence.h"
 
 typedef struct {
     double x, y, z;
@@ -25,6 +25,8 @@ struct run {
     double temperatures[SENSOR_LIMIT], voltages[SENSOR_LIMIT], dissipations[SENSOR_LIMIT];
     double baselines[SENSOR_LIMIT];
     stream noise;
+    int wave_count;
+    struct wave waves[WAVE_COUNT];
     enum stage stage;
     int stage_samples;
     double heading, next_heading; /* to hold */
@@ -112,6 +114,17 @@ static double clearance(const struct run *run)
            run->design->hull.radius;
 }
 
+static triple water_at(const struct run *run, triple point)
+{
+    triple water = {0};
+    for (const struct wave *wave = run->waves; wave < run->waves + run->wave_count; wave++) {
+        triple k = {wave->wavevector.x, wave->wavevector.y, wave->wavevector.z};
+        triple amplitude = {wave->amplitude.x, wave->amplitude.y, wave->amplitude.z};
+        water = plus(water, amplitude, cos(dot(k, point) + wave->phase));
+    }
+    return water;
+}
+
 /* The bracket of eq. 1 for every sensor, from eq. 6 and 7. */
 static void find_dissipations(const struct run *run, double *dissipations)
 {
@@ -132,6 +145,8 @@ static void find_dissipations(const struct run *run, double *dissipations)
         double image = a * a * a / (2 * r2 * r2 * sqrt(r2)) *
                        (3 * dot(mirrored, r) * dot(r, along) - r2 * dot(mirrored, along));
         double flow = image - 1.5 * dot(v, along);
+        if (run->wave_count)
+            flow += 1.5 * dot(water_at(run, plus(nose, outward, a)), along);
         dissipations[i] = thermistor->still_dissipation +
                           thermistor->flow_dissipation * pow(fabs(flow), thermistor->flow_exponent);
     }
@@ -267,11 +282,17 @@ static bool has_escaped(const struct run *run)
            dot(in_world(&run->state, run->state.velocity), run->normal) < 0;
 }
 
-struct encounter_result plain_run(const struct encounter *encounter, uint64_t noise_key)
+struct encounter_result plain_run(const struct encounter *encounter,
+                                  const struct avoidance_job *keys)
 {
     const struct design *design = &encounter->design;
     struct run run = {design, hull_of(&design->hull),
-                      .noise = stream_open(noise_key, encounter->number)};
+                      .noise = stream_open(keys->noise_key, encounter->number)};
+    if (encounter->turbulence.rms > 0) {
+        run.wave_count = WAVE_COUNT;
+        turbulence_draw(&encounter->turbulence,
+                        stream_open(keys->turbulence_key, encounter->number), run.waves);
+    }
     start(&run, encounter);
     int steps = (int)lround(1 / (design->sample_rate * encounter->step));
     bool fast = encounter->integrator == INTEGRATOR_EXPONENTIAL;

@@ -5,4 +5,5 @@
 #include "kernels/avoidance/avoidance.h"
 
 /* It draws the kernel's noise, so results agree run by run. Sensors have no faults but noise. */
-struct encounter_result plain_run(const struct encounter *encounter, uint64_t noise_key);
+struct encounter_result plain_run(const struct encounter *encounter,
+                                  const struct avoidance_job *keys);

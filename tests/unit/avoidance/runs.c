@@ -30,13 +30,14 @@ static void expect_alike(struct encounter_result a, struct encounter_result b)
 
 TEST(the_kernel_follows_its_plain_twin)
 {
-    uint64_t key = job_of(TEST_SEED, NULL, NULL, 0).noise_key;
+    struct avoidance_job keys = job_of(TEST_SEED, NULL, NULL, 0);
     for (int run = 0; run < 24; run++) {
         struct encounter encounter = standard_mix(TEST_SEED, run);
         encounter.scene.tilt = 0.3 * (run % 3 - 1);
         encounter.integrator = run % 4 ? INTEGRATOR_EXPONENTIAL : INTEGRATOR_EULER;
         encounter.step = run % 4 ? 0.01 : 0.002;
-        expect_alike(run_one(encounter), plain_run(&encounter, key));
+        encounter.turbulence.rms = run % 5 == 1 ? 1e-5 * run : 0;
+        expect_alike(run_one(encounter), plain_run(&encounter, &keys));
     }
 }
 
@@ -90,6 +91,7 @@ static struct encounter motley(int run)
     encounter.faults.noise *= run % 13 != 0;
     encounter.faults.gain_error = run % 4 == 1 ? 0.05 : 0;
     encounter.faults.dead = run % 9 == 3;
+    encounter.turbulence = (struct turbulence){run % 8 > 5 ? 1e-6 * run : 0, 0.1 + 0.01 * run};
     return encounter;
 }
 

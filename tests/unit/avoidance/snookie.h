@@ -23,7 +23,7 @@ static inline struct encounter snookie(double wall_angle)
         .blind_time = 4,
     };
     struct scene scene = {.start_gap = 1, .angle = wall_angle * degree, .radius = 0.5};
-    return (struct encounter){design, scene, .step = 0.01};
+    return (struct encounter){design, scene, .turbulence.length = 0.5, .step = 0.01};
 }
 
 /* 0 to 85 degrees, 0.05 to 0.6 m/s and 0.02 to 0.2 mV, all uniform. */
@@ -40,6 +40,10 @@ static inline struct encounter literal_scheme(struct encounter encounter)
 static inline struct avoidance_job job_of(uint64_t seed, const struct encounter *encounters,
                                           struct encounter_result *results, int count)
 {
-    return (struct avoidance_job){count, encounters, results, stream_key(seed, "noise/", "sensor"),
-                                  stream_key(seed, "noise/", "gain")};
+    return (struct avoidance_job){count,
+                                  encounters,
+                                  results,
+                                  .noise_key = stream_key(seed, "noise/", "sensor"),
+                                  .gain_key = stream_key(seed, "noise/", "gain"),
+                                  .turbulence_key = stream_key(seed, "noise/", "turbulence")};
 }
