@@ -170,6 +170,9 @@ enum mission_outcome mission_start(struct mission *mission, const struct scenari
     struct channel *channel = &mission->scenario.channel;
     mission->format = message_format_for(vehicles, scenario->latitude, scenario->longitude);
     channel_tune(channel, mission->format.bits);
+    if (isnan(channel->range))
+        channel->range = channel_half_range(channel);
+    mission->scenario.briefing.range = channel->range;
     mission->slot_time = channel->bits / channel->acoustics.bit_rate + channel->range / SOUND_SPEED;
     mission->fleet_noise = (struct channel_noise){open_noise(seed, run, "fleet_loss"),
                                                   open_noise(seed, run, "fleet_fading")};

@@ -16,12 +16,12 @@ struct scenario {
     double jitter;                 /* m: standard deviation of a centre, on each axis */
     bool random_phase;
     struct patrol_orders orders;
-    struct channel channel;
+    struct channel channel;     /* a range of NaN stands for its half range */
     double position_noise;      /* m: standard deviation of a report, on each axis */
     int silent_vehicle;         /* from 1; 0 for none */
     int silent_from;            /* epoch, from 1 */
     double latitude, longitude; /* degree, of the origin */
-    struct briefing briefing;
+    struct briefing briefing;   /* the mission fills in the range */
 };
 
 /* Large: allocate one, zeroed, and use it for run after run. */

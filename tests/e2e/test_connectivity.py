@@ -6,6 +6,7 @@ import xarray as xr
 from support import ROOT, assert_one_answer, campaign, experiment, run, shoal
 
 MEASURES = ["connectivity", "propagation", "fleet_propagation"]
+TABLE = "channel = table\ndelivery_file = modem.csv\n"
 
 # Percentages from an independent simulation with unrounded positions: close, then spread.
 REFERENCE = {
@@ -114,7 +115,75 @@ def test_lookahead_beats_the_paper_and_the_buoy(tmp_path):
     assert (lead.sel(case="lookahead") > lead.sel(case="buoy")).all()
 
 
+@pytest.mark.parametrize("table", [
+    "20,0.950\n50,0.400\n100,0.900\n200,0.1\n",
+    "20\t0.95\n50\t0.4\n100\t0.900\n200\t0.1",
+    "#10;1\n\n20;0,95;\n50;0,4;\n100;0,9;\n200;0,1;\n",
+    "PDR (%),Distance (km)\n95,0.02\n40,0.05\n90,0.1\n10,0.2\n",
+])
+def test_a_delivery_file_is_read_with_or_without_a_header(tmp_path, table):
+    (tmp_path / "modem.csv").write_text(table)
+    path = experiment(tmp_path, "connectivity", 1, TABLE)
+    remarks = shoal("check", path).stderr
+    assert "half the packets arrive at 150 m" in remarks
+    assert ("taken for range in m, delivery" in remarks) == ("PDR" not in table)
+
+
+def test_links_follow_the_delivery_file(tmp_path):
+    ranges, shares = [300, 600, 900, 1200], [0.9, 0.4, 0.8, 0.2]
+    np.savetxt(tmp_path / "modem.csv", np.c_[ranges, shares], delimiter=",")
+    _, trace = replay(tmp_path, TABLE + "layout = random\nvehicles = 40\npacket_loss = 0.25\n"
+                                        "gateway = buoy")
+    place = trace.auv_x.values + 1j * trace.auv_y.values
+    first, second = np.triu_indices(40, 1)
+    distance, link = abs(place[:, first] - place[:, second]), trace.link.values[:, first, second]
+    expected = 0.75 * np.interp(distance, ranges, shares, right=0)
+    for near in range(0, 1500, 150):
+        band = (distance > near) & (distance <= near + 150)
+        assert link[band].mean() == pytest.approx(expected[band].mean(), abs=2 / band.sum() ** 0.5)
+    assert not link[distance > 1200].any()
+
+
+def test_a_table_of_one_row_with_its_own_range_is_the_disc(tmp_path):
+    (tmp_path / "modem.csv").write_text("600,1\n")
+    result = campaign(tmp_path, "connectivity", 3, f"""
+gateway = sweep(paper, lookahead)
+packet_loss = 0.2
+[case disc]
+comms_range = 600
+[case table]
+{TABLE}comms_range = auto
+""")
+    for name in "fleet_propagation", "gateway_distance", "cycle_time":
+        assert np.array_equal(result[name].sel(case="disc"), result[name].sel(case="table"))
+
+
+def test_auto_follows_the_wind_and_the_length_of_the_message(tmp_path):
+    result = campaign(tmp_path, "connectivity", 1, "channel = acoustic\ncomms_range = auto\n"
+                      "intervals = 1\ntiers = sweep(3, 9)\nwind_speed = sweep(10, 15)")
+    shoal("replay", tmp_path / "result.nc", "--run", 0, "--at", "tiers=3", "--at", "wind_speed=10",
+          "-o", tmp_path / "trace.nc")
+    nodes = result.tiers * (result.tiers + 1) / 2 + 1
+    reach = 1500 * (result.cycle_time_mean / nodes - result.message_bits_mean / 1000)
+    planned = xr.load_dataset(tmp_path / "trace.nc").planning_range.item()
+    assert reach.sel(tiers=3, wind_speed=10).item() == pytest.approx(planned)
+    assert (reach.diff("tiers") < -5).all() and (reach.diff("wind_speed") < -200).all()
+
+
 @pytest.mark.parametrize("parameters, table, message", [
+    ("channel = table", "", "needs a delivery_file"),
+    ("comms_range = auto", "", "leaves channel = disc without a radius"),
+    ("comms_range = auto\nchannel = acoustic\nsource_level = 60", "", "check source_level"),
+    (TABLE + "comms_range = auto", "10,0.4\n20,0.1\n", "check delivery_file"),
+    (TABLE, "10,95\n20,40\n", "modem.csv:1: delivery: 95 is outside the valid range, 0 to 1; "
+                              "if the column is in percent"),
+    (TABLE, "10,95%\n", "take the sign out of '95%'"),
+    (TABLE, "20,0.5\n10,0.9\n", "modem.csv:2: range: it runs backwards, from 20 to 10 m; sort"),
+    (TABLE, "10,0.5\n10,0.9\n", "10 m comes twice"),
+    (TABLE, "10,0.5\n20,\n", "modem.csv:2: delivery: the cell is empty"),
+    (TABLE, "1,10,0.5\n", "more cells than the columns of a file without a header, 2"),
+    (TABLE, "km,lost\n1,0.5\n", "there is no column 'range'"),
+    ("layout = file\nfleet_file = fleet.csv", "1,2\n3,4\n", "there is no column 'x'"),
     ("vehicle = marta", "", "marta cannot fly the patrol (too_little_time)"),
     ("silent_vehicle = 7", "", "not in this fleet of 6"),
     ("tiers = 22\nintervals = 1000", "", "above the limit for 253 vehicles"),
@@ -126,12 +195,14 @@ def test_lookahead_beats_the_paper_and_the_buoy(tmp_path):
 ])
 def test_refusals(tmp_path, parameters, table, message):
     (tmp_path / "fleet.csv").write_text(table)
+    (tmp_path / "modem.csv").write_text(table)
     path = experiment(tmp_path, "connectivity", 1, parameters)
     assert message in shoal("check", path, status=2).stderr
 
 
 def test_one_answer(tmp_path):
-    result = assert_one_answer(experiment(tmp_path, "connectivity", 5, """
+    (tmp_path / "modem.csv").write_text("300,0.9\n900,0.2\n")
+    result = assert_one_answer(experiment(tmp_path, "connectivity", 5, f"""
 intervals = 20
 phase = random
 layout_jitter = 50
@@ -141,6 +212,12 @@ gateway_heading = sweep(free, kept)
 [case paper]
 channel = acoustic
 refuel = on
+[case wind]
+channel = acoustic
+comms_range = auto
+wind_speed = uniform(5, 15)
+[case table]
+{TABLE}comms_range = auto
 [case lookahead]
 gateway = lookahead
 layout = random

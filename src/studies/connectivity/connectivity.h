@@ -14,6 +14,7 @@ struct connectivity {
     int vehicle, intervals, silent_vehicle, silent_from, refuel;
     double speed, interval, endurance, refuel_time;
     int channel;
+    const struct table *delivery_file;
     double comms_range, packet_loss, position_noise;
     double bit_rate, frequency, source_level, spreading, wind_speed, shipping, fading;
     int gateway, polling, solver, gpm_nodes, gateway_heading, relayed_news;
@@ -22,6 +23,11 @@ struct connectivity {
 
 enum { FLEET_X, FLEET_Y, FLEET_LATITUDE, FLEET_LONGITUDE };
 extern const struct table_format connectivity_fleet_format;
+
+extern const struct table_format connectivity_delivery_format;
+
+/* The curve of such a table; empty for NULL. */
+struct delivery_curve connectivity_curve(const struct table *table);
 
 struct scenario connectivity_scenario(const struct connectivity *own, enum isa isa);
 bool connectivity_check(const void *parameters, struct error *error);
@@ -40,6 +46,7 @@ enum connectivity_signal {
     SIGNAL_WEIGHT,
     SIGNAL_GATEWAY_MODE,
     SIGNAL_DECISION_ROW,
+    SIGNAL_PLANNING_RANGE,
     SIGNAL_SHARES, /* one for each measure */
     CONNECTIVITY_SIGNAL_COUNT = SIGNAL_SHARES + MEASURE_COUNT
 };

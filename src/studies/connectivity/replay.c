@@ -26,6 +26,8 @@ const struct signal connectivity_signals[CONNECTIVITY_SIGNAL_COUNT] = {
     [SIGNAL_GATEWAY_MODE] = {"gateway_mode", NULL, "how the gateway chose its next position",
                              WORDS("moored", "centroid", "optimising", "polling", "lookahead")},
     [SIGNAL_DECISION_ROW] = {"decision_row", "1", "the row of the paper's Table 5 that decided"},
+    [SIGNAL_PLANNING_RANGE] = {"planning_range", "m", "comms_range, or what auto made of it",
+                               .constant = true},
     [SIGNAL_SHARES + CONNECTIVITY] = {"connectivity_now", "1", "connectivity at this time"},
     [SIGNAL_SHARES + PROPAGATION] = {"propagation_now", "1", "propagation at this time"},
     [SIGNAL_SHARES +
@@ -85,6 +87,7 @@ void connectivity_record(struct trace *trace, const struct mission *mission)
     if (mission->epoch == 0) {
         trace_dimension(trace, "auv", mission->chart.vehicles);
         trace_dimension(trace, "peer", mission->chart.vehicles);
+        trace_value(trace, SIGNAL_PLANNING_RANGE, mission->scenario.channel.range);
     }
     trace_instant(trace, mission->epoch * mission->scenario.orders.interval);
     record_vehicles(trace, mission);

@@ -37,7 +37,8 @@ struct scenario connectivity_scenario(const struct connectivity *own, enum isa i
         .orders = orders_of(own),
         .channel = {own->channel, own->comms_range, own->packet_loss,
                     .acoustics = {own->frequency * 1000, own->source_level, own->spreading,
-                                  own->wind_speed, own->shipping, own->fading, own->bit_rate}},
+                                  own->wind_speed, own->shipping, own->fading, own->bit_rate},
+                    .curve = connectivity_curve(own->delivery_file)},
         .position_noise = own->position_noise,
         .silent_vehicle = own->silent_vehicle,
         .silent_from = own->silent_from,
@@ -49,7 +50,6 @@ struct scenario connectivity_scenario(const struct connectivity *own, enum isa i
                      .polling = own->polling,
                      .relayed_news = own->relayed_news,
                      .heading_kept = own->gateway_heading,
-                     .range = own->comms_range,
                      .reach = own->gateway_speed * own->interval,
                      .turn_radius = own->gateway_speed / own->gateway_turn_rate,
                      .isa = isa},
@@ -91,6 +91,27 @@ static bool check_work(const struct connectivity *own, int vehicles, struct erro
     return true;
 }
 
+static bool check_channel(const struct connectivity *own, int vehicles, struct error *error)
+{
+    if (own->channel == CHANNEL_TABLE && !own->delivery_file)
+        return refuse(error, "channel = table needs a delivery_file, a CSV of range and delivery");
+    if (!isnan(own->comms_range))
+        return true;
+    if (own->channel == CHANNEL_DISC)
+        return refuse(error, "comms_range = auto leaves channel = disc without a radius; give "
+                             "one, or use channel = acoustic or table");
+    struct channel channel = connectivity_scenario(own, ISA_GENERIC).channel;
+    channel_tune(&channel,
+                 message_format_for(vehicles, own->origin_latitude, own->origin_longitude).bits);
+    if (!channel_has_half_range(&channel))
+        return refuse(error,
+                      "comms_range = auto finds no range from %g m to %g km at which delivery "
+                      "falls to half; give a range, or check %s",
+                      SHORTEST_RANGE, LONGEST_RANGE / 1000,
+                      own->channel == CHANNEL_TABLE ? "delivery_file" : "source_level");
+    return true;
+}
+
 bool connectivity_check(const void *parameters, struct error *error)
 {
     const struct connectivity *own = parameters;
@@ -100,5 +121,6 @@ bool connectivity_check(const void *parameters, struct error *error)
     if (own->silent_vehicle > vehicles)
         return refuse(error, "silent_vehicle = %d is not in this fleet of %d; use 1 to %d, or 0",
                       own->silent_vehicle, vehicles, vehicles);
-    return check_work(own, vehicles, error) && check_patrol(own, error);
+    return check_channel(own, vehicles, error) && check_work(own, vehicles, error) &&
+           check_patrol(own, error);
 }

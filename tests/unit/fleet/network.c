@@ -1,6 +1,7 @@
 /* The channel's figures, and the counts of pairs against their definitions. */
 #include "kernels/fleet/network.h"
 #include "kernels/fleet/channel.h"
+#include "kernels/random/normal.h"
 #include "tests/unit/unit.h"
 
 static struct channel acoustic_channel(double frequency)
@@ -35,6 +36,40 @@ TEST(links_come_as_often_as_the_signal_to_noise_ratio_says)
     for (int i = 0; i < 40000; i++)
         links += channel_links(&channel, &noise, (struct vec2){0, 0}, (struct vec2){450, 600});
     ASSERT_NEAR(links / 40000.0, 0.75 * expected, 0.01);
+}
+
+TEST(the_half_range_delivers_half_over_the_fades)
+{
+    const double fadings[] = {0, 0.3, 3, 20};
+    for (int k = 0; k < 4; k++) {
+        struct channel channel = acoustic_channel(25e3);
+        channel.acoustics.fading = fadings[k];
+        CU_ASSERT(channel_has_half_range(&channel));
+        double range = channel_half_range(&channel);
+        enum { SLICES = 4000 };
+        double mean = 0;
+        for (int i = 0; i < SLICES; i++) {
+            double fade = fadings[k] * normal_quantile((i + 0.5) / SLICES);
+            mean += channel_delivery(&channel, range, fade) / SLICES;
+        }
+        ASSERT_NEAR(mean, 0.5, 1e-4);
+    }
+}
+
+TEST(a_curve_is_level_then_straight_then_nothing)
+{
+    const double ranges[] = {10, 30, 50, 90};
+    const double shares[] = {0.8, 0.2, 0.9, 0.1};
+    const double expected[][2] = {{0, 0.8},   {10, 0.8}, {15, 0.65}, {30, 0.2},
+                                  {40, 0.55}, {80, 0.3}, {90, 0.1},  {90.001, 0}};
+    struct channel channel = {CHANNEL_TABLE, .curve = {4, ranges, shares}};
+    for (int i = 0; i < 8; i++)
+        ASSERT_NEAR(curve_delivery(&channel.curve, expected[i][0]), expected[i][1], 1e-15);
+
+    /* The last crossing counts, and so does the drop after the last row. */
+    const double halves[] = {10, 20, 50, 70};
+    for (channel.curve.count = 1; channel.curve.count <= 4; channel.curve.count++)
+        ASSERT_NEAR(channel_half_range(&channel), halves[channel.curve.count - 1], 1e-12);
 }
 
 /* The gateway is the node after the last vehicle. */
