@@ -11,9 +11,41 @@ static void write_entry(const struct logbook *logbook, struct log_entry entry)
     logbook->write(logbook->context, &entry);
 }
 
+/* The state of a glider, as far as its pump's energy depends on it. */
+struct dive {
+    double depth; /* m */
+    bool descending;
+};
+
+/* What the pump spends on a move, which brings the dive to its end. A descent may go on over many
+ * moves and legs, so each pays for the depth that it adds. A turn does not break one. */
+static double pump_energy(const struct loads *loads, const struct move *move, struct dive *dive)
+{
+    if (move->action == ACTION_TURN)
+        return 0;
+    bool goes_on = dive->descending;
+    dive->depth += move->descent;
+    dive->descending = move->action == ACTION_GLIDE && move->descent > 0;
+    if (!dive->descending)
+        return 0;
+    return goes_on ? loads->pump_per_depth * move->descent
+                   : loads->pump + loads->pump_per_depth * dive->depth;
+}
+
+/* The same for a whole leg. Its extra teeth all cost alike. */
+static double leg_pump_energy(const struct loads *loads, const struct leg *leg, struct dive *dive)
+{
+    double energy = 0;
+    for (int i = 0; i < leg->move_count + (leg->extra_teeth ? 2 : 0); i++) {
+        int times = i < leg->move_count ? 1 : leg->extra_teeth;
+        energy += times * pump_energy(loads, leg_move(leg, i), dive);
+    }
+    return energy;
+}
+
 /* Writes a leg's moves, and brings the running totals of `at` to its end. */
 static void write_leg(const struct logbook *logbook, const struct route *route,
-                      const struct leg *leg, struct log_entry *at)
+                      const struct leg *leg, struct dive dive, struct log_entry *at)
 {
     /* A free heading was that of the leg's first travel all along. */
     for (int i = 0; i < leg->move_count && isnan(at->heading); i++)
@@ -42,7 +74,8 @@ static void write_leg(const struct logbook *logbook, const struct route *route,
         at->y += y;
         at->depth += move->descent;
         at->distance += lane_sqrt(x * x + y * y);
-        at->energy += move->energy;
+        at->energy += move->energy + route->loads.hotel * move->duration +
+                      pump_energy(&route->loads, move, &dive);
     }
 }
 
@@ -91,11 +124,20 @@ struct voyage route_fly(const struct vehicle *vehicle, enum planner planner,
     if (first)
         arrive(route, 0, &at);
     at.heading = starting_heading(vehicle, route, first, at);
+    const struct loads *loads = &route->loads;
+    bool loaded = loads->hotel + loads->pump + loads->pump_per_depth > 0;
+    bool descending = false;
 
     for (int waypoint = first; waypoint < route->count; waypoint++) {
         struct leg_request request = leg_to(route, waypoint, &at);
         struct leg leg;
         enum reason reason = leg_solve(vehicle, planner, &request, &leg);
+        struct dive start = {at.depth, descending};
+        if (loaded && reason == REASON_NONE) {
+            struct dive dive = start;
+            leg.energy += loads->hotel * request.duration + leg_pump_energy(loads, &leg, &dive);
+            descending = dive.descending;
+        }
         at.leg++;
         voyage.time_margin = fmin(voyage.time_margin, leg.time_margin);
         voyage.energy += reason == REASON_NONE ? leg.energy : NAN;
@@ -109,7 +151,7 @@ struct voyage route_fly(const struct vehicle *vehicle, enum planner planner,
         if (reason != REASON_NONE)
             break;
         if (logbook)
-            write_leg(logbook, route, &leg, &at);
+            write_leg(logbook, route, &leg, start, &at);
         arrive(route, waypoint, &at);
         at.heading = leg.heading;
     }

@@ -3,6 +3,13 @@
 
 #include "kernels/transit/leg.h"
 
+/* What the battery feeds besides the motion. */
+struct loads {
+    double hotel;          /* W, all the time */
+    double pump;           /* J, for each unbroken descent of a glider */
+    double pump_per_depth; /* J/m, of the depth at which that descent ends */
+};
+
 /* The first waypoint is the start if its time is zero. Otherwise the start is the origin. */
 struct route {
     int count;
@@ -10,6 +17,7 @@ struct route {
     const double *x, *y, *depth; /* [count] m */
     double current_x, current_y; /* m/s */
     double battery;              /* J; infinite for no limit */
+    struct loads loads;
 };
 
 struct voyage {

@@ -18,6 +18,7 @@ struct transit {
     double current_speed, current_direction, battery;
     double max_depth, min_speed, max_speed, max_heave_speed, max_yaw_rate, max_pitch_rate;
     double min_pitch, max_pitch, heave_power, surge_power;
+    struct loads loads;
 };
 
 enum { COLUMN_TIME, COLUMN_X, COLUMN_Y, COLUMN_DEPTH };
@@ -85,6 +86,7 @@ static const struct table_format route_format = {route_columns, COUNT_OF(route_c
                                                  complete_route};
 
 #define OWN(member) PARAMETER(struct transit, member)
+#define GLIDER .used_with = {"vehicle", "seaglider"}
 
 static const struct parameter parameters[] = {
     {OWN(vehicle), FIELD_CATEGORY, NULL, "typhoon", .help = "type of vehicle",
@@ -118,6 +120,12 @@ static const struct parameter parameters[] = {
      "power over heave speed cubed (typhoon, marta)"},
     {OWN(surge_power), FIELD_REAL, "W s3 m-3", "auto", 0.001, 1e6,
      "power over surge speed cubed (not seaglider)"},
+    {"hotel_load", offsetof(struct transit, loads.hotel), FIELD_REAL, "W", "0", 0, 1e6,
+     "power drawn all the time, whatever the vehicle does"},
+    {"pump_energy", offsetof(struct transit, loads.pump), FIELD_REAL, "J", "0", 0, 1e9,
+     "further cost of each unbroken descent (seaglider)", GLIDER},
+    {"pump_energy_per_depth", offsetof(struct transit, loads.pump_per_depth), FIELD_REAL, "J/m",
+     "0", 0, 1e6, "and of each metre of the depth at which it ends (seaglider)", GLIDER},
 };
 
 enum { FEASIBLE, REASON, ENERGY, PATH_LENGTH, TIME_MARGIN, FAILED_LEG };
@@ -207,6 +215,7 @@ static struct route route_of(const struct transit *own)
     route.current_x *= own->current_speed;
     route.current_y *= own->current_speed;
     route.battery = given_or(own->battery, INFINITY);
+    route.loads = own->loads;
     return route;
 }
 

@@ -74,6 +74,54 @@ def test_a_route_is_flown_and_replayed_without_its_file(tmp_path):
     assert trace.waypoint_x.values.tolist() == [10, 110, 110]
 
 
+def test_the_hotel_load_is_drawn_while_turning_and_waiting_too(tmp_path):
+    (tmp_path / "route.csv").write_text(ROUTE)
+    result = campaign(tmp_path, "transit", 1, "route_file = route.csv\nmin_speed = 2\n"
+                      "hotel_load = sweep(0, 30)\nbattery = 90 kJ")
+    assert result.energy_mean.values == pytest.approx([88000, 88000 + 30 * 200])
+    assert words(result.reason) == ["none", "battery"]
+    trace = replay(tmp_path, "--at", "hotel_load=30")
+    assert words(trace.action) == ["surge", "wait", "turn", "surge", "wait", "stop"]
+    assert (trace.energy_used - 30 * trace.time).values == pytest.approx(
+        [0, 44000, 44000, 44000, 88000, 88000])
+
+
+@pytest.mark.parametrize("rows, bottoms", [
+    ("1000,200,0,80\n2000,400,0,0", [80]),
+    ("500,100,0,40\n1000,100,100,80\n2000,300,100,0", [80]),  # over two legs, with a turn
+    ("1000,10,0,80", [80]),  # out and back
+    ("0,0,0,80\n1000,200,0,0", []),
+    ("0,0,0,50\n400,80,0,80\n800,160,0,40\n1200,240,0,70", [80, 70]),
+    ("500,100,0,40\n600,100,0,40\n1100,200,0,80", [40, 80]),  # with a wait between
+    ("2400,600,0,0", [100] * 3),  # teeth below the waypoints
+    ("400,100,0,100\n2800,700,0,100", [100] * 4),  # and above them
+    ("80,20,0,20\n2000,500,0,20", [100] * 3),  # the first tooth carries on a descent
+])
+def test_the_pump_works_once_for_each_unbroken_descent(tmp_path, rows, bottoms):
+    (tmp_path / "route.csv").write_text(f"time,x,y,depth\n{rows}\n")
+    slope = "min_pitch = 44.99999" if 100 in bottoms else ""  # so that teeth just fit
+    result = campaign(tmp_path, "transit", 1, f"""
+vehicle = seaglider
+route_file = route.csv
+max_depth = 100
+{slope}
+[case free]
+pump_energy = 0
+[case pumped]
+pump_energy = 5 kJ
+pump_energy_per_depth = 10
+""")
+    free, pumped = result.energy_mean.values
+    assert pumped - free == pytest.approx(sum(5000 + 10 * depth for depth in bottoms), abs=0.1)
+    assert replay(tmp_path, "--at", "case=pumped").energy_used[-1] == pytest.approx(pumped)
+
+
+def test_only_a_glider_has_a_pump(tmp_path):
+    result = campaign(tmp_path, "transit", 1,
+                      "vehicle = sweep(typhoon, remus)\npump_energy = sweep(0, 5000)")
+    assert (result.energy_mean.diff("pump_energy") == 0).all()
+
+
 @pytest.mark.parametrize("parameters, message", [
     ("vehicle = remus\nmin_speed = 3", "above this vehicle's top speed"),
     ("vehicle = seaglider\nmin_pitch = 70", "above max_pitch"),
@@ -95,5 +143,7 @@ target_depth = uniform(0, 110)
 time_allowed = loguniform(100, 5000)
 current_speed = uniform(0, 0.2)
 current_direction = uniform(0, 360)
+hotel_load = choice(0, 2)
+pump_energy = choice(0, 5000)
 """))
     assert 0.2 < result.feasible.mean() < 0.95
