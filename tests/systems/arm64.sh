@@ -53,7 +53,7 @@ MAKEFLAGS='' make -j"$(nproc)" BUILD="$cache/build" CC=$triplet-gcc AR=$triplet-
 
 # The suites of what libraries round differently here. All of them would take an hour under qemu.
 export QEMU_LD_PREFIX=$sysroot
-for suite in normal intervals; do
+for suite in normal intervals same_libm; do
     qemu-aarch64 "$cache/build/unit-tests" "$suite"
 done
 

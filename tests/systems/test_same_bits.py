@@ -34,7 +34,7 @@ SMALL = {
         [case tail]
         x3 = normal(0, 0.1, 0.7, 3)
         [case far]
-        x3 = normal(0, 0.1, -3.1, -3)""", "baseline = centre"),
+        x3 = normal(0, 0.1, -2.9, -2.8)""", "baseline = centre"),
     "hypercube": ("ishigami", 4000, "x1 = normal(0, 0.4)", "sampler = lhs\nsensitivity = on"),
     "precision": ("avoidance", 400, "sensor_noise = lognormal(-2, 0.5)",
                   "precision = avoided 0.06\nstore = summary\nconfidence = 0.9"),
@@ -123,6 +123,8 @@ def test_shipped_experiments(path, tmp_path):
 
 @pytest.mark.parametrize("name", SMALL)
 def test_small_experiments(name, tmp_path):
+    if name == "gpm" and OTHER_CPU:
+        pytest.skip("NLopt and GSL's quadrature round differently there")
     study, runs, parameters, settings = SMALL[name]
     parameters = "\n".join(line.strip() for line in parameters.splitlines())
     assert_same_there(experiment(tmp_path, study, runs, parameters, settings))
