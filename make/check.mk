@@ -39,7 +39,7 @@ test-mpich: ## build with MPICH, and run the one-answer and stop tests under its
 	@scripts/deps build test mpich
 	@$(MAKE) BUILD=$(BUILD)/mpich MPICC=mpicc.mpich all
 	MPIRUN=mpirun.mpich BUILD=$(BUILD)/mpich $(python) -m pytest -n 2 -m 'not extra' $(PYTEST_FLAGS) \
-	    $(addprefix tests/e2e/test_,one_answer.py resume.py fixtures.py)
+	    $(addprefix tests/e2e/test_,one_answer.py resume.py ranks.py)
 
 FUZZERS      := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS ?= 60

@@ -39,7 +39,7 @@ unpack_sysroot() {
 }
 
 # The cross compiler brings its own C library.
-mapfile -t packages < <(awk '$1 ~ /-dev$/ && $1 != "libc6-dev" && $2 ~ /build|test/ {print $1}' packages.txt)
+mapfile -t packages < <(awk '$1 ~ /-dev$/ && $1 != "libc6-dev" && $2 ~ /build|test/ {print $1}' packages.txt | sort)
 if [[ $(cat "$cache/unpacked" 2> /dev/null) != "${packages[*]}" ]]; then
     unpack_sysroot "${packages[@]}"
     echo "${packages[*]}" > "$cache/unpacked"

@@ -35,6 +35,12 @@ SMALL = {
         x3 = normal(0, 0.1, 0.7, 3)
         [case far]
         x3 = normal(0, 0.1, -2.9, -2.8)""", "baseline = centre"),
+    "families": ("ishigami", 1000, """
+        a = gamma(2.5, 1)
+        b = beta(0.5, 40, 0, 1)
+        x1 = weibull(2, 0.5)
+        x2 = exponential(0.1)
+        x3 = gumbel(0, 0.1)""", ""),
     "hypercube": ("ishigami", 4000, "x1 = normal(0, 0.4)", "sampler = lhs\nsensitivity = on"),
     "precision": ("avoidance", 400, "sensor_noise = lognormal(-2, 0.5)",
                   "precision = avoided 0.06\nstore = summary\nconfidence = 0.9"),
