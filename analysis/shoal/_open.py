@@ -33,8 +33,8 @@ def open_despite_locks(path: Path, **options: Any) -> xr.Dataset:
     except OSError:
         with path.open("rb") as file:
             memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("mapped", memory=memory))
-        return xr.open_dataset(store, **options)
+        mapped = netCDF4.Dataset("mapped", memory=memory)
+        return xr.open_dataset(xr.backends.NetCDF4DataStore(mapped), **options)  # type: ignore
 
 
 def open_netcdf(path: Path, leave_out: list[str]) -> xr.Dataset:

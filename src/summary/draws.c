@@ -36,7 +36,7 @@ static double mean_of(const struct distribution *distribution)
 /* To four digits, or more where it takes more to show the spread. Below `noise` it is 0. */
 static struct number_text shown(double number, double spread, double noise)
 {
-    double more = spread > 0 ? fmin(fmax(log10(fabs(number) / spread), 0), 11) : 11;
+    double more = spread > 0 ? fmin(fmax(log10(fabs(number) / spread), 0), 11) : 8;
     return text_of_number(fabs(number) <= noise ? 0 : round_to_digits(number, 4 + (int)more));
 }
 

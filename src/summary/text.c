@@ -287,7 +287,7 @@ static bool print_output(const struct summary *summary, const struct summary_out
     grid_print(&tables.values);
     if (tables.any_cut)
         puts("  * Cut off at 0, as no run was negative. Such an interval is unreliable, and may end"
-             "\n    too low: the runs are too few for so skewed an output.");
+             "\n    too low: the runs are too few, or the output too skewed.");
     if (tables.indices.rows > 1) {
         putchar('\n');
         grid_print(&tables.indices);

@@ -69,7 +69,7 @@ def test_nco(folder, point):
 @pytest.mark.extra
 def test_nco_skips_missing_runs(tmp_path):
     result = support.campaign(tmp_path, "avoidance", 50, "wall_angle = sweep(70)\n"
-                              "sensor_noise = sweep(0.1)\nspeed = loguniform(0.02, 1)")
+                              "sensor_noise = sweep(0.1)\nthreshold = choice(1, 1000)")
     assert 0 < result.detection_gap_count < 50
     (tmp_path / "result.nc").rename(tmp_path / "wall.nc")
     text = printed(["sh", "-ec", block("sh", "ncks")], tmp_path)

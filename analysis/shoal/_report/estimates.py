@@ -16,7 +16,7 @@ ROW_LIMIT = 500
 RARE_SHARE = 0.01       # a share this near to none or all comes with its count
 CUT = "0*"
 CUT_NOTE = ("* Cut off at 0, as no run was negative. Such an interval is unreliable, and may end "
-            "too low: the runs are too few for so skewed an output.")
+            "too low: the runs are too few, or the output too skewed.")
 
 
 def rounded(number: float, resolution: float = 0, signed: bool = False) -> str:
