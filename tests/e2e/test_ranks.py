@@ -223,8 +223,8 @@ def test_a_batch_job_keeps_to_its_cores(tmp_path):
     (r"cgroup2 .*", "echo 90000 100000 > cpu.max")])
 def test_a_control_groups_quota_is_kept_to(kind, files, tmp_path):
     """A private mount stands in for the top group's files, so the machine's own are left alone."""
-    mount = re.search(rf"^(?:\S+ ){{4}}(\S+) .* - {kind}$", Path("/proc/self/mountinfo").read_text(),
-                      re.M)
+    mounts = Path("/proc/self/mountinfo").read_text()
+    mount = re.search(rf"^(?:\S+ ){{4}}(\S+) .* - {kind}$", mounts, re.M)
     private = ["unshare", "--map-root-user", "--mount", "sh", "-ec"]
     if not mount or subprocess.run([*private, f"mount -t tmpfs tmpfs {mount[1]}"]).returncode:
         pytest.skip("this version of control groups is not mounted, or cannot be covered")
