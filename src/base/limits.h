@@ -4,7 +4,14 @@
 #define EXPERIMENT_BYTE_LIMIT (4 << 20)
 #define TABLE_BYTE_LIMIT (128 << 20)
 #define TABLE_ROW_LIMIT 1000000
-#define CASE_LIMIT 1000
+#define CASE_LIMIT 1000 /* as sections */
+#define CASE_ROW_LIMIT 100000
+#define FIELD_LIMIT \
+    256 /* of a plugin's parameters or outputs, or of variables or derived outputs */
+#define CATEGORY_LIMIT 100
+#define NAME_LENGTH_LIMIT 64
+#define FORMULA_LENGTH_LIMIT 1000
+#define FORMULA_DEPTH_LIMIT 32
 #define SWEEP_LIMIT 16
 #define POINT_LIMIT 1000000
 #define RUN_LIMIT 1e12       /* per point */

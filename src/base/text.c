@@ -37,6 +37,15 @@ bool text_is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
+size_t text_name_length(const char *text)
+{
+    size_t length = 0;
+    while (isalpha((unsigned char)text[length]) ||
+           (length > 0 && (text_is_digit(text[length]) || text[length] == '_')))
+        length++;
+    return length;
+}
+
 /* Word processors put a minus sign or a dash where a hyphen was typed. */
 const char *text_sign(const char *text, char *sign)
 {

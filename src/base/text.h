@@ -14,6 +14,15 @@ bool text_same(const char *a, const char *b);
 
 bool text_is_digit(char c);
 
+/* The length of the name that the text starts with: a letter, then letters, digits and underscores.
+ */
+size_t text_name_length(const char *text);
+
+static inline bool text_is_name(const char *text)
+{
+    return *text && !text[text_name_length(text)];
+}
+
 /* Reads a sign, if there is one, as '+' or '-'. Returns what follows it. */
 const char *text_sign(const char *text, char *sign);
 

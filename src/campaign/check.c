@@ -76,7 +76,7 @@ static void print_points(const struct plan *plan)
                plan->study->parameters[plan->sweeps[i].parameter].name);
     puts(before[1] == 'x' ? ")" : "");
     for (int i = 0; i < plan->factor_count; i++)
-        printf("%s%s%s", i ? ", " : "sampled  ", plan->study->parameters[plan->factors[i]].name,
+        printf("%s%s%s", i ? ", " : "sampled  ", plan->factors[i].name,
                i == plan->factor_count - 1 ? "\n" : "");
 }
 

@@ -46,7 +46,8 @@ static bool open_case(struct scan *scan, const char *name)
     if (!*name)
         return refuse(scan->error, "a case needs a name, as in [case narrow]");
     if (scan->case_count == CASE_LIMIT)
-        return refuse(scan->error, "more than %d cases; use a sweep", CASE_LIMIT);
+        return refuse(scan->error, "more than %d cases; use a sweep, or a table with cases = FILE",
+                      CASE_LIMIT);
     if (words_find(scan->case_names, name) >= 0)
         return refuse(scan->error, "there is already a case '%s'; give each its own name", name);
     scan->section = scan->case_count;
@@ -66,9 +67,10 @@ static bool open_section(struct scan *scan, char *line)
     char *name = text_trim(line + 1);
     if (strncasecmp(name, "case", 4) == 0 && strchr(" \t", name[4]))
         return open_case(scan, text_unquote(name + 4));
-    static const char *const names[] = {"experiment", "parameters", "case NAME", NULL};
+    static const char *const names[] = {"experiment", "parameters", "variables", "correlations",
+                                        "outputs",    "case NAME",  NULL};
     int found = words_find(names, name);
-    scan->section = found == 0 ? SECTION_EXPERIMENT : SECTION_PARAMETERS;
+    scan->section = SECTION_EXPERIMENT + found;
     if (found >= 0)
         return true;
     error_set(scan->error, EXIT_BAD_INPUT, "unknown section [%.60s]", name);
@@ -130,6 +132,14 @@ static int on_pair(void *context, const char *section, const char *key, const ch
     if (value && !add_entry(scan, key))
         scan->error_line = scan->line;
     return value != NULL;
+}
+
+const struct entry *entries_find(const struct entries *entries, int section, const char *key)
+{
+    for (const struct entry *entry = entries->list; entry < entries->list + entries->count; entry++)
+        if (entry->section == section && text_same(entry->key, key))
+            return entry;
+    return NULL;
 }
 
 bool entries_read(const char *name, const char *text, struct pool *pool, struct entries *entries,

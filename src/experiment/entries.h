@@ -4,11 +4,18 @@
 #include "src/base/buffer.h"
 
 /* A section is one of these, or the number of a case. */
-enum { SECTION_NONE = -3, SECTION_EXPERIMENT = -2, SECTION_PARAMETERS = -1 };
+enum {
+    SECTION_NONE = -6,
+    SECTION_EXPERIMENT,
+    SECTION_PARAMETERS,
+    SECTION_VARIABLES,
+    SECTION_CORRELATIONS,
+    SECTION_OUTPUTS
+};
 
 struct entry {
     int section;
-    int line;
+    int line; /* or less that of a table of cases */
     const char *key;
     const char *value; /* without its comment */
 };
@@ -19,6 +26,9 @@ struct entries {
     const char **case_names; /* NULL-terminated */
     int case_count;
 };
+
+/* The first entry of a section with this key, or NULL. */
+const struct entry *entries_find(const struct entries *entries, int section, const char *key);
 
 /* `text` comes from decode_text. Messages call it `name`. */
 bool entries_read(const char *name, const char *text, struct pool *pool, struct entries *entries,

@@ -1,125 +1,194 @@
-/* Lays defaults, [parameters] and cases over one another. */
-#include "src/experiment/experiment.h"
-
+/* Lays defaults, [parameters], [variables] and cases over one another. */
 #include "src/base/text.h"
+#include "src/experiment/builder.h"
 #include "src/experiment/fetch.h"
 
-#include <string.h>
-
-struct builder {
-    struct input *input;
-    struct pool *pool;
-    const struct study *study;
-    const char **names;     /* of the parameters */
-    struct value **common;  /* [parameter_count] */
-    struct value **by_case; /* [case_count][parameter_count] */
-    struct error *error;
-};
-
-static bool refuse_unknown(struct builder *builder, const char *key)
+static bool refuse_unknown(struct builder *builder, const char *key, bool in_case)
 {
+    const struct study *study = builder->study;
     if (words_find(setting_names, key) >= 0)
         return refuse(builder->error, "%s belongs under [experiment]", key);
+    const char **names = pool_allocate(builder->pool, study->parameter_count + 1, sizeof(char *));
+    memcpy(names, builder->experiment->scope.names, study->parameter_count * sizeof(char *));
+    if (words_find(names, key) >= 0 && !in_case)
+        return refuse(builder->error, "%s is a variable, and already set under [variables]", key);
     error_set(builder->error, EXIT_BAD_INPUT, "unknown parameter '%.60s' for study %s", key,
-              builder->study->name);
-    if (!error_suggest(builder->error, key, builder->names))
-        error_append(builder->error, "; `shoal describe %s` lists them", builder->study->name);
+              study->name);
+    if (!error_suggest(builder->error, key, names))
+        error_append(
+            builder->error,
+            "; `shoal describe %s` lists them, and a name of your own goes under [variables]",
+            study->name);
     return false;
 }
 
-static bool check_case_may_set(struct builder *builder, int index, const struct value *value)
+static bool check_case_may_set(struct builder *builder, int index, const struct value *common,
+                               const struct value *value)
 {
-    const struct parameter *field = &builder->study->parameters[index];
+    const struct parameter *field = &builder->parameters[index];
     if (field->fixed)
         return refuse(builder->error,
-                      "%s takes one value for the whole experiment; set it under "
-                      "[parameters]",
+                      "%s takes one value for the whole experiment; set it under [parameters]",
                       field->name);
     if (value->kind == VALUE_SWEEP)
-        return refuse(builder->error, "a case cannot sweep %s; sweep it under [parameters]",
-                      field->name);
-    if (builder->common[index]->kind == VALUE_SWEEP)
+        return refuse(builder->error, "a case cannot sweep %s; sweep it under [%s]", field->name,
+                      builder->declarations[index] ? "variables" : "parameters");
+    if (common->kind == VALUE_SWEEP)
         return refuse(builder->error,
-                      "a case cannot set %s, which is swept on line %d; drop one "
-                      "of the two",
-                      field->name, builder->common[index]->line);
-    return true;
+                      "a case cannot set %s, which is swept on line %d; drop one of the two",
+                      field->name, common->line);
+    int length = builder->list_lengths[index];
+    return length == 0 || value->count == length ||
+           refuse(builder->error,
+                  "%s has %d items under [variables], and needs as many in every case", field->name,
+                  length);
 }
 
-static bool apply_entry(struct builder *builder, const struct entry *entry)
+/* What is a plain value is never read as a formula. */
+static bool parse_value(struct builder *builder, int index, const char *text, struct value *value)
 {
-    const struct study *study = builder->study;
-    int index = words_find(builder->names, entry->key);
-    if (index < 0)
-        return refuse_unknown(builder, entry->key);
+    const struct parameter *field = &builder->parameters[index];
+    if (field->type != FIELD_TABLE && rows_are_drawn(text))
+        return rows_parse(builder, index, text, value);
+    if (value_parse_as(builder->input->as_release_1, field, text, builder->pool, value,
+                       builder->error))
+        return true;
+    if (field->type != FIELD_TABLE && formulas_are_meant(builder, text))
+        return formulas_assign(builder, index, text, value);
+    if (text_is_name(text) && field->type != FIELD_CATEGORY &&
+        builder->study->parameter_count > builder->experiment->model->parameter_count)
+        error_suggest(builder->error, text, builder->experiment->scope.names);
+    return false;
+}
+
+static bool apply_entry(struct builder *builder, struct value **common, const struct entry *entry)
+{
+    struct experiment *experiment = builder->experiment;
+    int count = builder->study->parameter_count;
+    int index = words_find(experiment->scope.names, entry->key);
     bool in_case = entry->section >= 0;
-    struct value **given = in_case
-                               ? &builder->by_case[entry->section * study->parameter_count + index]
-                               : &builder->common[index];
+    if (index < 0 ||
+        index >=
+            (entry->section == SECTION_PARAMETERS ? experiment->model->parameter_count : count))
+        return refuse_unknown(builder, entry->key, in_case);
+    struct value **given =
+        in_case ? &experiment->values[entry->section * count + index] : &common[index];
     if (*given)
-        return refuse(builder->error, "%s is already set on line %d; keep one of the two",
-                      builder->names[index], (*given)->line);
-    *given = pool_allocate(builder->pool, 1, sizeof **given);
-    if (!value_parse_as(builder->input->as_release_1, &study->parameters[index], entry->value,
-                        builder->pool, *given, builder->error))
+        return refuse(builder->error,
+                      (*given)->line < 0 ? "%s is in two columns; keep one of the two"
+                                         : "%s is already set on line %d; keep one of the two",
+                      experiment->scope.names[index], (*given)->line);
+    struct value *value = *given = pool_allocate(builder->pool, 1, sizeof *value);
+    if (!parse_value(builder, index, entry->value, value))
         return false;
-    (*given)->line = entry->line;
-    return !in_case || check_case_may_set(builder, index, *given);
+    value->line = entry->line;
+    if (in_case && !value->rows)
+        value->rows = common[index]->rows;
+    return !in_case || check_case_may_set(builder, index, common[index], value);
 }
 
-static bool apply_entries(struct builder *builder, const struct entries *entries, bool of_cases)
+static bool apply_entries(struct builder *builder, struct value **common, bool of_cases)
 {
-    for (const struct entry *entry = entries->list; entry < entries->list + entries->count; entry++)
-        if ((of_cases ? entry->section >= 0 : entry->section == SECTION_PARAMETERS) &&
-            !apply_entry(builder, entry))
-            return input_locate(builder->input, entry->line, builder->error);
+    const struct entries *entries = &builder->entries;
+    for (const struct entry *entry = entries->list; entry < entries->list + entries->count;
+         entry++) {
+        bool is_common =
+            entry->section == SECTION_PARAMETERS || entry->section == SECTION_VARIABLES;
+        if ((of_cases ? entry->section >= 0 : is_common) && !apply_entry(builder, common, entry))
+            return builder_locate(builder, entry);
+    }
     return true;
 }
 
-static bool apply_defaults(struct builder *builder)
+static bool apply_defaults(struct builder *builder, struct value **common)
 {
     for (int i = 0; i < builder->study->parameter_count; i++) {
-        const struct parameter *field = &builder->study->parameters[i];
-        if (builder->common[i])
+        const struct parameter *field = &builder->parameters[i];
+        if (common[i])
             continue;
-        builder->common[i] = pool_allocate(builder->pool, 1, sizeof(struct value));
-        if (!value_parse(field, field->initial, builder->pool, builder->common[i], builder->error))
+        common[i] = pool_allocate(builder->pool, 1, sizeof(struct value));
+        if (!value_parse(field, field->initial, builder->pool, common[i], builder->error))
             return locate(builder->error, "study %s has a bad default: ", builder->study->name);
     }
+    return true;
+}
+
+static bool assign_values(struct builder *builder)
+{
+    struct experiment *experiment = builder->experiment;
+    int count = builder->study->parameter_count;
+    experiment->has_cases = builder->entries.case_count > 0;
+    experiment->case_count = experiment->has_cases ? builder->entries.case_count : 1;
+    experiment->case_names = builder->entries.case_names;
+    experiment->values =
+        pool_allocate(builder->pool, experiment->case_count * count, sizeof(void *));
+    struct value **common = pool_allocate(builder->pool, count, sizeof(void *));
+    if (!apply_entries(builder, common, false) || !apply_defaults(builder, common) ||
+        !apply_entries(builder, common, true))
+        return false;
+    for (int i = 0; i < experiment->case_count * count; i++)
+        if (!experiment->values[i])
+            experiment->values[i] = common[i % count];
+    return true;
+}
+
+static void mark_named(const struct formula *formulas, int count, bool *is_named)
+{
+    for (const struct formula *formula = formulas; formula && formula < formulas + count; formula++)
+        for (int i = 0; i < formula->mention_count; i++)
+            is_named[formula->mentions[i].needs] = true;
+}
+
+/* A variable that is a lone word, and that nothing names, is more likely a misspelt name than a
+ * category. */
+static bool check_variables_used(struct builder *builder)
+{
+    const struct experiment *experiment = builder->experiment;
+    int first = experiment->model->parameter_count;
+    int count = builder->study->parameter_count;
+    bool *is_named =
+        pool_allocate(builder->pool, count + builder->study->output_count, sizeof(bool));
+    for (int i = 0; first < count && i < experiment->case_count * count; i++)
+        mark_named(experiment->values[i]->formulas, experiment->values[i]->count, is_named);
+    for (int i = 0; i < experiment->derived_order.count; i++)
+        mark_named(experiment->derived[experiment->derived_order.symbols[i]].formulas, 1, is_named);
+
+    builder->experiment->is_named = is_named;
+    for (int i = first; i < count; i++) {
+        const struct entry *entry = builder->declarations[i];
+        if (!is_named[i] && experiment->scope.symbols[i].is_open) {
+            error_set(builder->error, EXIT_BAD_INPUT, "%s: unknown name '%.60s'", entry->key,
+                      entry->value);
+            error_suggest(builder->error, entry->value, experiment->scope.names);
+            return builder_locate(builder, entry);
+        }
+    }
+    return true;
+}
+
+static bool read_settings(struct builder *builder, const struct study *const *studies)
+{
+    struct experiment *experiment = builder->experiment;
+    if (!settings_read(builder->input, &builder->entries, studies, builder->pool,
+                       &experiment->settings, builder->error))
+        return false;
+    const struct study *study = experiment->settings.study;
+    experiment->model =
+        builder->input->as_release_1 && study->as_release_1 ? study->as_release_1 : study;
     return true;
 }
 
 bool experiment_read(struct input *input, const struct study *const *studies, struct pool *pool,
                      struct experiment *experiment, struct error *error)
 {
-    struct entries entries;
-    if (!entries_read(input->path, input->text, pool, &entries, error) ||
-        !settings_read(input, &entries, studies, pool, &experiment->settings, error))
-        return false;
-
-    const struct study *study = experiment->settings.study;
-    if (input->as_release_1 && study->as_release_1)
-        study = experiment->settings.study = study->as_release_1;
-    int count = study->parameter_count;
-    experiment->has_cases = entries.case_count > 0;
-    experiment->case_count = experiment->has_cases ? entries.case_count : 1;
-    experiment->case_names = entries.case_names;
-    experiment->values = pool_allocate(pool, experiment->case_count * count, sizeof(void *));
-    struct builder builder = {input,
-                              pool,
-                              study,
-                              pool_allocate(pool, count + 1, sizeof(char *)),
-                              pool_allocate(pool, count, sizeof(void *)),
-                              experiment->values,
-                              error};
-    for (int i = 0; i < count; i++)
-        builder.names[i] = study->parameters[i].name;
-
-    if (!apply_entries(&builder, &entries, false) || !apply_defaults(&builder) ||
-        !apply_entries(&builder, &entries, true))
-        return false;
-    for (int i = 0; i < experiment->case_count * count; i++)
-        if (!experiment->values[i])
-            experiment->values[i] = builder.common[i % count];
-    return fetch_tables(input, pool, experiment, error);
+    struct builder builder = {input, pool, .experiment = experiment, .error = error};
+    const struct sheet *cases = NULL;
+    bool read = entries_read(input->path, input->text, pool, &builder.entries, error) &&
+                cases_name(&builder, &cases) && read_settings(&builder, studies) &&
+                variables_name(&builder) && (!cases || cases_fill(&builder, cases)) &&
+                variables_declare(&builder) && assign_values(&builder) &&
+                formulas_derive_outputs(&builder) && check_variables_used(&builder) &&
+                correlations_read(&builder) && fetch_tables(input, pool, experiment, error);
+    buffer_free(&builder.rows);
+    return read;
 }

@@ -1,9 +1,6 @@
 /* Finds each table among those that the input holds, or else reads it. */
 #include "src/experiment/fetch.h"
 
-#include "src/base/files.h"
-#include "src/base/limits.h"
-#include "src/experiment/decode.h"
 #include "src/experiment/table.h"
 
 struct fetcher {
@@ -36,16 +33,11 @@ static bool fetch_table(struct fetcher *fetcher, const struct parameter *field, 
             each->column_count == field->format->column_count)
             return true;
     }
-    if (!input->on_disk)
-        return refuse(fetcher->error, "the table %s was not stored with the experiment", path);
-
-    const char *folder = *path == '/' ? "" : file_folder(fetcher->pool, input->path);
     struct buffer text = {0};
     struct table *table = NULL;
     struct table_reading reading = {0};
     bool read =
-        decode_file(pool_print(fetcher->pool, "%s%s", folder, path), TABLE_BYTE_LIMIT, &text,
-                    fetcher->error) &&
+        input_read_beside(input, path, &text, fetcher->error) &&
         table_parse(input, field, path, text.data, &table, &reading, fetcher->error) &&
         (!field->format->complete || complete_table(fetcher, field->format, table, &reading));
     if (read && reading.remarks.size > 0)

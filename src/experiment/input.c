@@ -1,11 +1,9 @@
-/* Reads, overrides, packs and unpacks a campaign's input. */
+/* Reads, packs and unpacks a campaign's input. */
 #include "src/experiment/input.h"
 
+#include "src/base/files.h"
 #include "src/base/limits.h"
-#include "src/base/text.h"
 #include "src/experiment/decode.h"
-#include "src/experiment/entries.h"
-#include "src/experiment/settings.h"
 
 #include <string.h>
 
@@ -19,60 +17,16 @@ bool input_read(struct input *input, const char *path, struct error *error)
     return read;
 }
 
-/* Replaces the key's first line in its section and comments out those in cases. Lines keep their
- * numbers. Returns the line that holds the new value. */
-static int rewrite(const char *text, const struct entries *entries, const char *key,
-                   const char *value, struct buffer *rewritten)
+bool input_read_beside(const struct input *input, const char *path, struct buffer *text,
+                       struct error *error)
 {
-    int section = words_find(setting_names, key) >= 0 ? SECTION_EXPERIMENT : SECTION_PARAMETERS;
-    int placed = 0;
-    int line = 1;
-    for (int next = 0; *text; line++) {
-        const struct entry *entry = NULL;
-        if (next < entries->count && entries->list[next].line == line)
-            entry = &entries->list[next++];
-        bool matches = entry && text_same(entry->key, key);
-        int length = (int)strcspn(text, "\n");
-        if (matches && entry->section == section && !placed) {
-            buffer_print(rewritten, "%s = %s\n", key, value);
-            placed = line;
-        } else {
-            bool overridden = matches && entry->section >= 0;
-            buffer_print(rewritten, "%s%.*s\n", overridden ? "# overridden: " : "", length, text);
-        }
-        text += length + (text[length] != 0);
-    }
-    if (placed)
-        return placed;
-    buffer_print(rewritten, "\n[%s]\n%s = %s\n",
-                 section == SECTION_EXPERIMENT ? "experiment" : "parameters", key, value);
-    return line + 2;
-}
-
-bool input_override(struct input *input, const char *assignment, const char *flag,
-                    struct error *error)
-{
-    struct buffer text = {0};
-    bool decoded = decode_text(flag, assignment, strlen(assignment), &text, error);
-    char *key = pool_copy(&input->pool, text.data, decoded ? text.size - 1 : 0);
-    buffer_free(&text);
-    if (!decoded)
-        return false;
-    char *equals = strchr(key, '=');
-    if (!equals || strchr(key, '\n') || strcspn(key, "#;[:") < (size_t)(equals - key))
-        return refuse(error, "%s: write KEY=VALUE, on one line", flag);
-    *equals = 0;
-
-    struct entries entries;
-    if (!entries_read(input->path, input->text, &input->pool, &entries, error))
-        return false;
-    struct input_override *override = pool_allocate(&input->pool, 1, sizeof *override);
-    override->line = rewrite(input->text, &entries, text_trim(key), text_trim(equals + 1), &text);
-    override->flag = pool_print(&input->pool, "%s", flag);
-    override->next = input->overrides;
-    input->overrides = override;
-    input->text = pool_take(&input->pool, &text);
-    return entries_read(flag, input->text, &input->pool, &entries, error);
+    if (!input->on_disk)
+        return refuse(error, "the table %s was not stored with the experiment", path);
+    struct pool pool = {0};
+    const char *folder = *path == '/' ? "" : file_folder(&pool, input->path);
+    bool read = decode_file(pool_print(&pool, "%s%s", folder, path), TABLE_BYTE_LIMIT, text, error);
+    pool_free(&pool);
+    return read;
 }
 
 bool input_locate(const struct input *input, int line, struct error *error)
@@ -80,6 +34,8 @@ bool input_locate(const struct input *input, int line, struct error *error)
     for (const struct input_override *each = input->overrides; each; each = each->next)
         if (each->line == line)
             return locate(error, "%s: ", each->flag);
+    if (line < 0)
+        return locate(error, "%s:%d: ", input->cases_path, -line);
     return line ? locate(error, "%s:%d: ", input->path, line) : locate(error, "%s: ", input->path);
 }
 
@@ -102,6 +58,19 @@ struct table *input_add_table(struct input *input, const char *parameter, const 
     return table;
 }
 
+struct input_sheet *input_add_sheet(struct input *input, const char *owner, const char *path,
+                                    const char *text)
+{
+    struct pool *pool = &input->pool;
+    struct input_sheet **end = &input->sheets;
+    while (*end)
+        end = &(*end)->next;
+    *end = pool_allocate(pool, 1, sizeof **end);
+    **end = (struct input_sheet){pool_print(pool, "%s", owner), pool_print(pool, "%s", path),
+                                 pool_copy(pool, text, strlen(text))};
+    return *end;
+}
+
 void input_pack(const struct input *input, struct buffer *bytes)
 {
     buffer_put_bytes(bytes, input->path, strlen(input->path));
@@ -117,6 +86,9 @@ void input_pack(const struct input *input, struct buffer *bytes)
             buffer_append(bytes, table->columns[i], table->rows * sizeof(double));
     }
     buffer_put_number(bytes, 0);
+    for (const struct input_sheet *each = input->sheets; each; each = each->next)
+        for (const char *const *text = WORDS(each->owner, each->path, each->text); *text; text++)
+            buffer_put_bytes(bytes, *text, strlen(*text));
 }
 
 bool input_unpack(struct input *input, struct reader *reader)
@@ -133,6 +105,11 @@ bool input_unpack(struct input *input, struct reader *reader)
         reader_take(reader, table->lines, rows * sizeof(double));
         for (uint64_t i = 0; i < columns; i++)
             reader_take(reader, table->columns[i], rows * sizeof(double));
+    }
+    while (reader->left > 0 && !reader->broken) {
+        const char *owner = reader_bytes(reader, &input->pool, NULL);
+        const char *path = reader_bytes(reader, &input->pool, NULL);
+        input_add_sheet(input, owner, path, reader_bytes(reader, &input->pool, NULL));
     }
     return !reader->broken;
 }

@@ -13,10 +13,18 @@ struct input_table {
     struct input_table *next;
 };
 
+/* A table of any columns, kept as text. */
+struct input_sheet {
+    const char *owner; /* a variable's name, or "cases" */
+    const char *path, *text;
+    const struct sheet *sheet; /* once parsed */
+    struct input_sheet *next;
+};
+
 /* A line that the command line put in, so that a message can name the flag. */
 struct input_override {
     int line;
-    const char *flag;
+    const char *flag, *key;
     struct input_override *next;
 };
 
@@ -35,15 +43,13 @@ struct input {
     bool on_disk;      /* tables that it lacks may be read from beside `path` */
     bool as_release_1; /* read it as that release did, where that has changed */
     struct input_table *tables;
+    struct input_sheet *sheets;
+    const char *cases_path; /* of the table that lines below 0 are in */
     struct input_override *overrides;
     struct input_clock clock;
 };
 
 bool input_read(struct input *input, const char *path, struct error *error);
-
-/* Rewrites the text so that it says KEY=VALUE, and so stays a whole experiment in itself. */
-bool input_override(struct input *input, const char *assignment, const char *flag,
-                    struct error *error);
 
 /* Puts "file:line: " or the flag in front of an error, and is false. Line 0 is the whole file. */
 bool input_locate(const struct input *input, int line, struct error *error);
@@ -51,6 +57,13 @@ bool input_locate(const struct input *input, int line, struct error *error);
 /* Adds a table with room for its rows, after those that are there. */
 struct table *input_add_table(struct input *input, const char *parameter, const char *path,
                               int column_count, int rows);
+
+struct input_sheet *input_add_sheet(struct input *input, const char *owner, const char *path,
+                                    const char *text);
+
+/* Reads a file that the experiment names as text, if the input is on disk. */
+bool input_read_beside(const struct input *input, const char *path, struct buffer *text,
+                       struct error *error);
 
 void input_pack(const struct input *input, struct buffer *bytes);
 bool input_unpack(struct input *input, struct reader *reader);

@@ -8,9 +8,9 @@
 
 #include <string.h>
 
-const char *const setting_names[] = {"study",     "runs",        "seed",     "title",
-                                     "sampler",   "confidence",  "baseline", "store",
-                                     "precision", "sensitivity", NULL};
+const char *const setting_names[] = {
+    "study", "runs",      "seed",        "title", "sampler",         "confidence", "baseline",
+    "store", "precision", "sensitivity", "cases", "ignored_columns", NULL};
 const char *const sampler_names[] = {"random", "lhs", "sobol", NULL};
 const char *const store_names[] = {"runs", "summary", NULL};
 
@@ -76,7 +76,7 @@ static bool parse_setting(enum setting setting, char *text, const struct entries
         parsed = setting_word(text, store_names, &word, error);
         settings->store = word;
         return parsed;
-    default: /* a method's */
+    default: /* read by cases.c, or by a method */
         return true;
     }
 }

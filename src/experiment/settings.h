@@ -15,6 +15,8 @@ enum setting {
     SETTING_STORE,
     SETTING_PRECISION,
     SETTING_SENSITIVITY,
+    SETTING_CASES, /* from here on, a key gives way to a field of its name */
+    SETTING_IGNORED_COLUMNS,
     SETTING_COUNT
 };
 enum sampler { SAMPLER_RANDOM, SAMPLER_LHS, SAMPLER_SOBOL };

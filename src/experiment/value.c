@@ -241,7 +241,6 @@ static bool check_levels_differ(struct parser *parser)
 }
 
 static const char *const sweep_forms[] = {"sweep", "linspace", "geomspace", NULL};
-enum { FORM_SWEEP, FORM_LINSPACE, FORM_GEOMSPACE, FIRST_FAMILY };
 
 const char *const *value_forms(struct pool *pool)
 {
@@ -252,6 +251,13 @@ const char *const *value_forms(struct pool *pool)
         buffer_append(&forms, &family->name, sizeof(char *));
     while (family++->name);
     return pool_take(pool, &forms);
+}
+
+int value_form_of(const char *text, struct pool *pool)
+{
+    size_t length = text_name_length(text);
+    bool is_call = text[length + strspn(text + length, " \t")] == '(';
+    return is_call ? words_find(value_forms(pool), pool_copy(pool, text, length)) : -1;
 }
 
 static bool parse_call(struct parser *parser, const char *name, char *arguments)
@@ -268,7 +274,9 @@ static bool parse_call(struct parser *parser, const char *name, char *arguments)
         return refuse(parser->error, "the closing bracket is missing");
     *closing = 0;
     if (parser->field->type == FIELD_LIST)
-        return refuse(parser->error, "a list cannot be swept or drawn; vary it with cases");
+        return refuse(
+            parser->error,
+            "a list cannot be swept or drawn; make its items variables, or vary it with cases");
     if (field_is_numeric(parser->field) && has_decimal_comma(arguments))
         return refuse_decimal_comma(parser->error);
 

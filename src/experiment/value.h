@@ -1,13 +1,22 @@
-/* What stands to the right of a parameter's name: a constant, a sweep or a distribution. */
+/* What stands to the right of a parameter's name: a constant, a sweep, a distribution or a formula.
+ */
 #pragma once
 
 #include "src/base/buffer.h"
 #include "src/experiment/distribution.h"
+#include "src/formula/formula.h"
 #include "src/study/study.h"
 
 #include <math.h>
 
-enum value_kind { VALUE_CONSTANT, VALUE_SWEEP, VALUE_DRAWN };
+enum value_kind { VALUE_CONSTANT, VALUE_SWEEP, VALUE_DRAWN, VALUE_FORMULA };
+
+/* The table whose rows a variable numbers. */
+struct drawn_rows {
+    const struct sheet *sheet;
+    int count;
+    const double **columns; /* [count] each, in the order and the units of the variable's symbols */
+};
 
 struct value {
     enum value_kind kind;
@@ -16,10 +25,12 @@ struct value {
     const char **paths;          /* [count] for a table; NULL where there is none */
     const struct table **tables; /* [count] filled in once they are read */
     struct distribution distribution;
-    int line; /* in the experiment; 0 for a default */
+    struct formula *formulas;      /* [count] */
+    const struct drawn_rows *rows; /* or NULL */
+    int line;                      /* in the experiment; 0 for a default */
 };
 
-/* The message of a refusal starts with the parameter's name. */
+/* Reads all but formulas. The message of a refusal starts with the parameter's name. */
 bool value_parse(const struct parameter *field, const char *text, struct pool *pool,
                  struct value *value, struct error *error);
 bool value_parse_as(bool release_1, const struct parameter *field, const char *text,
@@ -27,6 +38,10 @@ bool value_parse_as(bool release_1, const struct parameter *field, const char *t
 
 /* The names of the sweeps and distributions, ending with NULL. */
 const char *const *value_forms(struct pool *pool);
+enum { FORM_SWEEP, FORM_LINSPACE, FORM_GEOMSPACE, FIRST_FAMILY };
+
+/* Which of them the text starts with, before a bracket; or -1. */
+int value_form_of(const char *text, struct pool *pool);
 
 /* Whether a number lies in a numeric field's range; and whether it is valid, with the cause. */
 static inline bool field_holds(const struct parameter *field, double number)

@@ -2,6 +2,7 @@
 #include "src/methods/methods.h"
 
 #include "src/base/text.h"
+#include "src/methods/names.h"
 #include "src/plan/identity.h"
 #include "src/statistics/estimate.h"
 
@@ -16,7 +17,7 @@ const struct method *const all_methods[] = {&precision_method, &sensitivity_meth
 bool plan_create(struct plan *plan, const struct study *const *studies, struct shard shard,
                  struct error *error)
 {
-    if (!plan_read(plan, studies, shard, error))
+    if (!plan_read(plan, studies, shard, error) || !names_check_plan(plan, error))
         return false;
     struct active_method *active =
         pool_allocate(&plan->pool, COUNT_OF(all_methods), sizeof *active);

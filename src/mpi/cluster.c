@@ -89,6 +89,8 @@ void cluster_abort(enum exit_status status)
     alarm(ABORT_SECONDS);
     leave_status(status);
     if (job.has_mpi) {
+        if (job.rank == 0)
+            launcher_end_within(ABORT_SECONDS);
         mpi_lock();
         MPI_Abort(MPI_COMM_WORLD, (int)status);
     }

@@ -1,11 +1,15 @@
-/* Reads the variables of Open MPI's launcher, of PMI (Hydra, and Slurm's pmi2), of PMIx and of
+/* Knows Open MPI's launcher, of PMI (Hydra, and Slurm's pmi2), of PMIx and of
  * srun. */
 #include "src/mpi/launcher.h"
 
+#include "src/base/files.h"
 #include "src/base/text.h"
 
+#include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { TASK_LIMIT = 1 << 24 };
 
@@ -34,4 +38,48 @@ struct launcher launcher_of_process(void)
             return (struct launcher){number_in(kinds[i].task), number_in(kinds[i].tasks), true};
     int tasks = number_in("SLURM_STEP_NUM_TASKS");
     return (struct launcher){number_in("SLURM_PROCID"), tasks ? tasks : 1, false};
+}
+
+/* The nearest ancestor that is an mpirun, or 0. A line of /proc is "PID (NAME) STATE PARENT ...".
+ */
+static pid_t find_mpirun(void)
+{
+    struct pool pool = {0};
+    pid_t pid = getppid();
+    while (pid > 1) {
+        struct buffer bytes = {0};
+        struct error ignored;
+        file_read(pool_print(&pool, "/proc/%d/stat", (int)pid), 1 << 12, &bytes, &ignored);
+        const char *line = pool_take(&pool, &bytes);
+        const char *name_end = strrchr(line, ')');
+        if (strstr(line, " (mpirun") || strstr(line, " (mpiexec") || strstr(line, " (orterun") ||
+            strstr(line, " (prterun"))
+            break;
+        pid = name_end && strlen(name_end) > 4 ? (pid_t)strtol(name_end + 4, NULL, 10) : 0;
+    }
+    pool_free(&pool);
+    return pid > 1 ? pid : 0;
+}
+
+void launcher_end_within(int seconds)
+{
+    pid_t mpirun = find_mpirun();
+    struct pool pool = {0};
+    /* This handle dies with the process, so its number is never taken for another's. */
+    int handle = mpirun ? open(pool_print(&pool, "/proc/%d", (int)mpirun), O_PATH | O_CLOEXEC) : -1;
+    pool_free(&pool);
+    if (handle < 0 || fork() != 0)
+        return;
+    setsid(); /* out of the process group that mpirun kills */
+    for (int descriptor = 0; descriptor < 1 << 12; descriptor++)
+        if (descriptor != handle)
+            close(descriptor);
+    /* Open MPI gives up waiting at the second SIGTERM. */
+    for (int second = 0; second <= seconds + 3 && faccessat(handle, "stat", F_OK, 0) == 0;
+         second++) {
+        if (second >= seconds)
+            kill(mpirun, second < seconds + 3 ? SIGTERM : SIGKILL);
+        sleep(1);
+    }
+    _exit(0);
 }

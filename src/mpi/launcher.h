@@ -1,4 +1,4 @@
-/* What the environment says of the launcher that started this process. */
+/* The launcher that started this process. */
 #pragma once
 
 #include <stdbool.h>
@@ -11,3 +11,8 @@ struct launcher {
 };
 
 struct launcher launcher_of_process(void);
+
+/* mpirun waits a quarter of an hour for a host that is cut off, even after an abort. If an mpirun
+ * on this host started this process, this leaves a watcher to end it should it outlast these
+ * seconds. */
+void launcher_end_within(int seconds);

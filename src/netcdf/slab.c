@@ -153,3 +153,16 @@ const char **slab_get_labels(struct dataset *dataset, const char *dimension)
     slab_close(&slab);
     return labels;
 }
+
+const char *slab_get_text(struct dataset *dataset, const char *name)
+{
+    struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, name));
+    /* Text of Windows-1252 may have grown threefold. */
+    if (!dataset_check(dataset, slab.type == NC_CHAR && slab.size <= 3 * (size_t)TABLE_BYTE_LIMIT
+                                    ? NC_NOERR
+                                    : NC_EDIMSIZE))
+        return "";
+    char *text = pool_allocate(&dataset->pool, slab.size + 1, 1);
+    dataset_check(dataset, nc_get_var_text(dataset->id, slab.variable, text));
+    return text;
+}

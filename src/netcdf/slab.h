@@ -34,3 +34,6 @@ void slab_put_all(struct dataset *dataset, int variable, const double *values, s
 
 /* A dimension's coordinates as text, ending with NULL. */
 const char **slab_get_labels(struct dataset *dataset, const char *dimension);
+
+/* A variable that is one text. */
+const char *slab_get_text(struct dataset *dataset, const char *name);

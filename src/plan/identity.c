@@ -1,7 +1,9 @@
 /* Writes and compares campaigns' identities. */
 #include "src/plan/identity.h"
 
+#include "src/base/limits.h"
 #include "src/base/text.h"
+#include "src/experiment/sheet.h"
 
 #include <inttypes.h>
 #include <zlib.h>
@@ -22,9 +24,38 @@ static void print_table(const struct parameter *field, const struct table *table
     buffer_print(text, "a table of %d rows with checksum %08lx", table->rows, checksum);
 }
 
+/* By its cells, so that its comments and its layout do not count. */
+static void print_rows(const struct sheet *sheet, struct buffer *text)
+{
+    struct buffer cells = {0};
+    for (const struct sheet_column *column = sheet->columns;
+         column < sheet->columns + sheet->column_count; column++) {
+        buffer_print(&cells, "%s (%s)\n", column->name, column->unit);
+        for (int row = 0; row < sheet->rows; row++)
+            buffer_print(&cells, "%s\n",
+                         isnan(column->numbers[row]) ? column->cells[row]
+                                                     : NUMBER_TEXT(column->numbers[row]));
+    }
+    buffer_print(text, " of a table with checksum %08lx",
+                 crc32_z(0, (const Bytef *)cells.data, cells.size));
+    buffer_free(&cells);
+}
+
+static char *formula_text(const struct value *value, struct pool *pool)
+{
+    struct buffer text = {0};
+    for (int i = 0; i < value->count; i++)
+        buffer_print(&text, "%s%s", i ? ", " : "", value->formulas[i].canonical);
+    if (value->rows)
+        print_rows(value->rows->sheet, &text);
+    return pool_take(pool, &text);
+}
+
 static char *value_text(const struct parameter *field, const struct value *value, struct pool *pool)
 {
     const struct distribution *distribution = &value->distribution;
+    if (value->kind == VALUE_FORMULA)
+        return formula_text(value, pool);
     struct buffer text = {0};
     if (value->kind != VALUE_CONSTANT)
         buffer_print(&text, "%s(",
@@ -42,6 +73,8 @@ static char *value_text(const struct parameter *field, const struct value *value
         buffer_print(&text, "%d values with checksum %08lx", value->count,
                      checksum_numbers(0, value->numbers, value->count));
     buffer_print(&text, "%s", value->kind != VALUE_CONSTANT ? ")" : value->count ? "" : "none");
+    if (value->rows)
+        print_rows(value->rows->sheet, &text);
     if (distribution->shares)
         buffer_print(&text, " by weights with checksum %08lx",
                      checksum_numbers(0, distribution->shares, value->count));
@@ -57,8 +90,22 @@ bool identity_is_default(const struct parameter *field, const struct value *valu
 {
     struct value initial;
     struct error ignored;
-    return value_parse(field, field->initial, pool, &initial, &ignored) &&
+    return *field->initial && value_parse(field, field->initial, pool, &initial, &ignored) &&
            strcmp(value_text(field, &initial, pool), value_text(field, value, pool)) == 0;
+}
+
+/* A line for each case; but for more than an experiment can hold as sections, one checksum. */
+static void print_by_case(const char *key, const char *const *values, int count,
+                          struct buffer *text)
+{
+    unsigned long checksum = 0;
+    for (int i = 0; i < count; i++) {
+        if (count <= CASE_LIMIT)
+            buffer_print(text, "%s %d = %s\n", key, i + 1, values[i]);
+        checksum = crc32_z(checksum, (const Bytef *)values[i], strlen(values[i]) + 1);
+    }
+    if (count > CASE_LIMIT)
+        buffer_print(text, "%s 1 to %d = values with checksum %08lx\n", key, count, checksum);
 }
 
 static void print_parameter(const struct plan *plan, int index, struct buffer *text)
@@ -70,14 +117,39 @@ static void print_parameter(const struct plan *plan, int index, struct buffer *t
     const char **values = pool_allocate(&pool, experiment->case_count, sizeof(char *));
     bool alike = true;
     for (int i = 0; i < experiment->case_count; i++) {
-        values[i] = value_text(field, experiment_value(experiment, i, index), &pool);
+        const struct value *value = experiment_value(experiment, i, index);
+        bool is_shared = i > 0 && value == experiment_value(experiment, i - 1, index);
+        values[i] = is_shared ? values[i - 1] : value_text(field, value, &pool);
         alike &= strcmp(values[i], values[0]) == 0;
     }
+    if (plan_is_variable(plan, index))
+        buffer_print(text, "unit of %s = %s\n", field->name, field->unit);
     if (alike && !identity_is_default(field, experiment_value(experiment, 0, index), &pool))
         buffer_print(text, "%s = %s\n", field->name, values[0]);
-    for (int i = 0; !alike && i < experiment->case_count; i++)
-        buffer_print(text, "%s of case %d = %s\n", field->name, i + 1, values[i]);
+    if (!alike)
+        print_by_case(pool_print(&pool, "%s of case", field->name), values, experiment->case_count,
+                      text);
     pool_free(&pool);
+}
+
+static void print_correlations(const struct plan *plan, struct buffer *text)
+{
+    const struct experiment *experiment = &plan->experiment;
+    for (int first = 0; first < plan->draw_count; first++) {
+        for (int second = first + 1; second < plan->draw_count; second++) {
+            int a = plan->draws[first].input;
+            int b = plan->draws[second].input;
+            for (int i = 0; plan->draws[first].factor == plan->draws[second].factor &&
+                            i < experiment->correlation_count;
+                 i++) {
+                const int *pair = experiment->correlations[i].inputs;
+                if ((pair[0] == a && pair[1] == b) || (pair[0] == b && pair[1] == a))
+                    buffer_print(text, "correlation of %s and %s = %s\n",
+                                 experiment->scope.names[a], experiment->scope.names[b],
+                                 NUMBER_TEXT(experiment->correlations[i].rank));
+            }
+        }
+    }
 }
 
 static void print_settings(const struct plan *plan, struct shard shard, struct buffer *text)
@@ -108,10 +180,14 @@ char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool
     if (study->library)
         buffer_print(&text, "plugin checksum = %08" PRIx32 "\n", study->library_checksum);
     print_settings(plan, shard, &text);
-    for (int i = 0; plan->experiment.case_names[i]; i++)
-        buffer_print(&text, "case %d = %s\n", i + 1, plan->experiment.case_names[i]);
+    const struct experiment *experiment = &plan->experiment;
+    print_by_case("case", experiment->case_names, words_count(experiment->case_names), &text);
     for (int i = 0; i < study->parameter_count; i++)
         print_parameter(plan, i, &text);
+    print_correlations(plan, &text);
+    for (int i = experiment->model->output_count; i < study->output_count; i++)
+        buffer_print(&text, "output %s = %s\n", study->outputs[i].name,
+                     experiment->derived[study->parameter_count + i].formulas->canonical);
     return pool_take(pool, &text);
 }
 

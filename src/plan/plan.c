@@ -3,6 +3,8 @@
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
+#include "src/plan/factors.h"
+#include "src/plan/inputs.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -39,26 +41,11 @@ static bool lay_out_points(struct plan *plan, struct error *error)
 
 bool plan_check_factor_limit(const struct plan *plan, enum setting blamed, struct error *error)
 {
-    if (plan->factor_count <= FACTOR_LIMIT)
+    if (plan->draw_count <= FACTOR_LIMIT)
         return true;
     error_set(error, EXIT_BAD_INPUT, "this takes at most %d sampled parameters, and there are %d",
-              FACTOR_LIMIT, plan->factor_count);
+              FACTOR_LIMIT, plan->draw_count);
     return input_locate(&plan->input, plan->settings->lines[blamed], error);
-}
-
-static bool find_factors(struct plan *plan, struct error *error)
-{
-    plan->factors = pool_allocate(&plan->pool, plan->study->parameter_count, sizeof(int));
-    for (int i = 0; i < plan->study->parameter_count; i++) {
-        bool drawn = false;
-        for (int of_case = 0; of_case < plan->experiment.case_count; of_case++)
-            drawn |= experiment_value(&plan->experiment, of_case, i)->kind == VALUE_DRAWN;
-        if (drawn)
-            plan->factors[plan->factor_count++] = i;
-    }
-
-    return plan->settings->sampler != SAMPLER_SOBOL ||
-           plan_check_factor_limit(plan, SETTING_SAMPLER, error);
 }
 
 static double greatest_value(const struct plan *plan, int parameter)
@@ -66,15 +53,20 @@ static double greatest_value(const struct plan *plan, int parameter)
     double greatest = 1;
     for (int of_case = 0; of_case < plan->experiment.case_count; of_case++) {
         const struct value *value = experiment_value(&plan->experiment, of_case, parameter);
-        if (value->kind == VALUE_DRAWN) {
-            double low;
-            double high;
+        double low;
+        double high = 1;
+        if (value->kind == VALUE_DRAWN)
             distribution_extent(&value->distribution, &low, &high);
-            greatest = fmax(greatest, high);
-            continue;
-        }
-        for (int level = 0; level < value->count; level++)
-            greatest = fmax(greatest, value->numbers[level]);
+        else if (inputs_vary_by_run(plan, of_case, parameter))
+            high = plan->study->parameters[parameter].high;
+        else if (value->kind == VALUE_FORMULA)
+            for (uint64_t i = 0; i < plan->points_per_case; i++)
+                high = fmax(high,
+                            plan->inputs[parameter].by_point[of_case * plan->points_per_case + i]);
+        else
+            for (int level = 0; level < value->count; level++)
+                high = fmax(high, value->numbers[level]);
+        greatest = fmax(greatest, high);
     }
     return greatest;
 }
@@ -110,7 +102,7 @@ bool plan_lay_out_columns(struct plan *plan, struct error *error)
         plan->variate_count += (int)length * kinds;
     }
     plan->column_count = plan_column(plan, plan->simulation_count, 0);
-    return true;
+    return inputs_check_elements(plan, error);
 }
 
 bool plan_read(struct plan *plan, const struct study *const *studies, struct shard shard,
@@ -122,7 +114,10 @@ bool plan_read(struct plan *plan, const struct study *const *studies, struct sha
     plan->study = plan->settings->study;
     plan->shard = shard;
     plan->needs.identity = "";
-    return lay_out_points(plan, error) && find_factors(plan, error);
+    return lay_out_points(plan, error) && inputs_lay_out(plan, error) &&
+           factors_find(plan, error) &&
+           (plan->settings->sampler != SAMPLER_SOBOL ||
+            plan_check_factor_limit(plan, SETTING_SAMPLER, error));
 }
 
 void plan_free(struct plan *plan)
@@ -131,18 +126,38 @@ void plan_free(struct plan *plan)
     pool_free(&plan->pool);
 }
 
+const double *plan_numbers(const struct plan *plan, uint64_t point, int input, int *count)
+{
+    const struct value *value = plan_value(plan, point, input);
+    *count = value->kind == VALUE_SWEEP ? 1 : value->count;
+    if (value->kind == VALUE_FORMULA)
+        return plan->inputs[input].by_point + point * plan->inputs[input].length;
+    for (int i = 0; value->kind == VALUE_SWEEP && i < plan->sweep_count; i++)
+        if (plan->sweeps[i].parameter == input)
+            return value->numbers + plan_level(&plan->sweeps[i], point);
+    return value->numbers;
+}
+
 void plan_parameters(const struct plan *plan, uint64_t point, void *parameters)
 {
     const struct parameter *fields = plan->study->parameters;
     int of_case = (int)(point / plan->points_per_case);
-    for (int i = 0; i < plan->study->parameter_count; i++) {
+    for (int i = 0; i < plan->experiment.model->parameter_count; i++) {
         const struct value *value = experiment_value(&plan->experiment, of_case, i);
+        int count;
         if (value->kind == VALUE_CONSTANT)
             value_store(&fields[i], value, 0, parameters);
+        else if (value->kind == VALUE_FORMULA && !inputs_vary_by_run(plan, of_case, i))
+            value_store(&fields[i],
+                        &(struct value){.count = value->count,
+                                        .numbers = (double *)plan_numbers(plan, point, i, &count)},
+                        0, parameters);
     }
     for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count;
          sweep++)
-        value_store(&fields[sweep->parameter], sweep->value, plan_level(sweep, point), parameters);
+        if (!plan_is_variable(plan, sweep->parameter))
+            value_store(&fields[sweep->parameter], sweep->value, plan_level(sweep, point),
+                        parameters);
 }
 
 uint64_t plan_point_in_file(const struct plan *plan, uint64_t position)
@@ -189,4 +204,15 @@ void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer 
                      label ? label : NUMBER_TEXT(sweep->value->numbers[level]));
         comma = ", ";
     }
+}
+
+bool plan_locate(const struct plan *plan, uint64_t point, int line, struct error *error)
+{
+    struct buffer where = {0};
+    plan_describe_point(plan, point, &where);
+    if (where.size > 0)
+        error_append(error, " (at %s)", where.data);
+    buffer_free(&where);
+    error->status = EXIT_BAD_INPUT;
+    return input_locate(&plan->input, line, error);
 }

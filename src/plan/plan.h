@@ -33,6 +33,28 @@ struct output_place {
     int variate;
 };
 
+/* What an input's value changes with. */
+enum variation { VARIES_BY_CASE, VARIES_BY_POINT, VARIES_BY_RUN };
+
+struct input_place {
+    enum variation variation; /* the most in any case */
+    int length;               /* the longest that a list is, or 1 */
+    int column;               /* its first in a row, if it varies by run */
+    double *by_point;         /* [point][length] what its formulas give, where they name no draw */
+};
+
+/* An input that some case draws. */
+struct draw {
+    int input, factor;
+};
+
+/* Draws that are independent of all others: one, or a group that is correlated. */
+struct factor {
+    const char *name;
+    int *inputs, count;
+    double *mixing; /* [count][count] turns independent normal scores into correlated ones */
+};
+
 /* What the experiment's methods ask of the rest of the engine. They fill it in. */
 struct method_needs {
     int extra_simulations; /* of each run, besides its own */
@@ -49,7 +71,7 @@ struct plan {
     struct pool pool;
     struct experiment experiment;
     const struct settings *settings;
-    const struct study *study;
+    const struct study *study; /* with the user's variables and derived outputs */
     struct shard shard;
 
     /* Points are numbered by case, then by the sweeps in the study's own order, so that the order
@@ -58,7 +80,12 @@ struct plan {
     int sweep_count;
     uint64_t points_per_case, point_count;
 
-    int *factors; /* the parameters that some case draws */
+    struct input_place *inputs; /* [parameter_count] */
+    int input_columns;
+    struct order *run_formulas; /* [case] the inputs that are worked out for each run */
+    struct draw *draws;
+    int draw_count;
+    struct factor *factors;
     int factor_count;
 
     struct method_needs needs;
@@ -66,8 +93,8 @@ struct plan {
 
     struct output_place *places;
     int element_count, variate_count;
-    int simulation_count; /* of each run; its own comes first */
-    int column_count;     /* a row holds the factors, then the elements of each simulation */
+    int simulation_count;            /* of each run; its own comes first */
+    int column_count;                /* a row holds the inputs, then each simulation's elements */
     int term_count, replicate_count; /* a tally has these sums for each variate */
 };
 
@@ -78,12 +105,12 @@ bool plan_lay_out_columns(struct plan *plan, struct error *error);
 
 void plan_free(struct plan *plan);
 
-/* Refuses more than FACTOR_LIMIT factors, at the line of the setting that needs that. */
+/* Refuses more than FACTOR_LIMIT draws, at the line of the setting that needs that. */
 bool plan_check_factor_limit(const struct plan *plan, enum setting blamed, struct error *error);
 
 static inline int plan_column(const struct plan *plan, int simulation, int element)
 {
-    return plan->factor_count + simulation * plan->element_count + element;
+    return plan->input_columns + simulation * plan->element_count + element;
 }
 
 static inline const struct value *plan_value(const struct plan *plan, uint64_t point, int parameter)
@@ -91,12 +118,20 @@ static inline const struct value *plan_value(const struct plan *plan, uint64_t p
     return experiment_value(&plan->experiment, (int)(point / plan->points_per_case), parameter);
 }
 
+static inline bool plan_is_variable(const struct plan *plan, int input)
+{
+    return input >= plan->experiment.model->parameter_count;
+}
+
 static inline int plan_level(const struct sweep *sweep, uint64_t point)
 {
     return (int)(point / sweep->stride % sweep->value->count);
 }
 
-/* Fills a parameter struct with a point's values, but for those that are drawn. */
+/* An input's numbers at a point, unless it varies by run there; a list has `count` of them. */
+const double *plan_numbers(const struct plan *plan, uint64_t point, int input, int *count);
+
+/* Fills a parameter struct with a point's values, but for those that vary by run. */
 void plan_parameters(const struct plan *plan, uint64_t point, void *parameters);
 
 /* The point at a position of the result file, whose sweeps come in the order written. */
@@ -111,5 +146,10 @@ struct block plan_share(const struct plan *plan, uint64_t point);
 /* As in "case = wide, wall_angle = 45"; empty if there is one point only. */
 void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer *text);
 
-/* Puts every point, and a sample of the draws, to the study's own check. */
+/* Names a line and a point in an error, which becomes a refusal; and is false. */
+bool plan_locate(const struct plan *plan, uint64_t point, int line, struct error *error);
+
+void plan_remark(const struct plan *plan);
+
+/* Makes those remarks, and puts every point and a sample of the draws to the study's own check. */
 bool plan_validate(const struct plan *plan, struct error *error);

@@ -1,21 +1,12 @@
-/* Checks a study's field tables, and that every name it brings is its own. */
+/* Checks a study's field tables. */
+#include "src/base/limits.h"
 #include "src/base/text.h"
-#include "src/experiment/settings.h"
 #include "src/experiment/value.h"
-#include "src/methods/methods.h"
+#include "src/methods/names.h"
 #include "src/registry/registry.h"
 
 #include <math.h>
 #include <string.h>
-
-enum { FIELD_LIMIT = 256, NAME_LENGTH_LIMIT = 64, CATEGORY_LIMIT = 100 };
-
-struct names {
-    struct pool pool;
-    struct buffer taken; /* pairs of a name and what it is */
-    const struct statistic *statistics;
-    struct error *error;
-};
 
 static bool check_spelling(const char *name, const char *what, struct error *error)
 {
@@ -30,45 +21,16 @@ static bool check_spelling(const char *name, const char *what, struct error *err
     return true;
 }
 
-static const char *owner_of(const struct names *names, const char *name)
+static bool check_field(const char *name, const char *help, const char *what, struct error *error)
 {
-    const char **pairs = (const char **)names->taken.data;
-    for (size_t i = 0; i < names->taken.size / sizeof(char *); i += 2)
-        if (strcmp(pairs[i], name) == 0)
-            return pairs[i + 1];
-    return NULL;
+    return check_spelling(name, what, error) &&
+           ((help && *help && !strchr(help, '\n')) ||
+            refuse(error, "'%s' needs one line of help", name));
 }
 
-static bool claim(struct names *names, const char *name, const char *what)
+static bool check_dimension(const char *name, struct error *error)
 {
-    const char *owner = owner_of(names, name);
-    if (owner)
-        return refuse(names->error, "the name '%s' is both %s and %s; rename one", name, owner,
-                      what);
-    buffer_append(&names->taken, (const char *[]){name, what}, 2 * sizeof(char *));
-    return true;
-}
-
-static bool claim_derived(struct names *names, const char *name, const char *suffix)
-{
-    return claim(names, pool_print(&names->pool, "%s%s", name, suffix),
-                 pool_print(&names->pool, "a variable derived from '%s'", name));
-}
-
-/* Fields may share a dimension. */
-static bool claim_dimension(struct names *names, const char *name)
-{
-    static const char what[] = "a dimension";
-    return !name || owner_of(names, name) == what ||
-           (check_spelling(name, what, names->error) && claim(names, name, what));
-}
-
-static bool claim_field(struct names *names, const char *name, const char *help, const char *what)
-{
-    if (!check_spelling(name, what, names->error) || !claim(names, name, what))
-        return false;
-    return (help && *help && !strchr(help, '\n')) ||
-           refuse(names->error, "'%s' needs one line of help", name);
+    return !name || check_spelling(name, "a dimension", error);
 }
 
 static bool check_categories(const char *name, const char *const *categories, struct error *error)
@@ -85,16 +47,13 @@ static bool check_categories(const char *name, const char *const *categories, st
     return true;
 }
 
-static bool check_parameter(struct names *names, const struct parameter *field)
+static bool check_parameter(const struct parameter *field, struct pool *pool, struct error *error)
 {
-    struct error *error = names->error;
-    if (!claim_field(names, field->name, field->help, "a parameter"))
+    if (!check_field(field->name, field->help, "a parameter", error))
         return false;
     if (field->type > FIELD_TABLE)
         return refuse(error, "'%s' has an unknown type", field->name);
     if (field->type == FIELD_CATEGORY && !check_categories(field->name, field->categories, error))
-        return false;
-    if (field->type == FIELD_LIST && !claim_derived(names, field->name, "_item"))
         return false;
     if (!(field->low <= field->high) ||
         (field->type == FIELD_INTEGER && fmax(-field->low, field->high) > 2e9))
@@ -105,7 +64,7 @@ static bool check_parameter(struct names *names, const struct parameter *field)
     if (!field->initial)
         return refuse(error, "'%s' needs a default", field->name);
     struct value value;
-    if (!value_parse(field, field->initial, &names->pool, &value, error))
+    if (!value_parse(field, field->initial, pool, &value, error))
         return locate(error, "bad default: ");
     return value.kind != VALUE_SWEEP ||
            refuse(error, "'%s' has a sweep as its default", field->name);
@@ -124,11 +83,10 @@ static bool check_length(const struct study *study, const struct output *field, 
     return field->length >= 1 || refuse(error, "'%s' has a dimension but no length", field->name);
 }
 
-static bool check_output(struct names *names, const struct study *study, const struct output *field)
+static bool check_output(const struct study *study, const struct output *field, struct error *error)
 {
-    struct error *error = names->error;
-    if (!claim_field(names, field->name, field->help, "an output") ||
-        !claim_dimension(names, field->dimension))
+    if (!check_field(field->name, field->help, "an output", error) ||
+        !check_dimension(field->dimension, error))
         return false;
     if (field->type > FIELD_CATEGORY)
         return refuse(error, "'%s' has an unknown type", field->name);
@@ -138,44 +96,22 @@ static bool check_output(struct names *names, const struct study *study, const s
         return false;
     if (!field->dimension && field->length > 1)
         return refuse(error, "'%s' has a length but no dimension", field->name);
-    for (const struct statistic *statistic = names->statistics; statistic->suffix; statistic++)
-        if (statistic_suits(statistic, field->type) &&
-            !claim_derived(names, field->name, statistic->suffix))
-            return false;
-    if (field->type == FIELD_CATEGORY)
-        return claim_derived(names, field->name, "_kind");
-    for (const struct method *const *method = all_methods; *method; method++)
-        if ((*method)->extra.suffix && !claim_derived(names, field->name, (*method)->extra.suffix))
-            return false;
     return true;
 }
 
-static void claim_own(struct names *names, const char *const *own)
+static bool check_fields(const struct study *study, struct pool *pool, struct error *error)
 {
-    for (; *own; own++)
-        claim(names, *own, "one of the result file's own");
-}
-
-static bool check_fields(struct names *names, const struct study *study)
-{
-    for (int i = 0; setting_names[i]; i++)
-        claim(names, setting_names[i], "an [experiment] key");
-    claim_own(names, WORDS("case", "run", "status", "status_count", "status_kind", "quantile",
-                           "factor", "time", "tally", "tally_byte", "tally_size"));
-    for (const struct method *const *method = all_methods; *method; method++)
-        claim_own(names, (*method)->names);
-
     for (int i = 0; i < study->parameter_count; i++)
-        if (!check_parameter(names, &study->parameters[i]))
+        if (!check_parameter(&study->parameters[i], pool, error))
             return false;
     for (int i = 0; i < study->output_count; i++)
-        if (!check_output(names, study, &study->outputs[i]))
+        if (!check_output(study, &study->outputs[i], error))
             return false;
     for (const struct signal *signal = study->signals;
          signal != study->signals + study->signal_count; signal++)
-        if (!claim_field(names, signal->name, signal->help, "a signal") ||
-            !claim_dimension(names, signal->dimensions[0]) ||
-            !claim_dimension(names, signal->dimensions[1]))
+        if (!check_field(signal->name, signal->help, "a signal", error) ||
+            !check_dimension(signal->dimensions[0], error) ||
+            !check_dimension(signal->dimensions[1], error))
             return false;
     return true;
 }
@@ -190,10 +126,8 @@ bool registry_check(const struct study *study, struct error *error)
         study->parameter_count > FIELD_LIMIT)
         return refuse(error, "a study has 1 to %d outputs and up to %d parameters", FIELD_LIMIT,
                       FIELD_LIMIT);
-    struct names names = {.error = error};
-    names.statistics = methods_statistics(NULL, &names.pool);
-    bool sound = check_fields(&names, study);
-    pool_free(&names.pool);
-    buffer_free(&names.taken);
+    struct pool pool = {0};
+    bool sound = check_fields(study, &pool, error) && names_check_study(study, error);
+    pool_free(&pool);
     return sound;
 }

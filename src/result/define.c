@@ -5,28 +5,31 @@
 
 #include <math.h>
 
-static bool same_value(const struct parameter *field, const struct value *a, const struct value *b)
+static bool same_in_case(const struct plan *plan, int input, int of_case)
 {
-    if (field->type == FIELD_TABLE)
-        return a->tables[0] == b->tables[0];
-    return a->count == b->count && memcmp(a->numbers, b->numbers, a->count * sizeof(double)) == 0;
+    uint64_t point = of_case * plan->points_per_case;
+    if (plan->study->parameters[input].type == FIELD_TABLE)
+        return plan_value(plan, 0, input)->tables[0] == plan_value(plan, point, input)->tables[0];
+    int first_count;
+    int count;
+    const double *first = plan_numbers(plan, 0, input, &first_count);
+    const double *numbers = plan_numbers(plan, point, input, &count);
+    return count == first_count && memcmp(first, numbers, count * sizeof(double)) == 0;
 }
 
+/* Those that are neither swept nor stored by run: along nothing, the cases, or all the points. */
 static void define_constants(struct dataset *dataset, const struct plan *plan, struct shape points)
 {
-    const struct experiment *experiment = &plan->experiment;
     for (int i = 0; i < plan->study->parameter_count; i++) {
-        bool constant = true;
+        enum variation variation = plan->inputs[i].variation;
+        if (variation == VARIES_BY_RUN || plan_value(plan, 0, i)->kind == VALUE_SWEEP)
+            continue;
         bool alike = true;
-        for (int of_case = 0; of_case < experiment->case_count && constant; of_case++) {
-            const struct value *value = experiment_value(experiment, of_case, i);
-            constant = value->kind == VALUE_CONSTANT;
-            alike &=
-                same_value(&plan->study->parameters[i], value, experiment_value(experiment, 0, i));
-        }
-        if (constant)
-            layout_constant(dataset, plan, i, 0,
-                            alike ? NULL : &(struct shape){1, {points.dimensions[0]}});
+        for (int of_case = 1; of_case < plan->experiment.case_count && alike; of_case++)
+            alike = same_in_case(plan, i, of_case);
+        struct shape shape = points;
+        shape.rank = variation == VARIES_BY_POINT ? points.rank : !alike;
+        layout_constant(dataset, plan, i, 0, shape);
     }
 }
 
@@ -34,7 +37,7 @@ static const char **factor_names(struct dataset *dataset, const struct plan *pla
 {
     const char **names = pool_allocate(&dataset->pool, plan->factor_count + 1, sizeof(char *));
     for (int i = 0; i < plan->factor_count; i++)
-        names[i] = plan->study->parameters[plan->factors[i]].name;
+        names[i] = plan->factors[i].name;
     return names;
 }
 

@@ -119,13 +119,13 @@ static bool import_tallies(struct importer *importer, const struct plan *plan, e
 bool result_import(struct result *result, struct journal *journal, enum isa isa,
                    struct error *error)
 {
-    const struct study *studies[] = {journal->plan->study, NULL};
+    const struct study *studies[] = {journal->plan->experiment.model, NULL};
     const struct plan *plan = result_plan(result, studies, error);
     if (!plan)
         return false;
     const struct plan *own = journal->plan;
-    bool fits = plan->study == own->study && plan->point_count == own->point_count &&
-                plan->column_count == own->column_count &&
+    bool fits = plan->experiment.model == own->experiment.model &&
+                plan->point_count == own->point_count && plan->column_count == own->column_count &&
                 plan->settings->store == own->settings->store &&
                 plan->settings->runs == result->facts.runs;
     dataset_check(&result->dataset, fits ? NC_NOERR : NC_EDIMSIZE);

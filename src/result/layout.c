@@ -3,26 +3,32 @@
 
 #include <math.h>
 
+static struct run_variable input_variable(const struct plan *plan, int input, struct pool *pool)
+{
+    const struct parameter *field = &plan->study->parameters[input];
+    return (struct run_variable){
+        field->name,
+        field->type,
+        field->unit,
+        field->help,
+        field_categories(field->type, field->categories),
+        field->type == FIELD_LIST ? pool_print(pool, "%s_item", field->name) : NULL,
+        plan->inputs[input].column,
+        plan->inputs[input].length,
+        1,
+        true};
+}
+
 struct run_variable *layout_run_variables(const struct plan *plan, struct pool *pool)
 {
     const struct study *study = plan->study;
-    struct run_variable *variables =
-        pool_allocate(pool, plan->factor_count + 2 * study->output_count + 1, sizeof *variables);
+    struct run_variable *variables = pool_allocate(
+        pool, study->parameter_count + 2 * study->output_count + 1, sizeof *variables);
     const struct extra_simulations *extra = methods_extra(plan);
     struct run_variable *next = variables;
-    for (int i = 0; i < plan->factor_count; i++) {
-        const struct parameter *field = &study->parameters[plan->factors[i]];
-        *next++ = (struct run_variable){field->name,
-                                        field->type,
-                                        field->unit,
-                                        field->help,
-                                        field_categories(field->type, field->categories),
-                                        NULL,
-                                        i,
-                                        1,
-                                        1,
-                                        true};
-    }
+    for (int i = 0; i < study->parameter_count; i++)
+        if (plan->inputs[i].variation == VARIES_BY_RUN)
+            *next++ = input_variable(plan, i, pool);
     for (int i = 0; i < study->output_count; i++) {
         const struct output *field = &study->outputs[i];
         const struct output_place *place = &plan->places[i];
@@ -104,48 +110,43 @@ struct shape layout_points(struct dataset *dataset, const struct plan *plan)
     return shape;
 }
 
-static int level_at(const struct plan *plan, int parameter, uint64_t point)
+static const char *label_at(const struct plan *plan, uint64_t point, int input,
+                            const double *number)
 {
-    for (int i = 0; i < plan->sweep_count; i++)
-        if (plan->sweeps[i].parameter == parameter)
-            return plan_level(&plan->sweeps[i], point);
-    return 0;
+    const struct parameter *field = &plan->study->parameters[input];
+    const struct value *value = plan_value(plan, point, input);
+    if (field->type == FIELD_TABLE)
+        return value_label(field, value, (int)(number - value->numbers));
+    return isnan(*number) ? "" : field_categories(field->type, field->categories)[(int)*number];
 }
 
-void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter,
-                     uint64_t point, const struct shape *cases)
+void layout_constant(struct dataset *dataset, const struct plan *plan, int input, uint64_t point,
+                     struct shape shape)
 {
-    const struct parameter *field = &plan->study->parameters[parameter];
-    int count = cases ? plan->experiment.case_count : 1;
-    int level = level_at(plan, parameter, point);
-    int length = 1;
-    for (int i = 0; field->type == FIELD_LIST && i < count; i++) {
-        int items = plan_value(plan, point + i * plan->points_per_case, parameter)->count;
-        length = items > length ? items : length;
-    }
+    const struct parameter *field = &plan->study->parameters[input];
+    bool by_case = shape.rank == 1 && plan->experiment.has_cases;
+    size_t count = shape.rank == 0 ? 1
+                   : by_case       ? (size_t)plan->experiment.case_count
+                                   : plan->point_count;
+    struct run_variable own = input_variable(plan, input, &dataset->pool);
+    own.may_be_missing = field->type != FIELD_INTEGER;
+    if (count == 1 && field->type == FIELD_LIST)
+        own.length = (int)fmax(1, plan_value(plan, point, input)->count);
 
-    const char **words = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
-    double *numbers = pool_allocate(&dataset->pool, count * length, sizeof(double));
-    for (int i = 0; i < count * length; i++) {
-        const struct value *value =
-            plan_value(plan, point + i / length * plan->points_per_case, parameter);
-        numbers[i] = i % length < value->count ? value->numbers[level + i % length] : NAN;
-        words[i / length] = value_label(field, value, level);
+    const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
+    double *numbers = pool_allocate(&dataset->pool, count * own.length, sizeof(double));
+    for (size_t i = 0; i < count; i++) {
+        uint64_t at = shape.rank == 0 ? point
+                      : by_case       ? i * plan->points_per_case
+                                      : plan_point_in_file(plan, i);
+        int items;
+        const double *found = plan_numbers(plan, at, input, &items);
+        for (int item = 0; item < own.length; item++)
+            numbers[i * own.length + item] = item < items ? found[item] : NAN;
+        labels[i] = is_text(field) ? label_at(plan, at, input, found) : NULL;
     }
-
-    struct shape shape = cases ? *cases : (struct shape){0};
-    if (is_text(field)) {
-        dataset_words(dataset, field->name, shape, words, field->help);
-        return;
-    }
-    const char *items =
-        field->type == FIELD_LIST ? pool_print(&dataset->pool, "%s_item", field->name) : NULL;
-    struct run_variable own = {field->name,
-                               field->type,
-                               field->unit,
-                               field->help,
-                               .dimension = items,
-                               .length = length,
-                               .may_be_missing = field->type != FIELD_INTEGER};
-    slab_put_all(dataset, layout_field(dataset, &own, shape), numbers, count * length);
+    if (is_text(field))
+        dataset_words(dataset, field->name, shape, labels, field->help);
+    else
+        slab_put_all(dataset, layout_field(dataset, &own, shape), numbers, count * own.length);
 }

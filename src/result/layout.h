@@ -37,10 +37,16 @@ int layout_field(struct dataset *dataset, const struct run_variable *field, stru
 /* The dimensions of the points: `case`, then the sweeps. */
 struct shape layout_points(struct dataset *dataset, const struct plan *plan);
 
-/* A parameter that is not drawn, at one point or, given `cases`, at the first point of each. */
-void layout_constant(struct dataset *dataset, const struct plan *plan, int parameter,
-                     uint64_t point, const struct shape *cases);
+/* An input that does not vary by run: at one point if the shape is empty, and else along the cases
+ * or along all the points. */
+void layout_constant(struct dataset *dataset, const struct plan *plan, int input, uint64_t point,
+                     struct shape shape);
 
-/* The global attributes and the input tables. `content` is "result" or "replay". */
+/* The attributes that list the outputs and the sampled inputs. */
+void layout_roles(struct dataset *dataset, const struct plan *plan);
+
+void layout_tables(struct dataset *dataset, const struct plan *plan);
+
+/* The other global attributes, and the input tables. `content` is "result" or "replay". */
 void layout_provenance(struct dataset *dataset, const struct plan *plan, const char *content,
                        const struct provenance *provenance);

@@ -17,7 +17,7 @@ static void put_names(struct dataset *dataset, const char *attribute, struct buf
     buffer_free(names);
 }
 
-static void layout_roles(struct dataset *dataset, const struct plan *plan)
+void layout_roles(struct dataset *dataset, const struct plan *plan)
 {
     const struct study *study = plan->study;
     struct buffer names = {0};
@@ -32,61 +32,13 @@ static void layout_roles(struct dataset *dataset, const struct plan *plan)
         if (study->outputs[i].type == FIELD_SWITCH)
             add_name(&names, study->outputs[i].name);
     put_names(dataset, "yes_no_outputs", &names);
-    for (int i = 0; i < plan->factor_count; i++)
-        add_name(&names, study->parameters[plan->factors[i]].name);
+    for (int i = 0; i < study->parameter_count; i++)
+        if (plan->inputs[i].variation == VARIES_BY_RUN && study->parameters[i].type != FIELD_LIST)
+            add_name(&names, study->parameters[i].name);
     put_names(dataset, "sampled_parameters", &names);
-}
-
-static void layout_table(struct dataset *dataset, const struct plan *plan,
-                         const struct input_table *input, const char *name)
-{
-    const struct table *table = &input->table;
-    const struct parameter *field =
-        &plan->study->parameters[study_parameter_index(plan->study, input->parameter)];
-    struct pool *pool = &dataset->pool;
-    const char **columns = pool_allocate(pool, input->column_count + 2, sizeof(char *));
-    struct buffer units = {0};
-    columns[0] = "line";
-    add_name(&units, "1");
-    for (int i = 0; i < input->column_count; i++) {
-        const struct column_format *format = &field->format->columns[i];
-        columns[i + 1] = format->names[0];
-        add_name(&units, format->unit ? format->unit : "1");
-    }
-
-    struct shape shape = {
-        2,
-        {dataset_labelled(dataset, pool_print(pool, "%s_column", name), columns, "column"),
-         dataset_dimension(dataset, pool_print(pool, "%s_row", name), table->rows)}};
-    int variable = dataset_variable(dataset, name, NC_DOUBLE, shape, NULL, field->help);
-    dataset_allow_missing(dataset, variable);
-    dataset_text(dataset, variable, "column_units", units.data);
-    dataset_text(dataset, variable, "parameter", input->parameter);
-    dataset_text(dataset, variable, "path", table->path);
-    buffer_free(&units);
-    if (dataset->defining)
-        return;
-    struct slab_buffer slab = slab_open(dataset, variable);
-    for (int i = 0; i <= input->column_count; i++)
-        slab_write(&slab, i ? table->columns[i - 1] : table->lines, table->rows);
-    slab_close(&slab);
-}
-
-static void layout_tables(struct dataset *dataset, const struct plan *plan)
-{
-    struct buffer names = {0};
-    int number = 1;
-    for (const struct input_table *each = plan->input.tables; each; each = each->next) {
-        int parameter = study_parameter_index(plan->study, each->parameter);
-        const struct table_format *format =
-            parameter < 0 ? NULL : plan->study->parameters[parameter].format;
-        if (!format || format->column_count != each->column_count)
-            continue;
-        const char *name = pool_print(&dataset->pool, "%s_table%d", each->parameter, number++);
-        layout_table(dataset, plan, each, name);
-        add_name(&names, name);
-    }
-    put_names(dataset, "tables", &names);
+    for (int i = 0; i < plan->draw_count; i++)
+        add_name(&names, study->parameters[plan->draws[i].input].name);
+    put_names(dataset, "drawn_parameters", &names);
 }
 
 static void layout_settings(struct dataset *dataset, const struct plan *plan)
@@ -127,7 +79,6 @@ void layout_provenance(struct dataset *dataset, const struct plan *plan, const c
     if (study->library)
         dataset_text(dataset, NC_GLOBAL, "plugin", study->library);
     layout_settings(dataset, plan);
-    layout_roles(dataset, plan);
     dataset_text(dataset, NC_GLOBAL, "experiment", plan->input.text);
     dataset_text(dataset, NC_GLOBAL, "experiment_path", plan->input.path);
     dataset_text(dataset, NC_GLOBAL, "identity", identity_of(plan, plan->shard, &dataset->pool));

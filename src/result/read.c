@@ -79,6 +79,13 @@ const struct result_facts *result_facts(const struct result *result)
 static void read_table(struct dataset *dataset, const char *name, struct input *input)
 {
     struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, name));
+    const char *source = dataset_get_text(dataset, slab.variable, "source");
+    if (*source) {
+        input_add_sheet(input, dataset_get_text(dataset, slab.variable, "parameter"),
+                        dataset_get_text(dataset, slab.variable, "path"),
+                        slab_get_text(dataset, source));
+        return;
+    }
     size_t rows = slab.lengths[1];
     if (!dataset_check(dataset, slab.rank == 2 && slab.lengths[0] - 1 <= TABLE_COLUMN_LIMIT &&
                                         rows - 1 < TABLE_ROW_LIMIT
@@ -159,7 +166,7 @@ bool result_read_rows(struct result *result, struct block block, const struct ro
         size_t width = variable->simulations * variable->length;
         slab_read(&variable->slab, first * width, values, block.count * width);
         for (size_t i = 0; i < block.count * width; i++)
-            if (fabs(values[i]) > OUTPUT_LIMIT && variable->column >= plan->factor_count)
+            if (fabs(values[i]) > OUTPUT_LIMIT && variable->column >= plan->input_columns)
                 dataset_check(&result->dataset, NC_ERANGE);
         for (size_t k = 0; k < width; k++) {
             double *column = rows_column(rows, run_variable_column(plan, variable, (int)k));

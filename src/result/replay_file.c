@@ -3,9 +3,40 @@
 
 #include "src/result/layout.h"
 
-static void layout_run(struct dataset *dataset, const struct replay *replay)
+static const char *name_beside_signals(const struct study *study, const char *name,
+                                       struct pool *pool)
 {
-    const struct plan *plan = replay->plan;
+    for (const struct signal *signal = study->signals;
+         signal != study->signals + study->signal_count; signal++)
+        for (const char *const *taken =
+                 WORDS(signal->name, signal->dimensions[0], signal->dimensions[1]);
+             *taken; taken++)
+            if (strcmp(*taken, name) == 0)
+                return pool_print(pool, "%s_Own", name);
+    return name;
+}
+
+/* The same plan, in which a user's name that a signal has too gets a suffix. */
+static const struct plan *rename_own(const struct plan *plan, struct pool *pool)
+{
+    struct study *study = pool_copy(pool, plan->study, sizeof *study);
+    struct parameter *parameters =
+        pool_copy(pool, study->parameters, study->parameter_count * sizeof *parameters);
+    struct output *outputs = pool_copy(pool, study->outputs, study->output_count * sizeof *outputs);
+    for (int i = 0; i < study->parameter_count; i++)
+        parameters[i].name = name_beside_signals(study, parameters[i].name, pool);
+    for (int i = 0; i < study->output_count; i++)
+        outputs[i].name = name_beside_signals(study, outputs[i].name, pool);
+    study->parameters = parameters;
+    study->outputs = outputs;
+    struct plan *renamed = pool_copy(pool, plan, sizeof *plan);
+    renamed->study = study;
+    return renamed;
+}
+
+static void layout_run(struct dataset *dataset, const struct plan *plan,
+                       const struct replay *replay)
+{
     struct shape scalar = {0};
     struct run_variable status = {"status", FIELD_CATEGORY, NULL, "how the run ended",
                                   status_names};
@@ -26,12 +57,9 @@ static void layout_run(struct dataset *dataset, const struct replay *replay)
         variable->length = own > 0 && own < variable->length ? own : variable->length;
         slab_put_all(dataset, layout_field(dataset, variable, scalar), values, variable->length);
     }
-    for (int i = 0, factor = 0; i < plan->study->parameter_count; i++) {
-        if (factor < plan->factor_count && plan->factors[factor] == i)
-            factor++;
-        else
-            layout_constant(dataset, plan, i, replay->point, NULL);
-    }
+    for (int i = 0; i < plan->study->parameter_count; i++)
+        if (plan->inputs[i].variation != VARIES_BY_RUN)
+            layout_constant(dataset, plan, i, replay->point, scalar);
 }
 
 static void layout_signals(struct dataset *dataset, const struct trace *trace)
@@ -80,11 +108,13 @@ bool replay_write(const char *path, const struct replay *replay,
     dataset_text(&dataset, NC_GLOBAL, "reproduced", replay->reproduced);
     if (point.size > 0)
         dataset_text(&dataset, NC_GLOBAL, "point", point.data);
+    const struct plan *renamed = rename_own(replay->plan, &dataset.pool);
     for (int pass = 0; pass < 2; pass++) {
         if (pass == 1)
             dataset_end_definitions(&dataset);
         layout_signals(&dataset, replay->trace);
-        layout_run(&dataset, replay);
+        layout_run(&dataset, renamed, replay);
+        layout_roles(&dataset, renamed);
         methods_write(replay->plan, NULL, &dataset, (struct shape){0});
         layout_provenance(&dataset, replay->plan, "replay", provenance);
     }

@@ -248,6 +248,7 @@ bool result_write(const char *path, const struct result_source *source, struct e
         if (pass == 1)
             dataset_end_definitions(&writer.dataset);
         writer.variables = result_define(&writer.dataset, plan, source->stages, with_runs);
+        layout_roles(&writer.dataset, plan);
         layout_provenance(&writer.dataset, plan, "result", source->provenance);
     }
     bool whole = write_points(&writer);

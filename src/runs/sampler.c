@@ -10,11 +10,11 @@ static double inside_stratum(uint64_t stratum, double strata, double uniform)
     return lane_clamp(((double)stratum + uniform) / strata, 0x1p-53, 1 - 0x1p-53);
 }
 
-void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
-                           const uint64_t *numbers, int count, double *probabilities)
+void sampler_probabilities(const struct plan *plan, enum isa isa, int draw, const uint64_t *numbers,
+                           int count, double *probabilities)
 {
     const struct settings *settings = plan->settings;
-    const char *name = plan->study->parameters[plan->factors[factor]].name;
+    const char *name = plan->study->parameters[plan->draws[draw].input].name;
     LANE_VARIANT(first_uniforms, isa)
     (stream_key(settings->seed, "parameter/", name), numbers, count, probabilities);
     if (settings->sampler == SAMPLER_RANDOM)
@@ -29,7 +29,7 @@ void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
     }
     uint64_t directions[SOBOL_BITS];
     if (settings->sampler == SAMPLER_SOBOL)
-        sobol_directions(factor + (redrawn ? plan->factor_count : 0), directions);
+        sobol_directions(draw + (redrawn ? plan->draw_count : 0), directions);
 
     for (int i = 0; i < count; i++) {
         uint64_t replicate = numbers[i] % REPLICATES;

@@ -7,5 +7,5 @@
 #define RUN_REDRAWN (UINT64_C(1) << 63)
 
 /* Each lies strictly between 0 and 1. All the numbers have RUN_REDRAWN, or none has. */
-void sampler_probabilities(const struct plan *plan, enum isa isa, int factor,
-                           const uint64_t *numbers, int count, double *probabilities);
+void sampler_probabilities(const struct plan *plan, enum isa isa, int draw, const uint64_t *numbers,
+                           int count, double *probabilities);

@@ -3,6 +3,7 @@
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
+#include "src/plan/inputs.h"
 #include "src/runs/sampler.h"
 
 #include <math.h>
@@ -15,7 +16,10 @@ struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t 
     simulator.numbers = pool_allocate(pool, capacity, sizeof(uint64_t));
     simulator.valid_numbers = pool_allocate(pool, capacity, sizeof(uint64_t));
     simulator.valid_status = pool_allocate(pool, capacity, 1);
-    simulator.factors = pool_allocate(pool, plan->factor_count, sizeof(double *));
+    for (int i = 0; i < plan->experiment.case_count && !simulator.list_room; i++)
+        if (plan->run_formulas[i].count > 0)
+            simulator.list_room =
+                pool_allocate(pool, capacity * plan->input_columns, sizeof(double));
     simulator.outputs = pool_allocate(pool, plan->study->output_count, sizeof(double *));
     return simulator;
 }
@@ -39,23 +43,31 @@ static void fill(double *values, size_t count, double value)
     repeat_first(values, sizeof(double), count);
 }
 
-void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *columns)
+/* A block's part of the batch's columns, which starts at this run. */
+static struct run_columns columns_of(const struct simulator *simulator, const struct block *block,
+                                     size_t first, double *inputs, double *elements)
+{
+    return (struct run_columns){simulator->plan, block->point,
+                                block->count,    simulator->capacity,
+                                inputs + first,  elements ? elements + first : NULL};
+}
+
+void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *inputs)
 {
     const struct plan *plan = simulator->plan;
-    for (int factor = 0; factor < plan->factor_count; factor++) {
-        double *draws = columns + factor * simulator->capacity;
-        sampler_probabilities(plan, simulator->isa, factor, numbers, simulator->count, draws);
-        for (const struct block *block = simulator->blocks; block < simulator->end;
-             draws += block++->count) {
-            const struct value *value = plan_value(plan, block->point, plan->factors[factor]);
-            if (value->kind == VALUE_DRAWN)
-                distribution_invert(&value->distribution, draws, block->count);
-            else
-                fill(draws, block->count, value->numbers[0]);
-        }
+    for (int draw = 0; draw < plan->draw_count; draw++)
+        sampler_probabilities(plan, simulator->isa, draw, numbers, simulator->count,
+                              inputs + plan->inputs[plan->draws[draw].input].column *
+                                           simulator->capacity);
+    size_t first = 0;
+    for (const struct block *block = simulator->blocks;
+         plan->draw_count > 0 && block < simulator->end; first += block++->count) {
+        struct run_columns runs = columns_of(simulator, block, first, inputs, NULL);
+        inputs_draw(&runs);
     }
 }
 
+/* A case that does not draw this parameter may have left it `auto`, which is NaN. */
 static void store_draws(const struct parameter *field, const double *draws, int count,
                         char *parameters, size_t size, uint8_t *status)
 {
@@ -63,35 +75,43 @@ static void store_draws(const struct parameter *field, const double *draws, int 
     bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
     for (int i = 0; i < count; i++, parameters += size) {
         double draw = draws[i];
-        if (ranged && !field_holds(&own, draw))
+        if (ranged && !field_holds(&own, draw) && !isnan(draw))
             status[i] = RUN_INVALID_DRAW;
         else if (own.type == FIELD_REAL && !own.periodic)
             *(double *)(parameters + own.offset) = draw;
-        else
+        else if (!isnan(draw))
             field_store(&own, draw, parameters);
     }
 }
 
-static void set_parameters(const struct simulator *simulator, const double *const *factors,
-                           uint8_t *status)
+static void set_parameters(const struct simulator *simulator, double *inputs, uint8_t *status)
 {
     const struct plan *plan = simulator->plan;
     const struct study *study = plan->study;
     size_t size = study->parameters_size;
     char *parameters = simulator->parameters;
-    char *next = parameters;
-    for (const struct block *block = simulator->blocks; block < simulator->end;
-         next += block++->count * size) {
-        plan_parameters(plan, block->point, next);
-        repeat_first(next, size, block->count);
-    }
-
-    memset(status, RUN_OK, simulator->count);
-    for (int factor = 0; factor < plan->factor_count; factor++)
-        store_draws(&study->parameters[plan->factors[factor]], factors[factor], simulator->count,
-                    parameters, size, status);
     struct error ignored;
-    for (int i = 0; study->check && plan->factor_count > 0 && i < simulator->count; i++)
+    size_t first = 0;
+    memset(status, RUN_OK, simulator->count);
+    for (const struct block *block = simulator->blocks; block < simulator->end;
+         first += block++->count) {
+        plan_parameters(plan, block->point, parameters + first * size);
+        repeat_first(parameters + first * size, size, block->count);
+        if (!simulator->list_room)
+            continue;
+        struct run_columns runs = columns_of(simulator, block, first, inputs, NULL);
+        inputs_work_out(&runs, simulator->isa);
+        for (size_t i = first; i < first + block->count; i++)
+            if (!inputs_store(&runs, i - first, parameters + i * size,
+                              simulator->list_room + i * plan->input_columns, &ignored))
+                status[i] = RUN_INVALID_DRAW;
+    }
+    for (const struct draw *draw = plan->draws; draw < plan->draws + plan->draw_count; draw++)
+        if (!plan_is_variable(plan, draw->input))
+            store_draws(&study->parameters[draw->input],
+                        inputs + plan->inputs[draw->input].column * simulator->capacity,
+                        simulator->count, parameters, size, status);
+    for (int i = 0; study->check && plan->draw_count > 0 && i < simulator->count; i++)
         if (status[i] == RUN_OK && !study->check(parameters + i * size, &ignored))
             status[i] = RUN_INVALID_DRAW;
 }
@@ -153,14 +173,20 @@ static void check_values(const struct output *output, double *values, int count,
     }
 }
 
-static void check_outputs(const struct simulator *simulator, const struct batch *batch,
-                          uint8_t *status)
+static void finish_outputs(const struct simulator *simulator, const struct batch *batch,
+                           double *inputs, uint8_t *status)
 {
     const struct plan *plan = simulator->plan;
-    for (int output = 0; output < plan->study->output_count; output++)
+    for (int output = 0; output < plan->experiment.model->output_count; output++)
         for (int element = 0; element < plan->places[output].length; element++)
             check_values(&plan->study->outputs[output], batch_output(batch, 0, output, element),
                          simulator->count, status);
+    size_t first = 0;
+    for (const struct block *block = simulator->blocks;
+         plan->experiment.derived && block < simulator->end; first += block++->count) {
+        struct run_columns runs = columns_of(simulator, block, first, inputs, batch->outputs[0]);
+        inputs_derive_outputs(&runs, simulator->isa);
+    }
     if (all_ok(status, simulator->count))
         return;
     for (int i = 0; i < simulator->count; i++)
@@ -168,17 +194,17 @@ static void check_outputs(const struct simulator *simulator, const struct batch 
             *batch_output(batch, i, 0, element) = NAN;
 }
 
-bool simulator_run(struct simulator *simulator, const double *const *factors, const uint64_t *noise,
+bool simulator_run(struct simulator *simulator, double *inputs, const uint64_t *noise,
                    uint8_t *status, double *elements)
 {
     const struct plan *plan = simulator->plan;
-    set_parameters(simulator, factors, status);
+    set_parameters(simulator, inputs, status);
     for (int element = 0; element < plan->element_count; element++)
         fill(elements + element * simulator->capacity, simulator->count, NAN);
     for (int i = 0; i < plan->study->output_count; i++)
         simulator->outputs[i] = elements + plan->places[i].element * simulator->capacity;
 
-    struct batch batch = {.study = plan->study,
+    struct batch batch = {.study = plan->experiment.model,
                           .isa = simulator->isa,
                           .count = simulator->count,
                           .parameters = simulator->parameters,
@@ -196,7 +222,7 @@ bool simulator_run(struct simulator *simulator, const double *const *factors, co
         return false;
     if (has_gaps)
         open_gaps(simulator, &batch, status);
-    check_outputs(simulator, &batch, status);
+    finish_outputs(simulator, &batch, inputs, status);
     return true;
 }
 
@@ -222,8 +248,6 @@ bool simulator_sample(struct simulator *simulator, const struct block *blocks, i
     const struct plan *plan = simulator->plan;
     simulator_begin(simulator, blocks, block_count);
     simulator_draw(simulator, simulator->numbers, rows->values);
-    for (int factor = 0; factor < plan->factor_count; factor++)
-        simulator->factors[factor] = rows_column(rows, factor);
-    return simulator_run(simulator, simulator->factors, simulator->numbers, rows->status,
+    return simulator_run(simulator, rows->values, simulator->numbers, rows->status,
                          rows_column(rows, plan_column(plan, 0, 0)));
 }

@@ -20,14 +20,14 @@ struct simulator {
     char *parameters;
     uint64_t *valid_numbers;
     uint8_t *valid_status;
-    const double **factors;
+    double *list_room; /* [capacity][input_columns], if formulas work anything out by run */
     double **outputs;
 };
 
 struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t capacity);
 void simulator_free(struct simulator *simulator);
 
-/* Fills in the factors and the own simulation of each run of the blocks, which become the batch.
+/* Fills in the inputs and the own simulation of each run of the blocks, which become the batch.
  * False if the study ran out of memory. */
 bool simulator_sample(struct simulator *simulator, const struct block *blocks, int block_count,
                       const struct rows *rows);
@@ -36,10 +36,10 @@ bool simulator_sample(struct simulator *simulator, const struct block *blocks, i
 
 void simulator_begin(struct simulator *simulator, const struct block *blocks, int block_count);
 
-/* Draws a column for each factor, as these run numbers would. */
-void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *columns);
+/* Fills the inputs' columns as these run numbers would, but for those that formulas work out. */
+void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *inputs);
 
-/* Simulates the batch at these values of the factors, a column each, with the noise of these run
- * numbers. It fills in `status` and a column for each element. */
-bool simulator_run(struct simulator *simulator, const double *const *factors, const uint64_t *noise,
+/* Simulates the batch at the draws in these columns, with the noise of these run numbers. It fills
+ * in the inputs that depend on them, `status`, and a column for each element. */
+bool simulator_run(struct simulator *simulator, double *inputs, const uint64_t *noise,
                    uint8_t *status, double *elements);

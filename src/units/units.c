@@ -9,7 +9,7 @@
 #include <string.h>
 #include <udunits2.h>
 
-enum { UNIT_LENGTH_LIMIT = 80 };
+enum { UNIT_LENGTH_LIMIT = 80, MEMO_COUNT = 32 };
 
 /* Loaded on first use, and kept. */
 static ut_system *unit_system(void)
@@ -95,33 +95,61 @@ static bool linear_conversion(ut_unit *from, ut_unit *to, struct conversion *con
     return scale > 0 && isfinite(scale) && fabs(bend) <= 1e-9 * scale;
 }
 
+static ut_unit *parse_written(const char *written, struct buffer *spelling, struct error *error)
+{
+    buffer_truncate(spelling, 0);
+    if (!respell(written, spelling, error))
+        return NULL;
+    error_set(error, EXIT_BAD_INPUT, "unknown unit '%s'", written);
+    return ut_parse(unit_system(), buffer_text(spelling), UT_UTF8);
+}
+
 static bool convert_as_spelled(const char *written, const char *own, struct conversion *conversion,
                                struct error *error)
 {
-    struct buffer respelled = {0};
-    if (!respell(written, &respelled, error)) {
-        buffer_free(&respelled);
-        return false;
-    }
-    ut_unit *from = ut_parse(unit_system(), buffer_text(&respelled), UT_UTF8);
+    struct buffer spelling = {0};
+    ut_unit *from = parse_written(written, &spelling, error);
     ut_unit *to = ut_parse(unit_system(), *own ? own : "1", UT_UTF8);
     bool converts = from && to && linear_conversion(from, to, conversion);
-    if (!converts) {
-        error_set(error, EXIT_BAD_INPUT,
-                  from ? "'%s' is the wrong kind of unit" : "unknown unit '%s'", written);
+    if (from && !converts)
+        error_set(error, EXIT_BAD_INPUT, "'%s' is the wrong kind of unit", written);
+    if (!converts)
         error_append(error,
                      *own ? "; use %s, or a unit that converts to it" : "; this is a pure number%s",
                      own);
-    }
     ut_free(from);
     ut_free(to);
-    buffer_free(&respelled);
+    buffer_free(&spelling);
     return converts;
 }
+
+static bool check_written(const char *written, struct error *error)
+{
+    if (strlen(written) > UNIT_LENGTH_LIMIT || !is_plain(written))
+        return refuse(error, "expected a unit or nothing after the number, not '%.80s'", written);
+    if (strcmp(written, "M") == 0)
+        return refuse(error, "'M' could be metres or nautical miles; write m or nmi");
+    return unit_system() || fail(error, "cannot load UDUNITS-2's database; set UDUNITS2_XML_PATH");
+}
+
+/* For capitals that make no sense as they stand, as in "KNOT". */
+static const char *lower_case(const char *written, char lower[UNIT_LENGTH_LIMIT + 1])
+{
+    for (size_t i = 0; i <= strlen(written); i++)
+        lower[i] = (char)tolower((unsigned char)written[i]);
+    return lower;
+}
+
+/* A table of cases asks for the same few conversions in every row. */
+static struct memo {
+    char units[2 * UNIT_LENGTH_LIMIT];
+    struct conversion conversion;
+} memos[MEMO_COUNT];
 
 bool units_conversion(const char *written, const char *own, struct conversion *conversion,
                       struct error *error)
 {
+    static unsigned next_memo;
     *conversion = NO_CONVERSION;
     if (!*written || strcmp(written, own ? own : "1") == 0)
         return true;
@@ -129,21 +157,41 @@ bool units_conversion(const char *written, const char *own, struct conversion *c
     if (strncmp(own, "dB", 2) == 0) /* unknown to UDUNITS, and not linear */
         return text_same(written, own) || text_same(written, "dB") ||
                refuse(error, "'%s' is the wrong unit; give it in %s", written, own);
-    if (strlen(written) > UNIT_LENGTH_LIMIT || !is_plain(written))
-        return refuse(error, "expected a unit or nothing after the number, not '%.80s'", written);
-    if (strcmp(written, "M") == 0)
-        return refuse(error, "'M' could be metres or nautical miles; write m or nmi");
-    if (!unit_system())
-        return fail(error, "cannot load UDUNITS-2's database; set UDUNITS2_XML_PATH");
-    if (convert_as_spelled(written, own, conversion, error))
-        return true;
+    if (!check_written(written, error))
+        return false;
 
-    /* Capitals that make no sense as they stand, as in "KNOT". */
-    char lower[UNIT_LENGTH_LIMIT + 1] = "";
-    for (size_t i = 0; written[i]; i++)
-        lower[i] = (char)tolower((unsigned char)written[i]);
+    struct memo wanted;
+    snprintf(wanted.units, sizeof wanted.units, "%s\n%s", written, own);
+    for (int i = 0; i < MEMO_COUNT; i++) {
+        *conversion = memos[i].conversion;
+        if (strcmp(memos[i].units, wanted.units) == 0)
+            return true;
+    }
+    char lower[UNIT_LENGTH_LIMIT + 1];
     struct error ignored;
-    return convert_as_spelled(lower, own, conversion, &ignored);
+    if (!convert_as_spelled(written, own, &wanted.conversion, error) &&
+        !convert_as_spelled(lower_case(written, lower), own, &wanted.conversion, &ignored))
+        return false;
+    memos[next_memo++ % MEMO_COUNT] = wanted;
+    *conversion = wanted.conversion;
+    return true;
+}
+
+bool units_define(const char *written, bool is_own, struct buffer *spelling,
+                  char definition[DEFINITION_SIZE], struct error *error)
+{
+    if (!check_written(is_own ? "" : written, error))
+        return false;
+    char lower[UNIT_LENGTH_LIMIT + 1];
+    struct error ignored;
+    ut_unit *unit = is_own ? ut_parse(unit_system(), written, UT_UTF8)
+                           : parse_written(written, spelling, error);
+    if (!unit && !is_own && strstr(error->message, "unknown"))
+        unit = parse_written(lower_case(written, lower), spelling, &ignored);
+    memset(definition, 0, DEFINITION_SIZE);
+    ut_format(unit, definition, DEFINITION_SIZE - 1, UT_ASCII | UT_DEFINITION);
+    ut_free(unit);
+    return unit;
 }
 
 double units_convert(struct conversion conversion, double number)

@@ -1,7 +1,7 @@
 /* Conversion from the unit that a user wrote to a field's own. */
 #pragma once
 
-#include "src/base/error.h"
+#include "src/base/buffer.h"
 
 struct conversion {
     double scale, offset;
@@ -13,6 +13,12 @@ struct conversion {
 /* `own` may be NULL for a pure number. An empty `written` means the field's own unit. */
 bool units_conversion(const char *written, const char *own, struct conversion *conversion,
                       struct error *error);
+
+/* A unit in base units, as in "0.01 m.s-1" or "K @ 273.15". Unless it is a study's own, it gets
+ * the guards of a written one, and `spelling` gets it as UDUNITS spells it. */
+enum { DEFINITION_SIZE = 256 };
+bool units_define(const char *written, bool is_own, struct buffer *spelling,
+                  char definition[DEFINITION_SIZE], struct error *error);
 
 /* For written numbers: rounds away the conversion's last digits, so that 300 mm is 0.3 m. */
 double units_convert(struct conversion conversion, double number);

@@ -27,7 +27,18 @@ def against(peer: str, runs: int, target: float) -> None:
          f"{own['std']**2:.2f}; only Shoal also starts up, finds quantiles and writes a file")
 
 
+def as_formula() -> None:
+    formula = "[outputs]\nagain = sin(x1) + a * sin(x2)^2 + b * x3^4 * sin(x1)"
+    plain, derived = (run(experiment("ishigami", RUNS, text, "summary")) for text in ("", formula))
+    compare("the built-in run alone, against it with Ishigami again as a formula",
+            lambda: 1e9 * seconds(plain) / RUNS, lambda: 1e9 * seconds(derived) / RUNS, "ns a run",
+            at_least=0.5)
+    built_in, again = statistics()
+    note(f"their means differ by {abs(built_in['mean'] - again['mean']):.1g}")
+
+
 def main() -> None:
+    as_formula()
     against("OpenTURNS", 4_000_000, 10)
     against("NumPy", 20_000_000, 0.7)
     small, large = (peak_megabytes(run(experiment("ishigami", runs, store="summary")))

@@ -30,7 +30,7 @@ def test_mpirun_ends_with_the_result_despite_a_lost_worker(fault, hosts):
     wait_for_work()
     FAULTS[fault](hosts)
     hurry()
-    assert SILENT in job.finish()
+    assert SILENT in job.finish(0 if fault == "frozen" else None)  # mpirun itself has to be ended
     assert_undisturbed(*slow_campaign())
     wait_for(lambda: not hosts.processes("shoal"), seconds=300, pause=0.5)
 

@@ -1,5 +1,6 @@
 /* Fuzzes experiment files: decoding, INI, values, units, overrides and the studies' checks. */
 #include "src/experiment/decode.h"
+#include "src/experiment/override.h"
 #include "src/methods/methods.h"
 #include "src/plan/identity.h"
 #include "src/registry/registry.h"
@@ -13,7 +14,9 @@ int LLVMFuzzerTestOneInput(const char *bytes, size_t size)
     struct plan plan = {.input.path = "fuzz.ini"}; /* not on disk, so it opens no file */
     bool read = decode_text(plan.input.path, bytes, size, &text, &error);
     plan.input.text = text.data;
-    read = read && (size % 2 || input_override(&plan.input, "runs=3", "--runs 3", &error)) &&
+    read = read &&
+           (size % 2 ||
+            input_override(&plan.input, registry_studies(), "runs=3", "--runs 3", &error)) &&
            plan_create(&plan, registry_studies(), UNSHARDED, &error) &&
            (plan.point_count > 100 || plan_validate(&plan, &error));
     if (read)

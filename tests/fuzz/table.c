@@ -2,6 +2,7 @@
 #include "src/experiment/table.h"
 
 #include "src/experiment/decode.h"
+#include "src/experiment/sheet.h"
 #include "src/registry/registry.h"
 
 #include <assert.h>
@@ -31,15 +32,30 @@ static void parse_as(const struct study *study, const struct parameter *field, c
     input_free(&input);
 }
 
+static void parse_any_columns(const char *text)
+{
+    struct input input = {0};
+    struct error error = {0};
+    const struct sheet *sheet;
+    input_add_sheet(&input, "day", "fuzz.csv", text);
+    if (sheet_fetch(&input, "day", "fuzz.csv", &sheet, &error))
+        assert(sheet->rows > 0 && sheet->columns[sheet->column_count - 1].cells[sheet->rows - 1]);
+    else
+        assert(strncmp(error.message, "fuzz.csv:", 9) == 0);
+    input_free(&input);
+}
+
 int LLVMFuzzerTestOneInput(const char *bytes, size_t size)
 {
     struct buffer text = {0};
     struct error error;
-    if (decode_text("fuzz.csv", bytes, size, &text, &error))
+    if (decode_text("fuzz.csv", bytes, size, &text, &error)) {
+        parse_any_columns(text.data);
         for (const struct study *const *study = registry_studies(); *study; study++)
             for (int i = 0; i < (*study)->parameter_count; i++)
                 if ((*study)->parameters[i].type == FIELD_TABLE)
                     parse_as(*study, &(*study)->parameters[i], text.data);
+    }
     buffer_free(&text);
     return 0;
 }

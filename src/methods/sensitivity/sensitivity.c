@@ -34,19 +34,24 @@ static bool evaluate(const void *options, struct simulator *simulator,
 
     struct pool pool = {0};
     uint64_t *numbers = pool_allocate(&pool, simulator->count, sizeof(uint64_t));
-    double *redrawn = pool_allocate(&pool, plan->factor_count * rows->capacity, sizeof(double));
+    double *redrawn = pool_allocate(&pool, plan->input_columns * rows->capacity, sizeof(double));
     uint8_t *status = pool_allocate(&pool, simulator->count, 1);
     for (int i = 0; i < simulator->count; i++)
         numbers[i] = simulator->numbers[i] | RUN_REDRAWN;
     simulator_draw(simulator, numbers, redrawn);
+    double *mixed =
+        pool_copy(&pool, redrawn, plan->input_columns * rows->capacity * sizeof(double));
 
     for (int matrix = MATRIX_B; matrix < plan->simulation_count && going; matrix++) {
-        const double *factors[FACTOR_LIMIT];
-        for (int i = 0; i < plan->factor_count; i++)
-            factors[i] = matrix == MATRIX_B || matrix == MATRIX_C + i ? redrawn + i * rows->capacity
-                                                                      : rows_column(rows, i);
+        for (const struct draw *draw = plan->draws;
+             matrix > MATRIX_B && draw < plan->draws + plan->draw_count; draw++) {
+            size_t start = plan->inputs[draw->input].column * rows->capacity;
+            memcpy(mixed + start,
+                   (matrix == MATRIX_C + draw->factor ? redrawn : rows->values) + start,
+                   simulator->count * sizeof(double));
+        }
         bool new_noise = matrix == MATRIX_B || matrix == MATRIX_C + plan->factor_count;
-        going = simulator_run(simulator, factors, new_noise ? numbers : simulator->numbers, status,
+        going = simulator_run(simulator, mixed, new_noise ? numbers : simulator->numbers, status,
                               rows_column(rows, plan_column(plan, matrix, 0)));
     }
     pool_free(&pool);
@@ -58,7 +63,7 @@ static const char *const *matrix_labels(const struct plan *plan, struct pool *po
     const char **labels = pool_allocate(pool, plan->factor_count + 3, sizeof(char *));
     labels[0] = "(all)";
     for (int i = 0; i < plan->factor_count; i++)
-        labels[1 + i] = plan->study->parameters[plan->factors[i]].name;
+        labels[1 + i] = plan->factors[i].name;
     labels[1 + plan->factor_count] = plan->study->noisy ? "(noise)" : NULL;
     return labels;
 }

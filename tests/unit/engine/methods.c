@@ -39,8 +39,7 @@ static bool evaluate(const void *options, struct simulator *simulator,
         for (uint64_t k = 0; k < assignment->blocks[i].count; k++)
             x[row++] = (assignment->values[i][LOW] + assignment->values[i][HIGH]) / 2;
     simulator_begin(simulator, assignment->blocks, assignment->block_count);
-    return simulator_run(simulator, (const double *[]){x}, simulator->numbers, rows->status,
-                         rows_column(rows, 1));
+    return simulator_run(simulator, x, simulator->numbers, rows->status, rows_column(rows, 1));
 }
 
 /* Works until the schedule is done, and returns the runs that it took. */

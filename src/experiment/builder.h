@@ -1,0 +1,63 @@
+/* What the steps of reading an experiment share. Private to this folder. */
+#pragma once
+
+#include "src/experiment/experiment.h"
+
+struct builder {
+    struct input *input;
+    struct pool *pool;
+    struct entries entries;
+    struct experiment *experiment;
+    struct error *error;
+
+    struct study *study; /* the copy, and its two tables */
+    struct parameter *parameters;
+    struct output *outputs;
+    const struct entry **declarations; /* [symbol] of a variable or a derived output */
+    int *list_lengths;                 /* [symbol] of a variable that is a list */
+    bool has_types;
+    struct buffer rows; /* of struct table_of_variable */
+};
+
+static inline bool builder_locate(const struct builder *builder, const struct entry *entry)
+{
+    return input_locate(builder->input, entry->line, builder->error);
+}
+
+/* cases.c: the two halves of `cases = FILE`. The first adds the cases' names, which the settings
+ * need, and the second an entry for each cell. */
+bool cases_name(struct builder *builder, const struct sheet **sheet);
+bool cases_fill(struct builder *builder, const struct sheet *sheet);
+
+/* variables.c: makes the copy of the study and the scope, and gives each variable its field. */
+bool variables_name(struct builder *builder);
+bool variables_declare(struct builder *builder);
+
+/* Gives the inputs' symbols their types, once. That loads the units' database, which an experiment
+ * without formulas may never need. */
+void variables_type_inputs(struct builder *builder);
+
+/* rows.c: whether a value is row(FILE); a variable's columns as symbols; and its value in one case.
+ */
+bool rows_are_drawn(const char *text);
+bool rows_declare(struct builder *builder, int variable, struct buffer *names,
+                  struct buffer *symbols, struct buffer *columns);
+bool rows_parse(struct builder *builder, int variable, const char *text, struct value *value);
+
+/* formulas.c: whether text that is no plain value was meant as formulas; its items as formulas,
+ * parsed; and those bound and converted for a field. */
+bool formulas_are_meant(struct builder *builder, const char *text);
+bool formulas_parse(struct builder *builder, const char *text, struct definition *definition);
+bool formulas_assign(struct builder *builder, int input, const char *text, struct value *value);
+
+/* Gives a field to each of the first `count` symbols that has parsed formulas in `definitions`. */
+bool formulas_declare(struct builder *builder, struct definition *definitions, int count,
+                      struct order *order);
+
+bool formulas_derive_outputs(struct builder *builder);
+
+struct formula_type formulas_type_of(enum field_type type, const char *unit,
+                                     const char *const *categories);
+
+/* correlations.c */
+bool correlations_read(struct builder *builder);

@@ -1,0 +1,35 @@
+/* The values of inputs that formulas give, at points and in runs. */
+#pragma once
+
+#include "src/plan/plan.h"
+
+/* Finds what each input varies with, gives it its columns, and works out all formulas that name no
+ * draw. */
+bool inputs_lay_out(struct plan *plan, struct error *error);
+
+/* Once the outputs have their places: refuses an element beyond the end of its series. */
+bool inputs_check_elements(const struct plan *plan, struct error *error);
+
+bool inputs_vary_by_run(const struct plan *plan, int of_case, int input);
+
+/* Consecutive runs of one point, as columns that are `stride` apart. */
+struct run_columns {
+    const struct plan *plan;
+    uint64_t point;
+    size_t count, stride;
+    double *inputs;   /* [plan->input_columns] */
+    double *elements; /* [plan->element_count], or NULL before the simulation */
+};
+
+/* Turns the probabilities in the draws' columns into draws, and fills the columns that are constant
+ * at this point. */
+void inputs_draw(const struct run_columns *runs);
+
+/* Then works out the inputs that depend on draws; and after the simulation, the derived outputs. */
+void inputs_work_out(const struct run_columns *runs, enum isa isa);
+void inputs_derive_outputs(const struct run_columns *runs, enum isa isa);
+
+/* Puts one run's worked-out parameters into the study's struct, unless one is not valid. Lists go
+ * into `room`, of plan->input_columns numbers. */
+bool inputs_store(const struct run_columns *runs, size_t run, void *parameters, double *room,
+                  struct error *error);
