@@ -62,44 +62,70 @@ static void print_numbers(const struct distribution *distribution, const char *u
                shown(from, spread, 0).text, shown(to, spread, 0).text, unit);
 }
 
-static void print_value(const struct parameter *field, const struct value *value, struct pool *pool)
+static void print_categories(const struct parameter *field, const struct value *value)
 {
-    if (field_categories(field->type, field->categories)) {
-        for (int i = 0; i < value->count; i++)
-            printf("%s%s", i ? ", " : "one of ", value_label(field, value, i));
-        putchar('\n');
-        return;
+    const double *shares = value->distribution.shares;
+    for (int i = 0; i < value->count; i++) {
+        printf("%s%s", i ? ", " : "one of ", value_label(field, value, i));
+        if (shares)
+            printf(" (%.3g%%)", 100 * (shares[i] - (i ? shares[i - 1] : 0)));
     }
-    bool has_unit = field->unit && *field->unit && strcmp(field->unit, "1") != 0;
-    print_numbers(&value->distribution, has_unit ? pool_print(pool, " %s", field->unit) : "");
+    putchar('\n');
 }
 
-/* How many of the cases before `end` take this parameter from that line. */
-static int cases_on_line(const struct experiment *experiment, int parameter, int line, int end)
+static void print_value(const struct parameter *field, const struct value *value, struct pool *pool)
+{
+    bool has_unit = field->unit && *field->unit && strcmp(field->unit, "1") != 0;
+    if (value->rows)
+        printf("one of %d rows\n", value->rows->count);
+    else if (field_categories(field->type, field->categories))
+        print_categories(field, value);
+    else
+        print_numbers(&value->distribution, has_unit ? pool_print(pool, " %s", field->unit) : "");
+}
+
+static int cases_with(const struct experiment *experiment, int input, const struct value *value)
 {
     int count = 0;
-    for (int i = 0; i < end; i++)
-        count += experiment_value(experiment, i, parameter)->line == line;
+    for (int i = 0; i < experiment->case_count; i++)
+        count += experiment_value(experiment, i, input) == value;
     return count;
+}
+
+/* A line for each distribution that the cases give an input, up to a few. */
+static void print_input(const struct plan *plan, int input, const char *indent, struct pool *pool)
+{
+    enum { MOST_LINES = 8 };
+    const struct experiment *experiment = &plan->experiment;
+    const struct parameter *field = &plan->study->parameters[input];
+    const struct value *printed[MOST_LINES];
+    int lines = 0;
+    for (int i = 0; i < experiment->case_count; i++) {
+        const struct value *value = experiment_value(experiment, i, input);
+        bool is_new = value->kind == VALUE_DRAWN;
+        for (int j = 0; j < lines; j++)
+            is_new &= printed[j] != value;
+        if (!is_new)
+            continue;
+        printf("%s%s", indent, field->name);
+        if (lines == MOST_LINES) {
+            printf(": other distributions, from case %s on\n", experiment->case_names[i]);
+            return;
+        }
+        printed[lines++] = value;
+        int cases = cases_with(experiment, input, value);
+        if (cases < experiment->case_count)
+            printf(cases > 1 ? " (case %s and %d more)" : " (case %s)", experiment->case_names[i],
+                   cases - 1);
+        printf(": ");
+        print_value(field, value, pool);
+    }
 }
 
 void draws_print(const struct plan *plan, const char *indent)
 {
-    const struct experiment *experiment = &plan->experiment;
     struct pool pool = {0};
-    for (const int *factor = plan->factors; factor < plan->factors + plan->factor_count; factor++) {
-        for (int i = 0; i < experiment->case_count; i++) {
-            const struct value *value = experiment_value(experiment, i, *factor);
-            if (value->kind != VALUE_DRAWN || cases_on_line(experiment, *factor, value->line, i))
-                continue;
-            int cases = cases_on_line(experiment, *factor, value->line, experiment->case_count);
-            printf("%s%s", indent, plan->study->parameters[*factor].name);
-            if (cases < experiment->case_count)
-                printf(cases > 1 ? " (case %s and %d more)" : " (case %s)",
-                       experiment->case_names[i], cases - 1);
-            printf(": ");
-            print_value(&plan->study->parameters[*factor], value, &pool);
-        }
-    }
+    for (int i = 0; i < plan->draw_count; i++)
+        print_input(plan, plan->draws[i].input, indent, &pool);
     pool_free(&pool);
 }
