@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from support import (assert_one_answer, assert_same, campaign, experiment, isas, journal_of, records,
-                     run, shoal, start, wait_for)
+from support import (assert_one_answer, assert_same, campaign, experiment, isas, journal_of,
+                     records, run, shoal, start, wait_for)
 
 
 def test_a_sparker_at_a_random_bearing_and_a_swept_distance(tmp_path):
@@ -30,7 +30,8 @@ def test_a_sparker_at_a_random_bearing_and_a_swept_distance(tmp_path):
     assert np.allclose(data.sparker1_x, metres * np.cos(radians), rtol=1e-13)
     assert np.allclose(data.sparker1_y, metres * np.sin(radians), rtol=1e-13)
     assert np.allclose(data.usbl_noise, 0.2 * data.quality, rtol=1e-15)
-    assert data.sparker1_depth.dims == ("distance",) and np.allclose(data.sparker1_depth, metres / 10)
+    assert data.sparker1_depth.dims == ("distance",)
+    assert np.allclose(data.sparker1_depth, metres / 10)
     assert (data.worst == data.hydrophone_rmse.max("hydrophone")).all()
     assert (data.third == data.hydrophone_rmse.sel(hydrophone=3)).all()
     assert (data.in_spec == (data.tail_rmse < 0.2) & (data.worst < 0.3)).all()
@@ -75,7 +76,8 @@ def test_lists_categories_and_cases(tmp_path):
     assert (data.grade == (data.min_clearance <= 0.05)).all()
     assert data.grade.flag_meanings == "wide narrow"
 
-    shoal("replay", path.with_suffix(".nc"), "--at", "case=drawn", "--run", 3, "-o", tmp_path / "t.nc")
+    shoal("replay", path.with_suffix(".nc"), "--at", "case=drawn", "--run", 3,
+          "-o", tmp_path / "t.nc")
     trace = xr.load_dataset(tmp_path / "t.nc")
     assert trace.reproduced == "yes" and trace.bearing_Own == 50 and "time" in trace.bearing.dims
     assert (run(path, tmp_path / "r.nc", "--set", "sea=calm").strategy == "paper").all()
@@ -104,7 +106,11 @@ def test_missing_values_and_failed_runs(tmp_path, probe):
 
 
 def test_a_rare_value_out_of_range_is_an_invalid_draw(tmp_path, probe):
-    text = "noise = 1 m * log(u * 300)\nsteps = if(u < 0.998, 2, 2.5)\n[variables]\nu = uniform(0, 1)"
+    text = """
+        noise = 1 m * log(u * 300)
+        steps = if(u < 0.998, 2, 2.5)
+        [variables]
+        u = uniform(0, 1)"""
     data = run(experiment(tmp_path, "probe", 4000, text), tmp_path / "r.nc", *probe)
     invalid = (data.u < 1 / 300) | (data.u >= 0.998)
     assert invalid.sum() > 5 and (data.status == 2 * invalid).all()
@@ -118,7 +124,8 @@ def test_a_parameter_may_be_auto_in_one_case_and_drawn_in_another(tmp_path):
 
 def test_a_series_whose_length_is_worked_out(tmp_path):
     data = campaign(tmp_path, "streamer", 1, "duration = 22\nlinks = 2 * n\n[variables]\n"
-                    "n = sweep(1, 3)\n[outputs]\nworst = max(hydrophone_rmse)\nlast = hydrophone_rmse[6]")
+                    "n = sweep(1, 3)\n[outputs]\nworst = max(hydrophone_rmse)\n"
+                    "last = hydrophone_rmse[6]")
     assert data.sizes["hydrophone"] == 6 and data.worst.notnull().all()
     assert list(data.last.isnull().values.ravel()) == [True, False]
 
@@ -234,7 +241,8 @@ def test_a_campaign_resumes_whatever_its_layout_but_not_with_another_formula(tmp
 def test_a_mistake_names_its_place_and_the_way_out(text, line, parts, tmp_path):
     path = experiment(tmp_path, "avoidance", 1, text)
     message = shoal("check", path, status=2).stderr
-    assert message.startswith(f"{path}:{line}: ") and all(part in message for part in parts), message
+    assert message.startswith(f"{path}:{line}: "), message
+    assert all(part in message for part in parts), message
 
 
 def test_formulas_at_their_limits_are_evaluated(tmp_path):
@@ -348,6 +356,6 @@ def test_random_formulas_in_random_units_agree_with_numpy(seed, tmp_path):
     data = run(path, tmp_path / "r.nc")
     for name, (text, values, degrees) in formulas.items():
         expected = values(data) * degrees
-        assert np.allclose(data[name], expected, rtol=1e-9, atol=1e-12 * np.max(abs(expected))), text
+        assert np.allclose(data[name], expected, rtol=1e-9, atol=1e-12 * max(abs(expected))), text
     for isa in isas()[:-1]:
         assert_same(data, run(path, tmp_path / "r.nc", env={"SHOAL_ISA": isa}))

@@ -54,7 +54,8 @@ def test_a_correlated_group_is_one_factor(tmp_path):
 
 
 @pytest.mark.parametrize("text, part", [
-    ("x1, x2 = 0.9\nx2, x3 = 0.9\nx1, x3 = -0.9", ":9: no joint distribution has these correlations"),
+    ("x1, x2 = 0.9\nx2, x3 = 0.9\nx1, x3 = -0.9",
+     ":9: no joint distribution has these correlations"),
     ("x1, x2 = 0.9\nx2, x3 = 0.9", "which count as 0"),
     ("x1, x2 = 1.2", "from -1 to 1"),
     ("x1, x4 = 0.5", "'x4' is no parameter or variable"),
@@ -72,7 +73,8 @@ def test_correlations_that_cannot_be_are_refused(text, part, tmp_path):
 def test_rows_are_stratified_and_keep_their_columns_together(sampler, tmp_path):
     values = np.random.default_rng(1).normal(size=(8, 2))
     np.savetxt(tmp_path / "t.csv", values, delimiter=",", header="p,q")
-    data = campaign(tmp_path, "ishigami", 256, "x1 = day.p\nx2 = day.q\n[variables]\nday = row(t.csv)",
+    data = campaign(tmp_path, "ishigami", 256,
+                    "x1 = day.p\nx2 = day.q\n[variables]\nday = row(t.csv)",
                     f"sampler = {sampler}\nsensitivity = on")
     assert list(np.bincount(data.day.astype(int))) == [0] + [32] * 8
     assert np.array_equal(np.c_[data.x1, data.x2], values[data.day.astype(int) - 1])
@@ -99,7 +101,8 @@ def test_a_spreadsheet_of_days_with_units_text_and_gaps(tmp_path):
 
 
 @pytest.mark.parametrize("table, formula, part", [
-    ("current,wind\n1,2\n", "day.curent", "unknown column 'day.curent'; did you mean 'day.current'?"),
+    ("current,wind\n1,2\n", "day.curent",
+     "unknown column 'day.curent'; did you mean 'day.current'?"),
     ("current\n1\noops\n", "day.current", "has 'oops' among its numbers, at t.csv:3"),
     ("current (bananas)\n1\n", "day.current", "has a bad unit, at t.csv:1"),
     ("current (kg)\n1\n", "day.current", "this gives kg"),
@@ -111,7 +114,8 @@ def test_a_spreadsheet_of_days_with_units_text_and_gaps(tmp_path):
 ])
 def test_a_table_that_cannot_be_used_says_why(table, formula, part, tmp_path):
     (tmp_path / "t.csv").write_text(table)
-    path = experiment(tmp_path, "transit", 9, f"current_speed = {formula}\n[variables]\nday = row(t.csv)")
+    path = experiment(tmp_path, "transit", 9,
+                      f"current_speed = {formula}\n[variables]\nday = row(t.csv)")
     assert part in shoal("check", path, status=2).stderr
 
 
@@ -134,7 +138,8 @@ def test_cases_from_a_table_are_those_of_sections(tmp_path):
     overridden = run(path, tmp_path / "r.nc", "--set", "speed=0.15", "--set", "gap=2")
     assert (overridden.speed, overridden.start_gap) == (0.15, 2)
     (tmp_path / "designs.csv").write_text("speed\n0.1\n9\n")
-    assert "designs.csv:3: speed = 9" in shoal("check", path, "--set", "baseline=1", status=2).stderr
+    refusal = shoal("check", path, "--set", "baseline=1", status=2)
+    assert "designs.csv:3: speed = 9" in refusal.stderr
     shoal("replay", tmp_path / "r.nc", "--at", "case=slow", "--run", 0, "-o", tmp_path / "t.nc")
 
 
@@ -156,6 +161,8 @@ def test_many_cases_of_few_runs_are_told_that_they_share_their_noise(tmp_path):
 
 def test_the_key_cases_gives_way_to_a_plugins_parameter(tmp_path):
     source = tmp_path / "own.c"
-    source.write_text((ROOT / "tests/e2e/plugins/probe.c").read_text().replace('"steps"', '"cases"'))
+    text = (ROOT / "tests/e2e/plugins/probe.c").read_text()
+    source.write_text(text.replace('"steps"', '"cases"'))
     plugin = ["--plugin", build_plugin(source, tmp_path / "own.so")]
-    assert run(experiment(tmp_path, "probe", 2), tmp_path / "r.nc", *plugin, "--set", "cases=3").cases == 3
+    path = experiment(tmp_path, "probe", 2)
+    assert run(path, tmp_path / "r.nc", *plugin, "--set", "cases=3").cases == 3

@@ -138,6 +138,26 @@ TEST(means_and_proportions)
     check_all(problems, COUNT_OF(problems), true);
 }
 
+#define DAYS "runs = 256\n[variables]\nday = row(days.csv)\n[parameters]\n"
+#define JOINED(runs)                                                                      \
+    "runs = " #runs "\n[variables]\na = normal(0, 1)\nb = normal(0, 1)\n[correlations]\n" \
+    "a, b = 0.7\n[parameters]\nchance = 0\n"
+
+TEST(rows_and_correlations)
+{
+    double pearson = 2 * sin(M_PI * 0.7 / 6);
+    const struct problem problems[] = {
+        {"mean over rows", DAYS "x = day.square / 1e5\nnoise = 0.1", TOY_SUM, MEAN,
+         (TOY_DAYS + 1) * (2 * TOY_DAYS + 1) / 6e5, 1.2},
+        {"proportion over rows", DAYS "x = (day.number - 150.5) / 100\nchance = 0\nnoise = 0.3",
+         TOY_HIT, MEAN, 0.5, 1.3},
+        {"mean of a correlated product", JOINED(256) "x = a * b", TOY_SUM, MEAN, pearson, 1.2},
+        {"correlated proportion", JOINED(500) "x = max(a, b)", TOY_HIT, MEAN,
+         0.25 + asin(pearson) / (2 * M_PI), 1.3},
+    };
+    check_all(problems, COUNT_OF(problems), true);
+}
+
 TEST(paired_differences)
 {
     const struct problem problems[] = {

@@ -94,6 +94,11 @@ bool toy_plan(struct plan *plan, struct error *error, const char *text, ...)
     vsnprintf(own, sizeof own, text, arguments);
     va_end(arguments);
     *plan = (struct plan){.input.path = "toy.ini"};
+    struct buffer days = {0};
+    buffer_print(&days, "number,square\n");
+    for (int day = 1; day <= TOY_DAYS; day++)
+        buffer_print(&days, "%d,%d\n", day, day * day);
+    input_add_sheet(&plan->input, "day", "days.csv", pool_take(&plan->input.pool, &days));
     plan->input.text = pool_print(&plan->input.pool, "[experiment]\nstudy = toy\n%s\n", own);
     return (registry_studies()[0] == &toy_study || registry_add(&toy_study, error)) &&
            plan_create(plan, registry_studies(), UNSHARDED, error) && plan_validate(plan, error);

@@ -11,6 +11,9 @@ extern const struct study toy_study;
 
 const struct parameter *toy_parameter(const char *name);
 
+/* The variable `day` may draw rows of days.csv, which has the columns `number` and `square`. */
+enum { TOY_DAYS = 300 };
+
 /* The plan of "[experiment] study = toy" followed by this text, or false with the error. */
 bool toy_plan(struct plan *plan, struct error *error, const char *format, ...) PRINTF_LIKE(3);
 
