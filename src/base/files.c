@@ -29,7 +29,10 @@ bool file_fail(const char *path, const char *doing, int number, struct error *er
 
 bool file_exists(const char *path)
 {
-    return access(path, F_OK) == 0 || errno_is_fault(errno);
+    int answer = access(path, F_OK);
+    if (answer != 0 && errno_is_fault(errno))
+        answer = access(path, F_OK);
+    return answer == 0 || errno_is_fault(errno);
 }
 
 bool file_same(const char *a, const char *b)

@@ -12,7 +12,7 @@ bool errno_is_full(int number);
  */
 bool file_fail(const char *path, const char *doing, int number, struct error *error);
 
-/* True also where a fault hides the answer, so that opening it will tell. */
+/* True also where a lasting fault hides the answer, so that opening it will tell. */
 bool file_exists(const char *path);
 bool file_same(const char *a, const char *b);
 bool file_read(const char *path, size_t byte_limit, struct buffer *bytes, struct error *error);

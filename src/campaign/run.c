@@ -146,7 +146,7 @@ static bool open_and_lead(struct job *job, struct team *team, struct error *erro
         return lead(job, team, error);
     notice("%s is already finished; `shoal summary` shows it, and more runs would extend it",
            job->request->output);
-    return true;
+    return summary_warn(job->request->output, error);
 }
 
 /* The other ranks stay until the result is written: a launcher ends a job once one rank fails. */

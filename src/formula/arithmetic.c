@@ -153,8 +153,7 @@ static bool bind_power(struct binder *binder, struct term *power, struct term *b
                  binder_describe(binder, &base->type));
 }
 
-bool bind_arithmetic(struct binder *binder, struct term *term, struct term *a,
-                            struct term *b)
+bool bind_arithmetic(struct binder *binder, struct term *term, struct term *a, struct term *b)
 {
     const struct node *node = term->node;
     struct unit *unit = &term->type.unit;
@@ -190,10 +189,10 @@ bool bind_arithmetic(struct binder *binder, struct term *term, struct term *a,
     case OP_TAN:
         term->type.has_pi = false;
         if (!unit_is_like(&a->type.unit, &RADIAN))
-            return unit_is_pure(&a->type.unit)
-                       ? make_pure(binder, node, a)
-                       : blame(binder, node, "%s needs an angle, not %s",
-                               operations[node->operation].spelling, binder_describe(binder, &a->type));
+            return unit_is_pure(&a->type.unit) ? make_pure(binder, node, a)
+                                               : blame(binder, node, "%s needs an angle, not %s",
+                                                       operations[node->operation].spelling,
+                                                       binder_describe(binder, &a->type));
         term_move_to(a, &RADIAN);
         return true;
     case OP_ASIN:
