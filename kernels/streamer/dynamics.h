@@ -60,6 +60,14 @@ struct tow_motion {
     struct link_motion link[LINK_LIMIT];
 };
 
+/* kg m/s. With u its velocity through the water and t its axis, a link's sideways velocity
+ * u - (u . t) t changes sideways at its acceleration less (u . t) t'. The added mass of the first
+ * part is in normal_mass. That of the second is a force: this momentum times the axis's rate. */
+LANE_INLINE lane sliding_momentum(const struct tow_model *model, vec3 flow, vec3 axis)
+{
+    return (model->normal_mass - model->mass) * vec3_dot(flow, axis);
+}
+
 /* `pull` is that of the links behind, and `centripetal` the hydrophone's acceleration along the
  * axis, less the front joint's. */
 LANE_INLINE struct link_reply link_transmit(const struct tow_model *model,

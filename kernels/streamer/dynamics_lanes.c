@@ -7,6 +7,8 @@ LANE_INLINE void load_link(const struct tow_model *model, struct link_motion *li
                            vec3 applied)
 {
     applied.z += model->weight;
+    if (model->slender_body)
+        applied = vec3_add_scaled(applied, link->rate, sliding_momentum(model, flow, link->axis));
     struct link_load load = {applied, vec3_scale(applied, lane_of(0.5))};
 #pragma GCC unroll 2
     for (int point = 0; point < GAUSS_POINTS; point++) {

@@ -80,6 +80,25 @@ LANE_INLINE struct link_load swing_load(const struct point_slopes slopes[GAUSS_P
                                  lane_of(GAUSS_PLACE[1]))});
 }
 
+LANE_INLINE struct link_load add_evenly(struct link_load load, vec3 force)
+{
+    return (struct link_load){vec3_add(load.force, force),
+                              vec3_add_scaled(load.lever, force, lane_of(0.5))};
+}
+
+/* Adds how the slender-body force varies as the axis turns along a normal, and as its rate grows
+ * along it. A turn takes the rate with it, and changes which part of the flow is axial. */
+LANE_INLINE void vary_sliding(const struct tow_model *model, const struct link_motion *link,
+                              vec3 normal, struct link_load *turned, struct link_load *swung)
+{
+    vec3 flow = vec3_add_scaled(link->flow[0], link->rate, -GAUSS_PLACE[0] * model->length);
+    lane momentum = sliding_momentum(model, flow, link->axis);
+    vec3 force = vec3_scale(link->rate, sliding_momentum(model, flow, normal));
+    force = vec3_add_scaled(force, link->axis, -momentum * vec3_dot(link->rate, normal));
+    *turned = add_evenly(*turned, force);
+    *swung = add_evenly(*swung, vec3_scale(normal, momentum));
+}
+
 LANE_INLINE void narrow_reply(lane_single to[5], struct link_reply reply, lane per_length)
 {
     narrow_three(to, reply.pull);
@@ -110,6 +129,8 @@ LANE_INLINE vec3 linearise_link(const struct tow_model *model, const struct link
                                              slopes[0].turn[k], slopes[1].turn[k]);
         turned.lever = vec3_add_scaled(turned.lever, link->normal[k], -tension);
         struct link_load swung = swing_load(slopes, across, none, none);
+        if (model->slender_body)
+            vary_sliding(model, link, link->normal[k], &turned, &swung);
         narrow_reply(gains->own[k], link_transmit(model, link, turned, none, -link->swing[k]),
                      per_length);
         narrow_reply(gains->own[2 + k], link_transmit(model, link, swung, none, -2 * speed),
@@ -129,6 +150,9 @@ LANE_INLINE vec3 linearise_link(const struct tow_model *model, const struct link
         vec3 unit = vec3_unit(axis);
         struct link_load dragged = sum_points(
             (vec3[]){symmetric_apply(slopes[0].flow, unit), symmetric_apply(slopes[1].flow, unit)});
+        if (model->slender_body)
+            dragged = add_evenly(dragged,
+                                 vec3_scale(link->rate, sliding_momentum(model, unit, link->axis)));
         struct link_load pushed = {vec3_scale(unit, sigma), vec3_scale(unit, 0.5 * sigma)};
         struct link_load unloaded = {none, none};
         narrow_reply(gains->flow[axis], link_transmit(model, link, dragged, none, zero),

@@ -37,6 +37,15 @@ struct extremes {
     double drag_factor;
 };
 
+/* The slender-body force carries a bend aft at the added mass's share of the flow. Between straight
+ * links that adds at most sqrt 3 times that speed over their length to any mode's rate. */
+static double convection_rate(const struct tow_design *tow, double flow)
+{
+    if (tow->link_inertia == INERTIA_MORISON)
+        return 0;
+    return sqrt(3) * (1 - cable_mass(tow) / cable_normal_mass(tow)) * flow / tow->link_length;
+}
+
 /* A damped oscillator's eigenvalues are no larger than its frequency or its damping rate. */
 static double fastest_cable_rate(const struct tow_design *tow, struct extremes most)
 {
@@ -45,7 +54,7 @@ static double fastest_cable_rate(const struct tow_design *tow, struct extremes m
     double drag = most.drag_factor * tow->water_density * tow->link_diameter;
     double across = drag * tow->link_normal_drag * most.cross_flow / mass;
     double along = drag * PI * tow->link_skin_friction * most.flow / cable_mass(tow);
-    return fmax(zigzag, fmax(across + along / 2, along));
+    return fmax(zigzag, fmax(across + along / 2, along)) + convection_rate(tow, most.flow);
 }
 
 static double fastest_auv_rate(const struct tow_design *tow, struct extremes most)

@@ -10,9 +10,14 @@
 
 enum { LINK_LIMIT = 32, SPARKER_LIMIT = 4 };
 
+/* What a link's added mass resists: a change in its sideways velocity through the water, or its
+ * whole sideways acceleration. */
+enum link_inertia { INERTIA_SLENDER_BODY, INERTIA_MORISON };
+
 /* Arrays of six go surge, sway, heave, roll, pitch, yaw. */
 struct tow_design {
     int links;
+    int link_inertia;                                             /* enum link_inertia */
     double link_length, link_diameter;                            /* m */
     double link_weight;                                           /* N/m, in water */
     double link_added_mass, link_normal_drag, link_skin_friction; /* coefficients Ca, Cn, Ct */

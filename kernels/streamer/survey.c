@@ -6,7 +6,7 @@
 
 /* What the lanes of a group must agree on. Everything else may differ from lane to lane. */
 struct shape {
-    int links, truth_substeps, filter_substeps, bound;
+    int links, link_inertia, truth_substeps, filter_substeps, bound;
     const double *picks;
     double pick_clock;
 };
@@ -20,6 +20,7 @@ static struct shape shape_of(const struct scenario *scenario)
 {
     bool recorded = scenario->picks.rows > 0;
     return (struct shape){scenario->tow.links,
+                          scenario->tow.link_inertia,
                           truth_substeps(scenario),
                           filter_substeps(scenario),
                           scenario->bound,
@@ -32,6 +33,7 @@ static struct shape shape_of(const struct scenario *scenario)
 static int compare_shapes(const struct shape *a, const struct shape *b)
 {
     const int orders[] = {ORDER(a->links, b->links),
+                          ORDER(a->link_inertia, b->link_inertia),
                           ORDER(a->truth_substeps, b->truth_substeps),
                           ORDER(a->filter_substeps, b->filter_substeps),
                           ORDER(a->bound, b->bound),

@@ -13,7 +13,8 @@ typedef struct {
 
 struct tow_model {
     int links, substeps;
-    spatial inertia; /* the AUV's, with added mass */
+    bool slender_body; /* else Morison's inertia */
+    spatial inertia;   /* the AUV's, with added mass */
     spatial linear_drag, quadratic_drag;
     lane tow_offset; /* m */
     lane righting;   /* N m: buoyancy times its height above the centre of gravity */

@@ -17,6 +17,7 @@ struct tow_model tow_model_of(const struct group *group, lane drag_factor, int s
     struct tow_model model = {
         .links = group->scenarios[0]->tow.links,
         .substeps = substeps,
+        .slender_body = group->scenarios[0]->tow.link_inertia == INERTIA_SLENDER_BODY,
         .inertia.linear = vec3_add((vec3){auv_mass, auv_mass, auv_mass},
                                    GATHER_THREE(group, tow.auv_added_mass[0])),
         .inertia.angular = vec3_add(GATHER_THREE(group, tow.auv_inertia),

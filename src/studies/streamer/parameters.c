@@ -60,9 +60,16 @@ static const struct table_format pick_format = {pick_columns, COUNT_OF(pick_colu
      "standard deviation of " what},                                                             \
     {NAMED(name "_frequency", frequency[sensor]), FIELD_REAL, "Hz", rate, 0, 1 / STEP_TIME,      \
      "rate of " what "; 0 is off"}
+
+#define LINK_INERTIA(initial)                                                                    \
+    {TOW(link_inertia), FIELD_CATEGORY, NULL, initial,                                           \
+     .help = "whether added mass resists a change of sideways velocity, or all sideways "        \
+             "acceleration as in model version 1",                                               \
+     .categories = WORDS("slender_body", "morison")}
 /* clang-format on */
 
 const struct parameter streamer_parameter_table[] = {
+    LINK_INERTIA("morison"),
     {TOW(links), FIELD_INTEGER, "1", "8", 1, LINK_LIMIT,
      "rigid links in the streamer, each ending in a hydrophone"},
     {TOW(link_length), FIELD_REAL, "m", "1", 0.1, 25, "length of a link"},
@@ -170,8 +177,10 @@ const struct parameter streamer_parameter_table[] = {
      "distance from its centre of gravity aft to the tow point"},
     {TOW(buoyancy_offset), FIELD_REAL, "m", "0.01", 0.001, 0.1,
      "height of its centre of buoyancy above that of gravity"},
+    LINK_INERTIA("slender_body"),
 };
-_Static_assert(COUNT_OF(streamer_parameter_table) == STREAMER_PARAMETER_COUNT, "count the rows");
+_Static_assert(COUNT_OF(streamer_parameter_table) == STREAMER_PARAMETER_COUNT + 1,
+               "count the rows");
 
 static void copy_list(double *to, struct list list)
 {

@@ -11,7 +11,9 @@ struct streamer_parameters {
     double track_start, track_smoothing;
 };
 
-enum { STREAMER_PARAMETER_COUNT = 77 };
+/* The table has one row more than the study has parameters, since link_inertia stands at both ends:
+ * first with release 1's default, and last with today's. Each model version leaves one out. */
+enum { STREAMER_PARAMETER_COUNT = 78 };
 extern const struct parameter streamer_parameter_table[];
 
 enum { TRACK_TIME, TRACK_NORTH, TRACK_EAST, TRACK_DEPTH };

@@ -121,19 +121,26 @@ static bool simulate(const struct batch *batch)
     return done;
 }
 
-const struct study streamer_study = {
-    .name = "streamer",
-    .help = "how well a Kalman filter locates the hydrophones that an AUV tows",
+/* What both model versions have. */
+#define STREAMER_STUDY                                                                             \
+    .name = "streamer",                                                                            \
+    .help = "how well a Kalman filter locates the hydrophones that an AUV tows", .noisy = true,    \
+    .in_lanes = true, .parameters_size = sizeof(struct streamer_parameters),                       \
+    .parameter_count = STREAMER_PARAMETER_COUNT, .outputs = outputs, .output_count = OUTPUT_COUNT, \
+    .signals = streamer_signals, .signal_count = STREAMER_SIGNAL_COUNT, .check = streamer_check,   \
+    .simulate = simulate
+
+static const struct study release_1_study = {
+    STREAMER_STUDY,
     .version = 1,
-    .noisy = true,
-    .in_lanes = true,
-    .parameters_size = sizeof(struct streamer_parameters),
     .parameters = streamer_parameter_table,
-    .parameter_count = STREAMER_PARAMETER_COUNT,
-    .outputs = outputs,
-    .output_count = OUTPUT_COUNT,
-    .signals = streamer_signals,
-    .signal_count = STREAMER_SIGNAL_COUNT,
-    .check = streamer_check,
-    .simulate = simulate,
+    .difference = "link_inertia = morison, which misplaces the tail in turns; a new output file "
+                  "gets slender_body",
+};
+
+const struct study streamer_study = {
+    STREAMER_STUDY,
+    .version = 2,
+    .parameters = streamer_parameter_table + 1,
+    .as_release_1 = &release_1_study,
 };
