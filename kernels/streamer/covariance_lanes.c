@@ -70,18 +70,22 @@ LANE_INLINE void tile_add_square(tile sums, int rows, int columns, double sign, 
                     (struct operand){a + column, height, 1}, terms);
 }
 
-struct covariance *covariance_create(int size, int inputs)
+struct covariance *covariance_create(int moving, int constant, int inputs)
 {
+    int size = moving + (constant + TILE - 1) / TILE * TILE;
     size_t body = size - LEAD;
-    size_t lanes = (2 * size + inputs + body) * body + (size + ROUND_LIMIT + 2) * (size_t)size;
+    size_t rows = moving - LEAD;
+    size_t lanes =
+        (moving + inputs) * rows + (size + body) * body + (size + ROUND_LIMIT + 2) * (size_t)size;
     struct covariance *covariance = allocate_lanes(sizeof *covariance + lanes * sizeof(lane));
     if (!covariance)
         return NULL;
+    covariance->moving = moving;
     covariance->size = size;
     covariance->inputs = inputs;
     covariance->transition = (lane *)(covariance + 1);
-    covariance->noise_gain = covariance->transition + size * body;
-    covariance->noise = covariance->noise_gain + inputs * body;
+    covariance->noise_gain = covariance->transition + moving * rows;
+    covariance->noise = covariance->noise_gain + inputs * rows;
     covariance->product = covariance->noise + body * body;
     covariance->matrix = covariance->product + size * body;
     covariance->inverse_pivot = covariance->matrix + size * size;
@@ -102,11 +106,12 @@ void covariance_start(struct covariance *covariance, const lane *sigma)
 void covariance_form_noise(struct covariance *covariance)
 {
     int body = covariance->size - LEAD;
-    for (int column = 0; column < body; column += TILE) {
-        for (int row = column; row < body; row += TILE) {
+    int rows = covariance->moving - LEAD;
+    for (int column = 0; column < rows; column += TILE) {
+        for (int row = column; row < rows; row += TILE) {
             tile sums;
             tile_load(sums, TILE, TILE, NULL, 0);
-            tile_add_square(sums, TILE, TILE, 1, covariance->noise_gain, body, covariance->inputs,
+            tile_add_square(sums, TILE, TILE, 1, covariance->noise_gain, rows, covariance->inputs,
                             row, column);
             tile_store(sums, TILE, TILE, covariance->noise + column * body + row, body);
         }
@@ -118,13 +123,24 @@ LANE_INLINE void multiply_tile(struct covariance *covariance, int row, int colum
 {
     int size = covariance->size;
     int body = size - LEAD;
+    int rows = covariance->moving - LEAD;
     tile sums;
     tile_load(sums, TILE, columns, NULL, 0);
     tile_accumulate(sums, TILE, columns, 1,
-                    (struct operand){covariance->transition + column * body + row, body, 1},
+                    (struct operand){covariance->transition + column * rows + row, rows, 1},
                     (struct operand){covariance->matrix + column * size + column, 1, size},
-                    size - column);
+                    covariance->moving - column);
     tile_store(sums, TILE, columns, covariance->product + column * body + row, body);
+}
+
+/* The constant errors' rows of F L are those of L. */
+static void copy_constant_rows(struct covariance *covariance)
+{
+    int size = covariance->size;
+    for (int row = covariance->moving; row < size; row++)
+        for (int column = 0; column <= row; column++)
+            covariance->product[column * (size - LEAD) + row - LEAD] =
+                covariance->matrix[column * size + row];
 }
 
 /* The leading columns of P, whose rows of F L are those of L, scaled. */
@@ -156,18 +172,21 @@ void covariance_predict(struct covariance *covariance)
 {
     int size = covariance->size;
     int body = size - LEAD;
-    for (int row = 0; row < body; row += TILE) {
+    int moving = covariance->moving;
+    for (int row = 0; row < moving - LEAD; row += TILE) {
         multiply_tile(covariance, row, 0, LEAD);
-        for (int column = LEAD; column < size; column += TILE)
+        for (int column = LEAD; column < moving; column += TILE)
             multiply_tile(covariance, row, column, TILE);
     }
+    copy_constant_rows(covariance);
     predict_lead(covariance);
     lane *corner = covariance->matrix + LEAD * size + LEAD;
     for (int column = 0; column < body; column += TILE) {
+        int terms = LEAD + column < moving ? moving : size;
         for (int row = column; row < body; row += TILE) {
             tile sums;
             tile_load(sums, TILE, TILE, covariance->noise + column * body + row, body);
-            tile_add_square(sums, TILE, TILE, 1, covariance->product, body, size, row, column);
+            tile_add_square(sums, TILE, TILE, 1, covariance->product, body, terms, row, column);
             tile_store(sums, TILE, TILE, corner + column * size + row, size);
         }
     }
@@ -257,6 +276,34 @@ void covariance_commit(struct covariance *covariance, lane *correction)
     covariance->absorbed = 0;
 }
 
+LANE_INLINE void transform_three(lane *values, ptrdiff_t stride, frame axes, lane_mask chosen)
+{
+    vec3 before = {values[0], values[stride], values[2 * stride]};
+    vec3 after = vec3_select(chosen, frame_to_world(axes, before), before);
+    values[0] = after.x;
+    values[stride] = after.y;
+    values[2 * stride] = after.z;
+}
+
+/* The three rows and columns are first made whole. Nothing else reads the tiles above the diagonal.
+ */
+void covariance_transform(struct covariance *covariance, int first, frame axes, lane_mask chosen)
+{
+    int size = covariance->size;
+    lane *matrix = covariance->matrix;
+    for (int i = first; i < first + 3; i++) {
+        for (int j = 0; j < size; j++) {
+            int lower = i < j ? i * size + j : j * size + i;
+            int upper = i < j ? j * size + i : i * size + j;
+            matrix[upper] = lane_select(chosen, matrix[lower], matrix[upper]);
+        }
+    }
+    for (int column = 0; column < size; column++)
+        transform_three(matrix + column * size + first, 1, axes, chosen);
+    for (int row = 0; row < size; row++)
+        transform_three(matrix + first * size + row, size, axes, chosen);
+}
+
 /* Cholesky's method within a diagonal tile, whose upper part becomes zero. */
 LANE_INLINE void factor_diagonal(struct covariance *covariance, int first, int width)
 {
@@ -330,11 +377,11 @@ lane covariance_nees(const struct covariance *covariance, lane *error)
     int size = covariance->size;
     lane sum = {0};
     lane rank = {0};
-    for (int column = 0; column < size; column++) {
+    for (int column = 0; column < covariance->moving; column++) {
         const lane *factor = covariance->matrix + column * size;
         lane inverse = covariance->inverse_pivot[column];
         lane whitened = error[column] * inverse;
-        for (int row = column + 1; row < size; row++)
+        for (int row = column + 1; row < covariance->moving; row++)
             error[row] = lane_fma(-whitened, factor[row], error[row]);
         sum = lane_fma(whitened, whitened, sum);
         rank += lane_select(lane_greater(inverse, 0.0), 1.0, 0.0);

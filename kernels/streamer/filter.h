@@ -1,6 +1,6 @@
 /* The extended Kalman filter of Arrichiello et al. (equations 10 to 16) over the AUV, every link,
- * the current and the shear. It is given a design, a first guess, thrust commands and readings:
- * nothing here can reach the truth. */
+ * the current and the shear, and if asked the readings' biases. It is given a design, a first
+ * guess, thrust commands and readings: nothing here can reach the truth. */
 #pragma once
 
 #include "kernels/streamer/covariance.h"
@@ -12,10 +12,14 @@ struct filter_design {
     struct tow_model model;
     struct disturbance disturbance;
     lane initial_sigma[ERROR_LIMIT];
+    int biases; /* how many it estimates: none, or up to SPARKER_BIAS(the sparkers that it will
+                   hear) */
+    lane bias_sigma[BIAS_LIMIT];
     lane shear_decay; /* over one step */
     lane noise[SENSOR_COUNT];
     lane range_gate;         /* sigmas; 0 is off */
     lane jacobian_frequency; /* Hz */
+    bool pinned; /* whether its owner takes every correction back, as the bound's does */
 };
 
 /* Sums over measurements, which the caller may read and clear. */
@@ -28,6 +32,8 @@ struct innovation_sums {
 struct filter {
     struct filter_design design;
     struct tow_state estimate;
+    lane bias[BIAS_LIMIT];     /* estimated; they start at 0 */
+    vec3 sight[SPARKER_LIMIT]; /* m, from the streamer's middle to each sparker, at its last shot */
     struct innovation_sums innovations;
     int steps;
     struct tow_loads loads;

@@ -5,8 +5,11 @@
 _Static_assert((int)LEAD == ERROR_POSITION && (int)TILE == ERRORS_PER_LINK &&
                    (ERROR_LINKS - LEAD) % TILE == 0,
                "the errors must fall into the covariance's tiles");
-_Static_assert((int)ROUND_LIMIT >= LINK_LIMIT && SLOPE_LIMIT >= 6 + 2 * LINK_LIMIT,
+_Static_assert((int)ROUND_LIMIT >= LINK_LIMIT && SLOPE_LIMIT >= 10 + 2 * LINK_LIMIT,
                "a shot must fit in a round, and a range's slope in a row");
+
+/* The most errors in the covariance: the tow's, then the biases', up to a whole tile. */
+enum { FILTER_ERROR_LIMIT = ERROR_LIMIT + BIAS_LIMIT + TILE };
 
 #define LEAST_RANGE 1e-6 /* m: a hydrophone right on the sparker has no direction from it */
 
@@ -16,7 +19,7 @@ struct filter *filter_create(const struct filter_design *design, const struct to
     struct filter *filter = allocate_lanes(sizeof *filter);
     if (!filter)
         return NULL;
-    filter->covariance = covariance_create(LINK_ERRORS(links), LINK_LOADS(links));
+    filter->covariance = covariance_create(LINK_ERRORS(links), design->biases, LINK_LOADS(links));
     filter->workspace = jacobian_workspace_create(&design->model);
     if (!filter->covariance || !filter->workspace) {
         filter_free(filter);
@@ -24,6 +27,8 @@ struct filter *filter_create(const struct filter_design *design, const struct to
     }
     filter->design = *design;
     tow_copy(links, &filter->estimate, guess);
+    for (int i = 0; i < SPARKER_LIMIT; i++)
+        filter->sight[i] = vec3_unit(0); /* any will do: it cannot move before it is heard */
 
     /* The current is constant, and the shear keeps its variance as it forgets. */
     for (int i = 0; i < LEAD; i++) {
@@ -32,7 +37,10 @@ struct filter *filter_create(const struct filter_design *design, const struct to
         filter->covariance->decay[i] = decay;
         filter->covariance->lead_noise[i] = sigma * sigma * (1 - decay * decay);
     }
-    covariance_start(filter->covariance, design->initial_sigma);
+    lane sigma[FILTER_ERROR_LIMIT] = {0};
+    memcpy(sigma, design->initial_sigma, LINK_ERRORS(links) * sizeof(lane));
+    memcpy(sigma + LINK_ERRORS(links), design->bias_sigma, design->biases * sizeof(lane));
+    covariance_start(filter->covariance, sigma);
     return filter;
 }
 
@@ -78,11 +86,50 @@ static struct innovation weigh(struct filter *filter, enum sensor sensor, const 
     return covariance_weigh(filter->covariance, slope, residual, noise * noise);
 }
 
+/* Ranges fix a sparker's distance far better than its bearing, which leaves it on a thin, curved
+ * shell. So its errors are polar, around the streamer's middle: `change` is bent along that shell,
+ * and the covariance turns with the line of sight. Left unturned, it would take each new line of
+ * sight for a second view, and grow sure of a bearing that nothing has shown. */
+static void move_sparker(struct filter *filter, int sparker, lane *change, lane_mask corrected)
+{
+    vec3 sight = filter->sight[sparker];
+    lane distance = lane_max(vec3_norm(sight), LEAST_RANGE);
+    vec3 from = vec3_scale(sight, 1 / distance);
+    lane outward = vec3_dot(vec3_load(change), from);
+    vec3 to = vec3_add_scaled(vec3_load(change), from, distance - outward);
+    to = vec3_scale(to, 1 / vec3_norm(to));
+    vec3 moved = vec3_scale(to, distance + outward);
+    vec3_store(change, vec3_sub(moved, sight));
+    filter->sight[sparker] = vec3_select(corrected, moved, sight);
+
+    vec3 axes[3];
+    for (int axis = 0; axis < 3; axis++) {
+        lane along = vec3_dot(vec3_unit(axis), from);
+        vec3 across = carry_normal(vec3_add_scaled(vec3_unit(axis), from, -along), from, to);
+        axes[axis] = vec3_add_scaled(vec3_scale(to, along), across, 1 + outward / distance);
+    }
+    covariance_transform(filter->covariance, filter->covariance->moving + SPARKER_BIAS(sparker),
+                         (frame){axes[0], axes[1], axes[2]}, corrected);
+}
+
 static void end_round(struct filter *filter, lane_mask corrected)
 {
-    lane correction[ERROR_LIMIT];
+    lane correction[FILTER_ERROR_LIMIT];
     covariance_commit(filter->covariance, correction);
     tow_displace(filter->design.model.links, &filter->estimate, correction, corrected);
+    lane *change = correction + filter->covariance->moving;
+    for (int i = 0; SPARKER_BIAS(i) < filter->design.biases && !filter->design.pinned; i++)
+        move_sparker(filter, i, change + SPARKER_BIAS(i), corrected);
+    for (int i = 0; i < filter->design.biases; i++)
+        filter->bias[i] = lane_select(corrected, filter->bias[i] + change[i], filter->bias[i]);
+}
+
+/* How a reading varies with a bias, if the filter estimates that one. */
+LANE_INLINE void slope_add_bias(const struct filter *filter, struct slope *slope, int bias,
+                                lane value)
+{
+    if (bias < filter->design.biases)
+        slope_add(slope, filter->covariance->moving + bias, value);
 }
 
 LANE_INLINE void slope_add_three(struct slope *slope, int first, vec3 values)
@@ -92,7 +139,8 @@ LANE_INLINE void slope_add_three(struct slope *slope, int first, vec3 values)
     slope_add(slope, first + 2, values.z);
 }
 
-/* A sensor that reads `count` of the errors directly, from `first` on. */
+/* A sensor that reads `count` of the errors directly, from `first` on. Only the USBL does so
+ * with a bias. */
 static void measure_directly(struct filter *filter, enum sensor sensor, lane_mask fresh, int first,
                              int count, vec3 residual)
 {
@@ -102,18 +150,22 @@ static void measure_directly(struct filter *filter, enum sensor sensor, lane_mas
         struct slope slope;
         slope.count = 0;
         slope_add(&slope, first + i, lane_of(1.0));
+        if (sensor == SENSOR_USBL)
+            slope_add_bias(filter, &slope, BIAS_USBL + i, lane_of(1.0));
         accept(filter, weigh(filter, sensor, &slope, residuals[i]), fresh);
     }
 }
 
 static void measure_angle(struct filter *filter, enum sensor sensor, lane_mask fresh, vec3 per_turn,
-                          lane residual)
+                          bool is_heading, lane residual)
 {
     if (!mask_any(fresh))
         return;
     struct slope slope;
     slope.count = 0;
     slope_add_three(&slope, ERROR_ATTITUDE, per_turn);
+    if (is_heading)
+        slope_add_bias(filter, &slope, BIAS_COMPASS, lane_of(1.0));
     accept(filter, weigh(filter, sensor, &slope, lane_wrap_angle(residual)), fresh);
 }
 
@@ -128,12 +180,13 @@ static void measure_angles(struct filter *filter, const struct navigation *readi
     vec3 roll = vec3_add_scaled(vec3_unit(0), yaw, -down.x);
 
     vec3 angles = tow_euler_angles(&filter->estimate);
+    angles.z += filter->bias[BIAS_COMPASS];
     vec3 residual = vec3_sub(readings->attitude, angles);
     lane_mask fresh = readings->fresh[SENSOR_ATTITUDE];
-    measure_angle(filter, SENSOR_ATTITUDE, fresh, roll, residual.x);
-    measure_angle(filter, SENSOR_ATTITUDE, fresh, pitch, residual.y);
-    measure_angle(filter, SENSOR_ATTITUDE, fresh, yaw, residual.z);
-    measure_angle(filter, SENSOR_COMPASS, readings->fresh[SENSOR_COMPASS], yaw,
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, roll, false, residual.x);
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, pitch, false, residual.y);
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, yaw, true, residual.z);
+    measure_angle(filter, SENSOR_COMPASS, readings->fresh[SENSOR_COMPASS], yaw, true,
                   readings->compass - angles.z);
 }
 
@@ -165,8 +218,9 @@ void filter_navigate(struct filter *filter, const struct navigation *readings)
         any = mask_or(any, fresh[sensor]);
     if (!mask_any(any))
         return;
+    vec3 fix = vec3_add(estimate->position, vec3_load(filter->bias + BIAS_USBL));
     measure_directly(filter, SENSOR_USBL, fresh[SENSOR_USBL], ERROR_POSITION, 3,
-                     vec3_sub(readings->usbl, estimate->position));
+                     vec3_sub(readings->usbl, fix));
     measure_directly(filter, SENSOR_DEPTH, fresh[SENSOR_DEPTH], ERROR_POSITION + 2, 1,
                      (vec3){readings->depth - estimate->position.z});
     measure_angles(filter, readings);
@@ -206,18 +260,34 @@ static vec3 hydrophone_velocity(const struct filter *filter, int hydrophone)
     return vec3_add(velocity, estimate->current);
 }
 
-/* Returns the lanes whose gate let the range through. */
-static lane_mask measure_range(struct filter *filter, const struct range_reading *reading,
-                               vec3 hydrophone)
+/* The range that a reading should have, and how that varies with each error. */
+static lane predict_range(const struct filter *filter, int sparker,
+                          const struct range_reading *reading, vec3 hydrophone, struct slope *slope)
 {
     if (reading->delay != 0)
         hydrophone = vec3_add_scaled(hydrophone, hydrophone_velocity(filter, reading->hydrophone),
                                      lane_of(reading->delay));
-    vec3 offset = vec3_sub(hydrophone, reading->source);
-    lane range = lane_max(vec3_norm(offset), LEAST_RANGE);
-    lane residual = reading->range - range;
+    vec3 source = vec3_add(reading->source, vec3_load(filter->bias + SPARKER_BIAS(sparker)));
+    vec3 offset = vec3_sub(hydrophone, source);
+    lane distance = lane_max(vec3_norm(offset), LEAST_RANGE);
+    lane scale = range_scale(filter->bias);
+    vec3 outward = vec3_scale(offset, scale / distance);
+    position_slope(filter, reading->hydrophone, outward, slope);
+    slope_add_bias(filter, slope, BIAS_SOUND_SPEED,
+                   -distance * scale * scale / ASSUMED_SOUND_SPEED);
+    slope_add_bias(filter, slope, BIAS_TRIGGER_DELAY, lane_of(ASSUMED_SOUND_SPEED));
+    slope_add_bias(filter, slope, SPARKER_BIAS(sparker), -outward.x);
+    slope_add_bias(filter, slope, SPARKER_BIAS(sparker) + 1, -outward.y);
+    slope_add_bias(filter, slope, SPARKER_BIAS(sparker) + 2, -outward.z);
+    return biased_range(filter->bias, distance);
+}
+
+/* Returns the lanes whose gate let the range through. */
+static lane_mask measure_range(struct filter *filter, int sparker,
+                               const struct range_reading *reading, vec3 hydrophone)
+{
     struct slope slope;
-    position_slope(filter, reading->hydrophone, vec3_scale(offset, 1 / range), &slope);
+    lane residual = reading->range - predict_range(filter, sparker, reading, hydrophone, &slope);
     struct innovation innovation = weigh(filter, SENSOR_RANGE, &slope, residual);
     innovation.variance += reading->extra_variance;
 
@@ -240,8 +310,15 @@ void filter_range(struct filter *filter, const struct shot *shot)
     lane_mask any = {0};
     for (int i = 0; i < shot->count; i++) {
         const struct range_reading *reading = &shot->reading[i];
-        any = mask_or(any, measure_range(filter, reading, joints[reading->hydrophone]));
+        any = mask_or(any,
+                      measure_range(filter, shot->sparker, reading, joints[reading->hydrophone]));
     }
+    int links = filter->design.model.links;
+    vec3 source =
+        vec3_add(shot->reading[0].source, vec3_load(filter->bias + SPARKER_BIAS(shot->sparker)));
+    vec3 middle = vec3_scale(vec3_add(joints[1], joints[links]), lane_of(0.5));
+    filter->sight[shot->sparker] =
+        vec3_select(any, vec3_sub(source, middle), filter->sight[shot->sparker]);
     end_round(filter, any);
 }
 
@@ -252,14 +329,14 @@ void filter_end_step(struct filter *filter)
 
 symmetric filter_spread(const struct filter *filter, int hydrophone)
 {
-    lane rows[3][ERROR_LIMIT];
+    lane rows[3][FILTER_ERROR_LIMIT];
     for (int axis = 0; axis < 3; axis++) {
         struct slope slope;
         position_slope(filter, hydrophone, vec3_unit(axis), &slope);
         covariance_whiten(filter->covariance, &slope, rows[axis]);
     }
     symmetric spread = {0};
-    for (int i = 0; i < filter->covariance->size; i++) {
+    for (int i = 0; i < filter->covariance->moving; i++) {
         vec3 column = {rows[0][i], rows[1][i], rows[2][i]};
         spread = symmetric_add_outer(spread, column, column);
     }

@@ -6,7 +6,8 @@
 
 #define STEP_TIME 0.1 /* s, of control, sensing and filtering (Arrichiello et al., section IV) */
 #define GRAVITY 9.81  /* m/s2 (the same section) */
-#define VERTICAL_SHEAR_SHARE 0.3 /* of the horizontal shear's sigma; assumed */
+#define ASSUMED_SOUND_SPEED 1500.0 /* m/s, by which travel times are turned into ranges */
+#define VERTICAL_SHEAR_SHARE 0.3   /* of the horizontal shear's sigma; assumed */
 
 enum { LINK_LIMIT = 32, SPARKER_LIMIT = 4 };
 
@@ -77,6 +78,13 @@ struct picks {
     const double *time, *sparker, *hydrophone, *range; /* [rows]; time never falls */
 };
 
+/* Errors that are the same in every reading of a run. */
+struct biases {
+    double sound_speed;   /* m/s: the true speed less ASSUMED_SOUND_SPEED */
+    double trigger_delay; /* s, added to every travel time */
+    double compass;       /* added to every reading of heading */
+};
+
 /* Standard deviations of the error of the filter's first estimate. */
 struct initial_error {
     double position, attitude, velocity, rate, link_angle, link_rate;
@@ -92,9 +100,13 @@ struct scenario {
     double frequency[SENSOR_COUNT]; /* Hz; 0 is off */
     double range_dropout, range_outliers, outlier_sigma;
     struct picks picks; /* if it has rows, they replace the simulated ranges */
+    struct biases bias;
+    double usbl_bias, sparker_position_error; /* standard deviations per axis, drawn once a run */
 
     struct initial_error initial;
     int estimate_current;
+    bool estimate_biases;
+    struct biases bias_sigma; /* what the filter then expects of them */
     double filter_drag_factor;
     double range_gate; /* in sigmas of the innovation; 0 is off */
     double jacobian_frequency;

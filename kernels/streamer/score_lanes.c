@@ -198,7 +198,7 @@ void score_snapshot(const struct truth *truth, const struct filter *filter,
         snapshot->correlation[i] = mean(spread.xy, sigma.x * sigma.y, 0);
     }
     for (int i = 0; i < SPARKER_LIMIT; i++)
-        PUT(snapshot->sparker, i, sensors_sparker(truth, i, 0));
+        PUT(snapshot->sparker, i, sensors_sparker(truth, i));
 
     vec3 angles = tow_euler_angles(state);
     vec3 estimated_angles = tow_euler_angles(estimate);
@@ -210,4 +210,7 @@ void score_snapshot(const struct truth *truth, const struct filter *filter,
     snapshot->current[1] = LANE_AT(state->current.y, 0);
     snapshot->current_estimate[0] = LANE_AT(estimate->current.x, 0);
     snapshot->current_estimate[1] = LANE_AT(estimate->current.y, 0);
+    snapshot->bias_estimate = (struct biases){LANE_AT(filter->bias[BIAS_SOUND_SPEED], 0),
+                                              LANE_AT(filter->bias[BIAS_TRIGGER_DELAY], 0),
+                                              LANE_AT(filter->bias[BIAS_COMPASS], 0)};
 }

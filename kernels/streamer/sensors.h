@@ -31,5 +31,5 @@ void sensors_navigate(struct sensors *sensors, const struct truth *truth,
 /* The shots of that step, one a call, until it returns false. */
 bool sensors_next_shot(struct sensors *sensors, const struct truth *truth, struct shot *shot);
 
-/* Where a sparker, counted from 0, is `delay` after the end of that step. */
-vec3 sensors_sparker(const struct truth *truth, int sparker, double delay);
+/* Where a sparker, counted from 0, really is at the end of that step. */
+vec3 sensors_sparker(const struct truth *truth, int sparker);

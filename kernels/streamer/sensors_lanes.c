@@ -54,9 +54,11 @@ void sensors_navigate(struct sensors *sensors, const struct truth *truth,
     for (int i = 0; i < SENSOR_RANGE; i++)
         due[i] = falls_due(sensors->frequency[i], truth->steps);
     vec3 angles = tow_euler_angles(state);
+    angles.z += truth->bias[BIAS_COMPASS];
+    vec3 fix = vec3_add(state->position, vec3_load(truth->bias + BIAS_USBL));
     vec3 over_ground = vec3_add(state->velocity.linear,
                                 frame_to_body(quaternion_frame(state->attitude), state->current));
-    readings->usbl = sense(sensors, SENSOR_USBL, due[SENSOR_USBL], 3, state->position);
+    readings->usbl = sense(sensors, SENSOR_USBL, due[SENSOR_USBL], 3, fix);
     readings->depth =
         sense(sensors, SENSOR_DEPTH, due[SENSOR_DEPTH], 1, (vec3){state->position.z}).x;
     readings->attitude = sense(sensors, SENSOR_ATTITUDE, due[SENSOR_ATTITUDE], 3, angles);
@@ -66,7 +68,8 @@ void sensors_navigate(struct sensors *sensors, const struct truth *truth,
     sensors->next_sparker = 0;
 }
 
-vec3 sensors_sparker(const struct truth *truth, int sparker, double delay)
+/* Where a sparker is said to be, `delay` after the end of the truth's last step. */
+static vec3 stated_position(const struct truth *truth, int sparker, double delay)
 {
     vec3 positions = {0};
     for (int i = 0; i < LANE_WIDTH; i++) {
@@ -76,6 +79,12 @@ vec3 sensors_sparker(const struct truth *truth, int sparker, double delay)
         vec3_set_lane(&positions, i, position);
     }
     return positions;
+}
+
+vec3 sensors_sparker(const struct truth *truth, int sparker)
+{
+    return vec3_add(stated_position(truth, sparker, 0),
+                    vec3_load(truth->bias + SPARKER_BIAS(sparker)));
 }
 
 static lane_mask happens(stream *source, lane_mask due, lane probability)
@@ -93,7 +102,8 @@ static bool simulate_shot(struct sensors *sensors, const struct truth *truth, st
                              lane_greater(sensors->sparkers, (double)sparker));
     if (!mask_any(due))
         return false;
-    vec3 source = sensors_sparker(truth, sparker, 0);
+    vec3 stated = stated_position(truth, sparker, 0);
+    vec3 source = sensors_sparker(truth, sparker);
     vec3 joints[LINK_LIMIT + 1];
     tow_joints(&truth->model, &truth->state, joints);
     shot->sparker = sparker;
@@ -106,11 +116,11 @@ static bool simulate_shot(struct sensors *sensors, const struct truth *truth, st
     for (int i = 0; i < shot->count; i++) {
         lane_mask lost = happens(&sensors->sparker[sparker].dropout, due, sensors->dropout);
         lane_mask wild = happens(&sensors->sparker[sparker].outlier, due, sensors->outliers);
-        lane range = vec3_norm(vec3_sub(joints[i + 1], source)) +
+        lane range = biased_range(truth->bias, vec3_norm(vec3_sub(joints[i + 1], source))) +
                      noise[i] * sensors->noise[SENSOR_RANGE] +
                      lane_select(wild, blunder[i] * sensors->outlier_sigma, 0.0);
         shot->reading[i] =
-            (struct range_reading){i + 1, 0, source, range, mask_and(due, mask_not(lost))};
+            (struct range_reading){i + 1, 0, stated, range, mask_and(due, mask_not(lost))};
         sensors->outlier_variance[i] =
             lane_select(wild, sensors->outlier_sigma * sensors->outlier_sigma, 0.0);
     }
@@ -137,7 +147,7 @@ static bool recall_shot(struct sensors *sensors, const struct truth *truth, stru
         delay = fabs(delay) < slack ? 0 : delay;
         shot->sparker = sparker;
         shot->reading[shot->count++] = (struct range_reading){
-            (int)picks->hydrophone[row], delay, sensors_sparker(truth, sparker, delay),
+            (int)picks->hydrophone[row], delay, stated_position(truth, sparker, delay),
             lane_of(picks->range[row]), EVERY_LANE};
     }
     return shot->count > 0;

@@ -7,6 +7,7 @@
 /* What the lanes of a group must agree on. Everything else may differ from lane to lane. */
 struct shape {
     int links, link_inertia, truth_substeps, filter_substeps, bound;
+    int biased_sparkers; /* whose positions the filter estimates; -1 if it estimates no bias */
     const double *picks;
     double pick_clock;
 };
@@ -24,6 +25,7 @@ static struct shape shape_of(const struct scenario *scenario)
                           truth_substeps(scenario),
                           filter_substeps(scenario),
                           scenario->bound,
+                          scenario->estimate_biases ? scenario->geometry.sparkers : -1,
                           recorded ? scenario->picks.time : NULL,
                           recorded ? path_start_time(&scenario->geometry) : 0};
 }
@@ -37,6 +39,7 @@ static int compare_shapes(const struct shape *a, const struct shape *b)
                           ORDER(a->truth_substeps, b->truth_substeps),
                           ORDER(a->filter_substeps, b->filter_substeps),
                           ORDER(a->bound, b->bound),
+                          ORDER(a->biased_sparkers, b->biased_sparkers),
                           ORDER((uintptr_t)a->picks, (uintptr_t)b->picks),
                           ORDER(a->pick_clock, b->pick_clock)};
     for (size_t i = 0; i < sizeof orders / sizeof orders[0]; i++)

@@ -32,6 +32,7 @@ struct snapshot {
     double correlation[LINK_LIMIT + 1]; /* of the north and east errors, by the filter's account */
     double heading, heading_estimate;
     double current[2], current_estimate[2];
+    struct biases bias_estimate;
     double sparker[3][SPARKER_LIMIT];
     double range[SPARKER_LIMIT][LINK_LIMIT]; /* heard in this step, else NaN */
 };

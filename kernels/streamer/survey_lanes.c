@@ -22,7 +22,16 @@ static void fill(lane *values, int count, lane value)
         values[i] = value;
 }
 
-/* A filter that is right about everything but the state. */
+static void expect_biases(const struct group *group, struct filter_design *design)
+{
+    design->biases = SPARKER_BIAS(group->scenarios[0]->geometry.sparkers);
+    vec3_store(design->bias_sigma, GATHER_THREE(group, bias_sigma));
+    fill(design->bias_sigma + BIAS_USBL, 3, GATHER(group, usbl_bias));
+    fill(design->bias_sigma + BIAS_SPARKERS, 3 * SPARKER_LIMIT,
+         GATHER(group, sparker_position_error));
+}
+
+/* A filter that is right about everything but what it estimates. */
 static struct filter_design ideal_design(const struct truth *truth)
 {
     const struct group *group = truth->group;
@@ -43,6 +52,8 @@ static struct filter_design ideal_design(const struct truth *truth)
         fill(sigma + LINK_ERRORS(i), 2, GATHER(group, initial.link_angle));
         fill(sigma + LINK_ERRORS(i) + 2, 2, GATHER(group, initial.link_rate));
     }
+    if (group->scenarios[0]->estimate_biases)
+        expect_biases(group, &design);
     return design;
 }
 
@@ -89,6 +100,7 @@ static bool start(struct survey *survey)
     if (!survey->group.scenarios[0]->bound)
         return true;
     design = ideal_design(&survey->truth);
+    design.pinned = true;
     survey->bound = filter_create(&design, &survey->truth.state);
     return survey->bound != NULL;
 }
@@ -96,6 +108,7 @@ static bool start(struct survey *survey)
 static struct filter *bound_on_truth(struct survey *survey)
 {
     tow_copy(survey->truth.model.links, &survey->bound->estimate, &survey->truth.state);
+    memcpy(survey->bound->bias, survey->truth.bias, sizeof survey->truth.bias);
     return survey->bound;
 }
 

@@ -4,6 +4,7 @@
 #include "kernels/random/stream.h"
 #include "kernels/streamer/gains.h"
 #include "kernels/streamer/geometry.h"
+#include "kernels/streamer/readings.h"
 
 struct truth {
     const struct group *group;
@@ -12,6 +13,7 @@ struct truth {
     int steps;
     struct waypoint start[LANE_WIDTH], planned[LANE_WIDTH];
     vec3 velocity_error_sum; /* the autopilot's integral, m */
+    lane bias[BIAS_LIMIT];
 
     struct disturbance disturbance;
     vec3 shear_sigma;

@@ -1,4 +1,4 @@
-/* The sea, the autopilot and the true motion. */
+/* The sea, the sensors' biases, the autopilot and the true motion. */
 #include "kernels/streamer/truth.h"
 
 /* The autopilot's gains are assumed: the paper says only that it is a PI controller. */
@@ -52,6 +52,18 @@ static void start_sea(struct truth *truth, const struct group *group)
     truth->link_noise = noise_stream(group, "link_disturbance");
 }
 
+static void start_biases(struct truth *truth, const struct group *group)
+{
+    lane *bias = truth->bias;
+    vec3_store(bias, GATHER_THREE(group, bias));
+    stream usbl = noise_stream(group, "usbl_bias");
+    vec3_store(bias + BIAS_USBL, vec3_scale(draw_three(&usbl), GATHER(group, usbl_bias)));
+    stream sparkers = noise_stream(group, "sparker_position_error");
+    lane sigma = GATHER(group, sparker_position_error);
+    for (int i = 0; i < SPARKER_LIMIT; i++)
+        vec3_store(bias + SPARKER_BIAS(i), vec3_scale(draw_three(&sparkers), sigma));
+}
+
 void truth_start(struct truth *truth, const struct group *group)
 {
     memset(truth, 0, sizeof *truth);
@@ -60,6 +72,7 @@ void truth_start(struct truth *truth, const struct group *group)
     for (int i = 0; i < LANE_WIDTH; i++)
         truth->start[i] = truth->planned[i] = path_start(&group->scenarios[i]->geometry);
     start_sea(truth, group);
+    start_biases(truth, group);
 
     struct goal goal = goal_of(truth);
     struct tow_state *state = &truth->state;

@@ -13,8 +13,14 @@ import xarray as xr
 
 from support import ROOT, journal_of, run, shoal
 
-RESULTS = sorted((ROOT / "tests/fixtures").glob("format-*/*.nc"))
-each_result = pytest.mark.parametrize("stored", RESULTS, ids=lambda path: path.stem)
+FIXTURES = ROOT / "tests/fixtures"
+RESULTS = [*sorted(FIXTURES.glob("format-*/*.nc")), FIXTURES / "streamer-2/streamer.nc"]
+each_result = pytest.mark.parametrize("stored", RESULTS,
+                                      ids=lambda path: f"{path.parent.name}-{path.stem}")
+
+# What makes today's model of a study give the runs of an earlier version.
+AS_BEFORE = {("streamer", 1): ["--set", "link_inertia=morison"]}
+OLD_MODEL = "is from release 1, and stays as that release had it: link_inertia = morison"
 
 
 def assert_holds(data, expected):
@@ -40,23 +46,48 @@ def test_results_are_summarised(stored):
 @each_result
 def test_runs_replay_resume_and_extend(stored, tmp_path):
     expected, path, output = xr.load_dataset(stored), stored.with_suffix(".ini"), tmp_path / "r.nc"
-    fresh = run(path, tmp_path / "fresh.nc")
-    if fresh.model_version != expected.model_version:
-        pytest.skip("the model has a new version")
-    assert_holds(fresh, expected)
+    as_before = AS_BEFORE.get((expected.study, expected.model_version), [])
+    assert_holds(run(path, tmp_path / "fresh.nc", *as_before), expected)
+
+    def assert_says(text, *words):
+        message = shoal(*words).stderr
+        assert text in message
+        assert message.count(OLD_MODEL) == bool(as_before)
 
     at = [f"--at={name}={expected[name].values[-1]}" for name in expected.status_count.dims[:-1]]
-    shoal("replay", stored, "--run", 1, *at, "-o", tmp_path / "trace.nc")
+    assert_says("it reproduces", "replay", stored, "--run", 1, *at, "-o", tmp_path / "trace.nc")
 
     shutil.copy(journal_of(stored), journal_of(output))
     assert "PARTIAL" in shoal("summary", output).stdout
-    assert "resuming" in shoal("run", path, "-o", output).stderr
+    assert_says("resuming", "run", path, "-o", output)
     assert_holds(xr.load_dataset(output), expected)
 
     shutil.copy(stored, output)
     more = ["--runs", expected.runs + 3]
-    assert "resuming" in shoal("run", path, "-o", output, *more).stderr
-    assert_holds(xr.load_dataset(output), run(path, tmp_path / "fresh.nc", *more))
+    assert_says("resuming", "run", path, "-o", output, *more)
+    extended = xr.load_dataset(output)
+    assert_holds(extended, run(path, tmp_path / "fresh.nc", *more, *as_before))
+    assert extended.model_version == expected.model_version
+
+
+def test_the_streamers_model_versions_are_never_mixed(tmp_path):
+    path, output = FIXTURES / "format-1/streamer.ini", tmp_path / "r.nc"
+    expected = xr.load_dataset(path.with_suffix(".nc"))
+    shards = sorted(FIXTURES.glob("streamer-1/shard-*.nc"))
+    assert OLD_MODEL in shoal("merge", *shards, "-o", output).stderr
+    assert_holds(xr.load_dataset(output), expected)
+
+    more = ["run", path, "-o", output, "--runs", 8]
+    assert "model version" in shoal(*more, "--set=link_inertia=slender_body", status=2).stderr
+    assert OLD_MODEL in shoal(*more, ranks=2).stderr
+    before = run(path, tmp_path / "fresh.nc", "--runs", 8, *AS_BEFORE["streamer", 1])
+    assert_holds(xr.load_dataset(output), before)
+
+    today = run(path, output, "--runs", 8)
+    assert today.model_version == 2 and (today.tail_rmse != before.tail_rmse).all()
+    run(path, tmp_path / "new.nc", "--shard", "1/2")
+    mixed = shoal("merge", shards[0], tmp_path / "new.nc", "-o", tmp_path / "m.nc", status=2)
+    assert "model version" in mixed.stderr
 
 
 def test_a_journal_of_a_newer_format_is_refused(tmp_path):

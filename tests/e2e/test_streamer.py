@@ -9,7 +9,8 @@ SHORT = "links = 3\nduration = 12\nsettle_time = 4\n"
 TRACK = "time,north,east,depth\n100,500,300,2\n110,500,310,2\n130,516,310,6\n"
 PICKS = "time,sparker,hydrophone,range\n"
 
-# Hydrophones 1, 4 and 8, in m, from a simulation of the same model that shares no code with this.
+# Hydrophones 1, 4 and 8, in m, from a simulation that shares no code with this. It has Morison's
+# inertia.
 REFERENCE = {
     "none": ("sparkers = 0", [0.095, 0.118, 0.218]),
     "abeam": ("", [0.074, 0.077, 0.111]),
@@ -30,10 +31,15 @@ def replay(folder, *words, run=0):
     return xr.load_dataset(path)
 
 
+def sparker_distance(trace):
+    return sum((trace[f"sparker_{axis}"] - trace[f"hydrophone_{axis}"]) ** 2
+               for axis in ("north", "east", "depth")) ** 0.5
+
+
 @pytest.mark.many_runs
 def test_errors_match_the_reference_and_the_filter_is_consistent(tmp_path):
     cases = "".join(f"[case {name}]\n{lines}\n" for name, (lines, _) in REFERENCE.items())
-    result = campaign(tmp_path, "streamer", 200, cases)
+    result = campaign(tmp_path, "streamer", 200, "link_inertia = morison\n" + cases)
     errors = rms(result.hydrophone_rmse).sel(hydrophone=[1, 4, 8])
     np.testing.assert_allclose(errors, [row for _, row in REFERENCE.values()], rtol=0.12)
     np.testing.assert_allclose([result.nees_mean, result.nis_mean], 1, atol=0.15)
@@ -110,6 +116,57 @@ def test_the_bound_weighs_an_outlier_by_its_size(tmp_path):
     np.testing.assert_allclose(bound.loc["wild"], bound.loc["silent"], rtol=1e-4)
 
 
+def test_biases_enter_the_readings_as_stated(tmp_path):
+    campaign(tmp_path, "streamer", 1, SHORT + """sparkers = 4\nrange_noise = 0.0001
+sound_speed_error = -20\ntrigger_delay = 0.5\nsparker_position_error = 2""")
+    trace = replay(tmp_path)
+    expected = 1500 * (sparker_distance(trace) / 1480 + 0.0005)
+    assert abs(trace.range - expected).max() < 0.001
+    errors = trace.sparker_north - trace.plan_north - [-5, 20, -5, -5]
+    assert errors.std("time").max() < 1e-9 and 0.5 < rms(errors[0], "sparker") < 4
+    assert not trace.sound_speed_error_estimate.any()
+
+    result = campaign(tmp_path, "streamer", 64, SHORT + """sparkers = 0
+[case offset]\nusbl_bias = 3\ninitial_position_error = 10\ndepth_frequency = 0
+[case attitude]\ncompass_bias = 5\nattitude_noise = 0.01
+[case compass]\ncompass_bias = 5\ncompass_noise = 0.01\ncompass_frequency = 10""")
+    assert rms(result.auv_rmse.loc["offset"]) == pytest.approx(3 * np.sqrt(3), rel=0.2)
+    for case in "attitude", "compass":
+        trace = replay(tmp_path, "--at", f"case={case}")
+        assert (trace.heading_estimate - trace.heading)[40:].mean() == pytest.approx(5, abs=0.1)
+
+
+def test_biases_that_the_geometry_shows_are_found(tmp_path):
+    result = campaign(tmp_path, "streamer", 16, """links = 4\njacobian_frequency = 1
+sparker_mode = moored\nsparker1_x = 30\nsound_speed_error = -20\ntrigger_delay = 0.5
+compass_bias = -2\nestimate_biases = on
+[case none]\nsound_speed_error = 0\ntrigger_delay = 0\ncompass_bias = 0\nestimate_biases = off
+[case ignored]\nestimate_biases = auto
+[case estimated]
+[case sharp]\npath = lawnmower\nusbl_noise = 0.02\nrange_noise = 0.01\nattitude_noise = 0.2""")
+    none, ignored, estimated, _ = result.tail_rmse_mean.values
+    assert ignored > 2 * none and estimated - none < 0.1 * (ignored - none)
+    end = replay(tmp_path, "--at", "case=sharp").isel(time=-1)
+    assert end.sound_speed_error_estimate == pytest.approx(-20, abs=4)
+    assert end.trigger_delay_estimate == pytest.approx(0.5, abs=0.05)
+    assert end.compass_bias_estimate == pytest.approx(-2, abs=0.5)
+
+
+@pytest.mark.many_runs
+def test_biases_that_stay_hidden_widen_the_sigma_and_the_bound(tmp_path):
+    result = campaign(tmp_path, "streamer", 128, """duration = 30\nsettle_time = 10
+jacobian_frequency = 1\nestimate_biases = on\nbound = on\nsound_speed_error = normal(0, 20)
+trigger_delay = normal(0, 0.3)\ncompass_bias = normal(0, 1.5)
+[case plain]
+[case usbl]\nusbl_bias = 0.5
+[case sparker]\nsparker_position_error = 2\nsparker1_y = 10""")
+    assert ((0.8 < result.nees_mean) & (result.nees_mean < 1.3)).all()
+    sigma = rms(result.tail_sigma)
+    assert (sigma[1:] > 1.15 * sigma[0]).all()
+    np.testing.assert_allclose(rms(result.tail_rmse), sigma, rtol=0.12)
+    np.testing.assert_allclose(rms(result.tail_bound), sigma, rtol=0.05)
+
+
 def test_due_south_is_no_harder_than_due_north(tmp_path):
     """There the yaw readings fall on both sides of 180 degrees."""
     for name, end in ("north", 40), ("south", -40):
@@ -141,6 +198,11 @@ range_frequency = uniform(0.5, 4)
 range_dropout = 0.2
 range_outliers = 0.1
 jacobian_frequency = uniform(1, 10)
+link_inertia = choice(slender_body, morison)
+estimate_biases = choice(on, off)
+sound_speed_error = normal(0, 20)
+usbl_bias = uniform(0, 1)
+sparker_position_error = choice(0, 2)
 bound = choice(on, off)"""))
     assert (result.status == 0).all()
 
@@ -157,10 +219,8 @@ def test_replay_agrees_with_the_outputs(tmp_path):
     np.testing.assert_allclose(rms(sigma, "time"), result.tail_sigma, rtol=1e-9)
     np.testing.assert_allclose(trace.sparker_north - trace.plan_north, [[-5, 20]] * 121)
 
-    distance = sum((trace[f"sparker_{axis}"] - trace[f"hydrophone_{axis}"]) ** 2
-                   for axis in axes) ** 0.5
     assert trace.range.count() == 12 * 2 * 3
-    assert (trace.range - distance).std() == pytest.approx(0.1, rel=0.3)
+    assert (trace.range - sparker_distance(trace)).std() == pytest.approx(0.1, rel=0.3)
 
 
 @pytest.mark.parametrize("path, start, end, heading", [
@@ -180,11 +240,14 @@ def test_the_auv_follows_its_path_past_a_moored_sparker(tmp_path, path, start, e
 
 
 def test_a_file_of_the_simulated_ranges_gives_the_same_run(tmp_path):
-    simulated = campaign(tmp_path, "streamer", 1, SHORT + "sparkers = 2\nrange_dropout = 0.3")
+    """Their biases are in them, and are not added again."""
+    tow = SHORT + """sparkers = 2\nestimate_biases = on\nsound_speed_error = 15\ntrigger_delay = 0.2
+sparker_position_error = 1\n"""
+    simulated = campaign(tmp_path, "streamer", 1, tow + "range_dropout = 0.3")
     picks = replay(tmp_path).range.sel(time=slice(1, None, 10)).to_dataframe()
     picks.assign(quality="fair").to_csv(tmp_path / "picks.csv", float_format="%.17g")
     assert picks.range.isna().any()
-    recorded = campaign(tmp_path, "streamer", 1, SHORT + "sparkers = 2\nrange_file = picks.csv")
+    recorded = campaign(tmp_path, "streamer", 1, tow + "range_file = picks.csv")
     np.testing.assert_allclose(recorded.hydrophone_rmse, simulated.hydrophone_rmse, rtol=1e-6)
     (tmp_path / "picks.csv").unlink()
     assert replay(tmp_path).range.count() == picks.range.count()

@@ -120,6 +120,17 @@ const struct parameter streamer_parameter_table[] = {
     SENSOR("dvl", SENSOR_DVL, "m/s", "0.1", 10, "10", "DVL readings of velocity over the ground"),
     SENSOR("gyro", SENSOR_GYRO, "degree/s", "2", 90, "10", "readings of the body's turn rates"),
 
+    {NAMED("sound_speed_error", bias.sound_speed), FIELD_REAL, "m/s", "0", -300, 300,
+     "the true speed of sound less the 1500 m/s that ranges assume"},
+    {NAMED("trigger_delay", bias.trigger_delay), FIELD_REAL, "ms", "0", -100, 100,
+     "time added to every simulated pick"},
+    {NAMED("compass_bias", bias.compass), FIELD_REAL, "degree", "0", -90, 90,
+     "angle added to every reading of heading, the attitude sensor's too"},
+    {RUN(usbl_bias), FIELD_REAL, "m", "0", 0, 100,
+     "standard deviation, per axis, of an offset in all the USBL's fixes of a run"},
+    {RUN(sparker_position_error), FIELD_REAL, "m", "0", 0, 100,
+     "likewise of each sparker's true position less its stated one"},
+
     {SEA(current_sigma), FIELD_REAL, "m/s", "0.1", 0, 1,
      "standard deviation of the north and the east current, constant in a run"},
     {SEA(shear_sigma), FIELD_REAL, "m/s", "0.05", 0, 0.5,
@@ -134,6 +145,17 @@ const struct parameter streamer_parameter_table[] = {
 
     {RUN(estimate_current), FIELD_SWITCH, NULL, "on",
      .help = "whether the filter estimates the current and shear, or assumes still water"},
+    {OWN(estimate_biases), FIELD_CATEGORY, NULL, "auto",
+     .help = "whether the filter estimates sound speed, trigger delay, compass bias and the "
+             "offsets of USBL and sparkers; auto is off in a simulation",
+     .categories = WORDS("auto", "off", "on")},
+    {NAMED("sound_speed_sigma", bias_sigma.sound_speed), FIELD_REAL, "m/s", "20", 0, 100,
+     "standard deviation that the filter then expects of sound_speed_error",
+     .used_with = {"estimate_biases", "on"}},
+    {NAMED("trigger_delay_sigma", bias_sigma.trigger_delay), FIELD_REAL, "ms", "0.3", 0, 30,
+     "likewise of trigger_delay", .used_with = {"estimate_biases", "on"}},
+    {NAMED("compass_bias_sigma", bias_sigma.compass), FIELD_REAL, "degree", "1.5", 0, 30,
+     "likewise of compass_bias", .used_with = {"estimate_biases", "on"}},
     {RUN(filter_drag_factor), FIELD_REAL, "1", "1", 0.1, 10,
      "the filter's drag, on AUV and links, over the true drag"},
     {RUN(range_gate), FIELD_REAL, "1", "4", 0, 1000,
@@ -210,9 +232,13 @@ struct scenario streamer_scenario(const struct streamer_parameters *parameters, 
     double *angles[] = {&scenario.noise[SENSOR_ATTITUDE], &scenario.noise[SENSOR_COMPASS],
                         &scenario.noise[SENSOR_GYRO],     &scenario.initial.attitude,
                         &scenario.initial.rate,           &scenario.initial.link_angle,
-                        &scenario.initial.link_rate};
+                        &scenario.initial.link_rate,      &scenario.bias.compass,
+                        &scenario.bias_sigma.compass};
     for (int i = 0; i < COUNT_OF(angles); i++)
         *angles[i] *= RADIANS_PER_DEGREE;
+    scenario.bias.trigger_delay *= MILLISECOND;
+    scenario.bias_sigma.trigger_delay *= MILLISECOND;
+    scenario.estimate_biases = parameters->estimate_biases == BIASES_ON;
 
     copy_list(scenario.tow.auv_inertia, parameters->auv_inertia);
     copy_list(scenario.tow.auv_added_mass, parameters->auv_added_mass);

@@ -4,16 +4,22 @@
 #include "kernels/streamer/scenario.h"
 #include "src/study/study.h"
 
+#define MILLISECOND 1e-3 /* s */
+
+enum estimate_biases { BIASES_AUTO, BIASES_OFF, BIASES_ON };
+
 struct streamer_parameters {
-    struct scenario scenario; /* with its angles in degrees, and without what follows */
+    struct scenario
+        scenario; /* with its angles in degrees and its delays in ms, and without what follows */
     struct list auv_inertia, auv_added_mass, auv_linear_drag, auv_quadratic_drag;
     const struct table *track_file, *range_file;
     double track_start, track_smoothing;
+    int estimate_biases; /* enum estimate_biases */
 };
 
 /* The table has one row more than the study has parameters, since link_inertia stands at both ends:
  * first with release 1's default, and last with today's. Each model version leaves one out. */
-enum { STREAMER_PARAMETER_COUNT = 78 };
+enum { STREAMER_PARAMETER_COUNT = 87 };
 extern const struct parameter streamer_parameter_table[];
 
 enum { TRACK_TIME, TRACK_NORTH, TRACK_EAST, TRACK_DEPTH };

@@ -1,6 +1,7 @@
 /* Records the true and estimated tow, the filter's uncertainty and the sparkers over time. */
 #include "src/studies/streamer/replay.h"
 #include "kernels/lanes/maths.h"
+#include "src/studies/streamer/parameters.h"
 #include "src/study/trace.h"
 
 /* The signals of a point: three each of position, estimate and sigma, then the correlation. */
@@ -15,6 +16,9 @@ enum {
     SIGNAL_CURRENT_ESTIMATE = SIGNAL_CURRENT + 2,
     SIGNAL_HEADING = SIGNAL_CURRENT_ESTIMATE + 2,
     SIGNAL_HEADING_ESTIMATE,
+    SIGNAL_SOUND_SPEED_ESTIMATE,
+    SIGNAL_TRIGGER_DELAY_ESTIMATE,
+    SIGNAL_COMPASS_BIAS_ESTIMATE,
     SIGNAL_TAIL_ERROR,
     SIGNAL_RANGE,
 };
@@ -37,13 +41,16 @@ const struct signal streamer_signals[] = {
     POINT_SIGNALS("auv", "the AUV's", NULL),
     POINT_SIGNALS("hydrophone", "each hydrophone's", "hydrophone"),
     AXES("plan", "the AUV's planned position", NULL),
-    AXES("sparker", "each sparker's position", "sparker"),
+    AXES("sparker", "each sparker's true position", "sparker"),
     {"current_north", "m/s", "true current at the AUV, north"},
     {"current_east", "m/s", "true current at the AUV, east"},
     {"current_estimate_north", "m/s", "estimated current at the AUV, north"},
     {"current_estimate_east", "m/s", "estimated current at the AUV, east"},
     {"heading", "degree", "the AUV's true heading, from north towards east"},
     {"heading_estimate", "degree", "the AUV's estimated heading"},
+    {"sound_speed_error_estimate", "m/s", "estimated sound_speed_error"},
+    {"trigger_delay_estimate", "ms", "estimated trigger_delay"},
+    {"compass_bias_estimate", "degree", "estimated compass_bias"},
     {"tail_error", "m", "distance from the last hydrophone to its estimate"},
     {"range", "m", "the range that reached the filter in this step, if any",
      .dimensions = {"sparker", "hydrophone"}},
@@ -104,4 +111,8 @@ void streamer_record(struct trace *trace, const struct snapshot *snapshot)
     }
     trace_value(trace, SIGNAL_HEADING, snapshot->heading / RADIANS_PER_DEGREE);
     trace_value(trace, SIGNAL_HEADING_ESTIMATE, snapshot->heading_estimate / RADIANS_PER_DEGREE);
+    const struct biases *bias = &snapshot->bias_estimate;
+    trace_value(trace, SIGNAL_SOUND_SPEED_ESTIMATE, bias->sound_speed);
+    trace_value(trace, SIGNAL_TRIGGER_DELAY_ESTIMATE, bias->trigger_delay / MILLISECOND);
+    trace_value(trace, SIGNAL_COMPASS_BIAS_ESTIMATE, bias->compass / RADIANS_PER_DEGREE);
 }

@@ -4,7 +4,7 @@
 #include "kernels/streamer/survey.h"
 #include "src/study/study.h"
 
-enum { STREAMER_SIGNAL_COUNT = 34 };
+enum { STREAMER_SIGNAL_COUNT = 37 };
 extern const struct signal streamer_signals[];
 
 void streamer_start_replay(struct trace *trace, const struct scenario *scenario);

@@ -4,31 +4,44 @@
 #include "kernels/streamer/group.h"
 #include "tests/unit/unit.h"
 
-enum { SIZE = LEAD + 3 * TILE, BODY = SIZE - LEAD, INPUTS = 7 };
+enum { MOVING = LEAD + 3 * TILE, BODY = MOVING - LEAD, SIZE = MOVING + 2 * TILE, INPUTS = 7 };
 
 typedef lane square[SIZE][SIZE];
+
+static void set_identity(square f)
+{
+    for (int i = 0; i < SIZE * SIZE; i++)
+        f[i / SIZE][i % SIZE] = lane_of((double)(i / SIZE == i % SIZE));
+}
+
+/* P = F P F' */
+static void transform_plainly(square f, square p)
+{
+    square next = {0};
+    for (int i = 0; i < SIZE; i++)
+        for (int j = 0; j < SIZE; j++)
+            for (int k = 0; k < SIZE * SIZE; k++)
+                next[i][j] += f[i][k / SIZE] * p[k / SIZE][k % SIZE] * f[j][k % SIZE];
+    memcpy(p, next, sizeof next);
+}
 
 /* P = F P F' + Q */
 static void predict_plainly(const struct covariance *model, square p)
 {
-    square f = {0};
-    square next = {0};
-    for (int i = 0; i < SIZE; i++)
-        for (int j = 0; j < SIZE; j++)
+    square f;
+    set_identity(f);
+    for (int i = 0; i < MOVING; i++)
+        for (int j = 0; j < MOVING; j++)
             f[i][j] = i >= LEAD ? model->transition[j * BODY + i - LEAD]
                                 : model->decay[i] * (double)(i == j);
-    for (int i = 0; i < SIZE; i++) {
-        for (int j = 0; j < SIZE; j++) {
-            for (int k = 0; k < SIZE * SIZE; k++)
-                next[i][j] += f[i][k / SIZE] * p[k / SIZE][k % SIZE] * f[j][k % SIZE];
-            for (int k = 0; k < INPUTS && i >= LEAD && j >= LEAD; k++)
-                next[i][j] +=
-                    model->noise_gain[k * BODY + i - LEAD] * model->noise_gain[k * BODY + j - LEAD];
-        }
-        if (i < LEAD)
-            next[i][i] += model->lead_noise[i];
-    }
-    memcpy(p, next, sizeof next);
+    transform_plainly(f, p);
+    for (int i = 0; i < LEAD; i++)
+        p[i][i] += model->lead_noise[i];
+    for (int i = 0; i < BODY; i++)
+        for (int j = 0; j < BODY; j++)
+            for (int k = 0; k < INPUTS; k++)
+                p[LEAD + i][LEAD + j] +=
+                    model->noise_gain[k * BODY + i] * model->noise_gain[k * BODY + j];
 }
 
 /* x += K (z - h x) and P -= K h P */
@@ -76,6 +89,26 @@ static void measure_both(struct covariance *covariance, square p, stream *source
         expect_equal(correction[i], plain[i]);
 }
 
+/* Three errors that lie across two tiles. */
+static void transform_both(struct covariance *covariance, square p, stream *source)
+{
+    const int first = MOVING + 2;
+    lane_mask chosen = lane_less(stream_uniform(source), 0.7);
+    square f;
+    set_identity(f);
+    vec3 axes[3];
+    for (int j = 0; j < 3; j++) {
+        lane column[3];
+        for (int i = 0; i < 3; i++) {
+            column[i] = stream_normal(source);
+            f[first + i][first + j] = lane_select(chosen, column[i], f[first + i][first + j]);
+        }
+        axes[j] = (vec3){column[0], column[1], column[2]};
+    }
+    covariance_transform(covariance, first, (frame){axes[0], axes[1], axes[2]}, chosen);
+    transform_plainly(f, p);
+}
+
 static void expect_factor_of(const struct covariance *covariance, square p)
 {
     square rows;
@@ -94,8 +127,8 @@ TEST(tiles_give_what_the_textbook_filter_gives)
     stream source = {0};
     for (int i = 0; i < LANE_WIDTH; i++)
         stream_open_lane(&source, i, stream_key(1, "noise/", "matrix"), i);
-    struct covariance *covariance = covariance_create(SIZE, INPUTS);
-    for (int i = 0; i < SIZE * BODY; i++)
+    struct covariance *covariance = covariance_create(MOVING, SIZE - MOVING, INPUTS);
+    for (int i = 0; i < MOVING * BODY; i++)
         covariance->transition[i] = 0.25 * stream_normal(&source);
     for (int i = 0; i < INPUTS * BODY; i++)
         covariance->noise_gain[i] = stream_normal(&source);
@@ -116,15 +149,17 @@ TEST(tiles_give_what_the_textbook_filter_gives)
     for (int step = 0; step < 4; step++) {
         covariance_predict(covariance);
         predict_plainly(covariance, p);
-        for (int round = 0; round < step; round++)
+        for (int round = 0; round < step; round++) {
             measure_both(covariance, p, &source);
+            transform_both(covariance, p, &source);
+        }
         covariance_factor(covariance);
         expect_factor_of(covariance, p);
     }
 
     /* A column of P, weighed by the inverse of P, gives its own diagonal element. */
     lane variance = p[7][7];
-    expect_equal(covariance_nees(covariance, p[7]), variance / (double)(SIZE - 1));
+    expect_equal(covariance_nees(covariance, p[7]), variance / (double)(MOVING - 1));
     free(covariance);
 }
 
@@ -134,7 +169,7 @@ TEST(a_measured_random_walk_settles_at_the_riccati_root)
 {
     const double q = 0.09;
     const double r = 4;
-    struct covariance *covariance = covariance_create(LEAD + TILE, 1);
+    struct covariance *covariance = covariance_create(LEAD + TILE, 0, 1);
     covariance->transition[LEAD * TILE] = lane_of(1.0);
     covariance->noise_gain[0] = lane_of(sqrt(q));
     covariance_form_noise(covariance);

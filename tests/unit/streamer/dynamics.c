@@ -114,6 +114,43 @@ TEST(a_steady_tow_has_the_tension_and_angle_of_the_closed_form)
     ASSERT_NEAR(angle, 11.604709, 1e-6);
 }
 
+/* The joints of a streamer without drag go round a circle of 4 m at 1 m/s, each body pushed just as
+ * its own mass needs. Returns the pull on the AUV plus the links' swings, which that leaves at 0.
+ */
+static double upset_on_a_circle(enum link_inertia inertia)
+{
+    const double radius = 4;
+    const vec3 turning = {0, 0, 1 / radius};
+    struct scenario scenario = folaga_scenario();
+    scenario.tow.link_inertia = inertia;
+    scenario.tow.tow_offset = 0;
+    struct group group = group_of(&scenario);
+    struct tow_model model = tow_model_of(&group, 0, 1);
+    struct tow_state state = {.attitude.w = 1, .velocity = {{1, 0, 0}, turning}};
+    struct tow_loads loads = {.auv.linear.y = model.inertia.linear.x / radius};
+    vec3 front = {0, -radius, 0}; /* from the circle's centre */
+    for (int i = 0; i < model.links; i++) {
+        double angle = 2 * (i + 1) * asin(model.length / 2 / radius);
+        vec3 back = {-radius * sin(angle), -radius * cos(angle), 0};
+        vec3 axis = vec3_scale(vec3_sub(back, front), 1 / model.length);
+        state.link[i] = (struct link){axis, vec3_cross(turning, axis), {0, 0, 1}};
+        loads.link[i] = vec3_scale(vec3_add(front, back), -model.mass / (2 * radius * radius));
+        front = back;
+    }
+    struct tow_motion motion;
+    tow_accelerate(&model, &state, &loads, &motion);
+    double upset = vec3_norm(motion.tension);
+    for (int i = 0; i < model.links; i++)
+        upset += hypot(motion.link[i].swing[0], motion.link[i].swing[1]);
+    return upset;
+}
+
+TEST(a_streamer_that_slides_along_its_own_curve_moves_no_water)
+{
+    ASSERT_NEAR(upset_on_a_circle(INERTIA_SLENDER_BODY), 0, 1e-12);
+    CU_ASSERT(upset_on_a_circle(INERTIA_MORISON) > 0.1);
+}
+
 /* The plain twin of tow_accelerate: Kane's equations M x = f in the AUV's six speeds and two for
  * each link, built point by point. */
 enum { FREEDOM_LIMIT = 6 + 2 * LINK_LIMIT };
@@ -141,8 +178,9 @@ static struct point move_along(struct point point, const struct link *link, int 
 }
 
 static void add_point(struct equations *equations, const struct tow_design *tow,
-                      const struct point *point, vec3 axis, vec3 applied)
+                      const struct point *point, const struct link *link, vec3 applied)
 {
+    vec3 axis = link->axis;
     double length = tow->link_length / 2;
     double displaced = tow->water_density * PI * pow(tow->link_diameter / 2, 2) * length;
     double added = tow->link_added_mass * displaced;
@@ -156,6 +194,8 @@ static void add_point(struct equations *equations, const struct tow_design *tow,
     force = vec3_add_scaled(force, across, -pressure * tow->link_normal_drag * vec3_norm(across));
     force = vec3_add_scaled(force, u, -pressure * PI * tow->link_skin_friction * vec3_norm(u));
     force.z += tow->link_weight * length;
+    if (tow->link_inertia == INERTIA_SLENDER_BODY)
+        force = vec3_add_scaled(force, link->rate, added * vec3_dot(u, axis));
     for (int i = 0; i < equations->size; i++) {
         equations->force[i] += vec3_dot(point->partial[i], force);
         for (int j = 0; j < equations->size; j++)
@@ -211,7 +251,7 @@ static void solve_plainly(const struct tow_design *tow, const struct tow_state *
             struct point point =
                 move_along(joint, link, i, tow->link_length * (1 + sign / sqrt(3)) / 2);
             point.velocity = vec3_add_scaled(point.velocity, state->shear, -(i + 0.5) / tow->links);
-            add_point(equations, tow, &point, link->axis, vec3_scale(loads->link[i], 0.5));
+            add_point(equations, tow, &point, link, vec3_scale(loads->link[i], 0.5));
         }
         joint = move_along(joint, link, i, tow->link_length);
     }
@@ -226,8 +266,9 @@ TEST(the_recursion_agrees_with_a_mass_matrix_solve)
 {
     static struct equations plain;
     const int counts[] = {1, 2, 8, LINK_LIMIT};
-    for (int c = 0; c < 4; c++) {
-        struct scenario scenario = lopsided_scenario(counts[c]);
+    for (int c = 0; c < 8; c++) {
+        struct scenario scenario = lopsided_scenario(counts[c / 2]);
+        scenario.tow.link_inertia = c % 2;
         struct group group = group_of(&scenario);
         struct tow_model model = tow_model_of(&group, 1, 1);
         struct tow_state state = shaken_state(&group, 0.4);

@@ -91,9 +91,10 @@ TEST(the_jacobians_match_central_differences_in_a_turn)
  * integrator's own error, so with short substeps every term can be held to single precision. */
 TEST(every_term_is_right_far_from_a_steady_tow)
 {
-    const int counts[] = {1, 3, 9};
-    for (int i = 0; i < 3; i++) {
+    const int counts[] = {1, 3, 9, 3};
+    for (int i = 0; i < 4; i++) {
         struct scenario scenario = lopsided_scenario(counts[i]);
+        scenario.tow.link_inertia = i < 3 ? INERTIA_SLENDER_BODY : INERTIA_MORISON;
         scenario.sea.link_disturbance = 1;
         struct group group = group_of(&scenario);
         ASSERT_NEAR(worst_column(&scenario, 40, shaken_state(&group, 0.3)), 0, 5e-6);

@@ -42,6 +42,14 @@ static struct scenario odd_one(int i)
     scenario.jacobian_frequency = 10.0 / (1 + i % 4);
     scenario.estimate_current = i % 3 > 0;
     scenario.bound = i >= 12;
+    scenario.tow.link_inertia = i % 9 == 8 ? INERTIA_MORISON : INERTIA_SLENDER_BODY;
+    scenario.bias = (struct biases){i - 10, 1e-5 * i, 0.01 * (i % 3)};
+    scenario.bias_sigma = (struct biases){i, 3e-4 * (i % 2), 0.02};
+    scenario.usbl_bias = 0.2 * (i % 4);
+    scenario.sparker_position_error = i % 3;
+    scenario.estimate_biases = i >= 20;
+    if (i >= 24)
+        scenario.geometry.sparkers = 3 + i % 5 / 4;
     if (i % 8 == 3)
         scenario.picks = (struct picks){3, times, ones, ones, ranges};
     if (i == 5)
@@ -58,7 +66,7 @@ static bool same_bits(const struct survey_result *a, const struct survey_result 
 
 TEST(a_run_is_the_same_alone_and_in_any_company)
 {
-    enum { RUNS = 26 };
+    enum { RUNS = 32 };
     struct scenario scenarios[RUNS];
     struct survey_result alone[RUNS];
     struct survey_result together[RUNS];
@@ -94,23 +102,47 @@ static double line_fit_variance(double position, double current, double fix, int
 }
 
 /* With no disturbance, no shear and only the first position and the current unknown, the tow is a
- * known shape that drifts. Locating it by USBL is then a straight-line fit on each axis. */
-TEST(the_bound_is_exact_in_a_linear_case)
+ * known shape that drifts. */
+static struct scenario usbl_alone(double current_sigma)
 {
     struct scenario scenario = folaga_scenario();
-    scenario.sea = (struct sea){.current_sigma = 0.1, .shear_time = 20};
+    scenario.sea = (struct sea){.current_sigma = current_sigma, .shear_time = 20};
     scenario.initial = (struct initial_error){.position = 1};
     memset(scenario.frequency, 0, sizeof scenario.frequency);
     scenario.frequency[SENSOR_USBL] = 1;
     scenario.duration = 15;
     scenario.settle_time = 5;
     scenario.bound = 1;
+    return scenario;
+}
+
+/* Locating that by USBL is a straight-line fit on each axis. */
+TEST(the_bound_is_exact_in_a_linear_case)
+{
+    struct scenario scenario = usbl_alone(0.1);
     struct survey_result result;
     simulate(ISA_GENERIC, &scenario, 0, 1, &result);
 
     double sum = 0;
     for (int step = 51; step <= 150; step++)
         sum += 2 * line_fit_variance(1, 0.1, 0.2, step) + line_fit_variance(1, 1e-20, 0.2, step);
+    ASSERT_NEAR(result.tail_bound, sqrt(sum / 100), 1e-12);
+    ASSERT_NEAR(result.tail_sigma, result.tail_bound, 1e-12);
+}
+
+/* With only the first position unknown, n fixes that share an offset are worth one fix whose
+ * variance is the offset's plus an nth of the noise's. */
+TEST(an_offset_in_every_fix_does_not_average_out)
+{
+    struct scenario scenario = usbl_alone(0);
+    scenario.usbl_bias = 0.5;
+    scenario.estimate_biases = true;
+    struct survey_result result;
+    simulate(ISA_GENERIC, &scenario, 0, 1, &result);
+
+    double sum = 0;
+    for (int step = 51; step <= 150; step++)
+        sum += 3 / (1 + 1 / (0.5 * 0.5 + 0.2 * 0.2 / power_sum(step / 10, 0)));
     ASSERT_NEAR(result.tail_bound, sqrt(sum / 100), 1e-12);
     ASSERT_NEAR(result.tail_sigma, result.tail_bound, 1e-12);
 }
