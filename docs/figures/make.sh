@@ -17,7 +17,9 @@ figure() {
 
 figure avoidance avoidance-angle-noise avoided-means
 figure avoidance-model avoidance-model-strategy avoided-against-1
+figure avoidance-turbulence avoidance-turbulence avoided-means
 figure streamer streamer-sparker-map tail_rmse-sparker1
 figure streamer-bound streamer-best-one error-bound
 figure connectivity connectivity-random-layouts fleet_propagation_gain-means
 figure connectivity-lookahead connectivity-lookahead fleet_propagation_gain-means
+figure connectivity-wind connectivity-wind-auto fleet_propagation_gain-differences
