@@ -1,9 +1,9 @@
 /* The covariance of a Kalman filter, with no knowledge of what it estimates.
  *
  * The first LEAD errors each decay by themselves, and a multiple of TILE others follow. After these
- * moving errors may come constant ones, whose rows of F and Q cost nothing. Only the
- * lower triangle of P is kept, so it is symmetric by construction. Between steps it is held as its
- * Cholesky factor L, and a prediction forms (F L)(F L)' + Q, which no rounding can make negative.
+ * moving errors may come constant ones, whose rows of F and Q cost nothing. Only the lower triangle
+ * of P is kept, so it is symmetric by construction. Between steps it is held as its Cholesky factor
+ * L, and a prediction forms (F L)(F L)' + Q, which no rounding can make negative.
  *
  * A step goes: predict, then any number of rounds of (weigh and absorb each measurement, commit),
  * then factor. */
@@ -83,15 +83,16 @@ void covariance_absorb(struct covariance *covariance, struct innovation innovati
 /* Ends a round: lowers P, and moves the round's correction of the estimate to `correction`. */
 void covariance_commit(struct covariance *covariance, lane *correction);
 
-/* Between rounds, in the chosen lanes: the three errors e from `first` on become T e, where the
- * columns of T are `axes`. */
-void covariance_transform(struct covariance *covariance, int first, frame axes, lane_mask chosen);
+/* Between rounds, in the chosen lanes: the three errors e from `first` on become o + T (e - o),
+ * where o are the three from `origin` on and the columns of T are `axes`. */
+void covariance_transform(struct covariance *covariance, int first, int origin, frame axes,
+                          lane_mask chosen);
 
 void covariance_factor(struct covariance *covariance);
 
 /* Once factored: h L, so that the covariance of two rows of H is the dot product of theirs. */
 void covariance_whiten(const struct covariance *covariance, const struct slope *slope, lane *row);
 
-/* Once factored: e' P^-1 e over the rank of P, for the moving errors alone. The vector is used up.
+/* Once factored: e' P^-1 e over the rank of P, of the moving errors alone. The vector is used up.
  */
 lane covariance_nees(const struct covariance *covariance, lane *error);

@@ -276,18 +276,9 @@ void covariance_commit(struct covariance *covariance, lane *correction)
     covariance->absorbed = 0;
 }
 
-LANE_INLINE void transform_three(lane *values, ptrdiff_t stride, frame axes, lane_mask chosen)
-{
-    vec3 before = {values[0], values[stride], values[2 * stride]};
-    vec3 after = vec3_select(chosen, frame_to_world(axes, before), before);
-    values[0] = after.x;
-    values[stride] = after.y;
-    values[2 * stride] = after.z;
-}
-
-/* The three rows and columns are first made whole. Nothing else reads the tiles above the diagonal.
+/* Copies three rows and columns of P into the tiles above its diagonal, which nothing else reads.
  */
-void covariance_transform(struct covariance *covariance, int first, frame axes, lane_mask chosen)
+static void mirror_three(struct covariance *covariance, int first, lane_mask chosen)
 {
     int size = covariance->size;
     lane *matrix = covariance->matrix;
@@ -298,10 +289,31 @@ void covariance_transform(struct covariance *covariance, int first, frame axes, 
             matrix[upper] = lane_select(chosen, matrix[lower], matrix[upper]);
         }
     }
-    for (int column = 0; column < size; column++)
-        transform_three(matrix + column * size + first, 1, axes, chosen);
-    for (int row = 0; row < size; row++)
-        transform_three(matrix + first * size + row, size, axes, chosen);
+}
+
+LANE_INLINE void transform_three(lane *values, const lane *origin, ptrdiff_t stride, frame axes,
+                                 lane_mask chosen)
+{
+    vec3 before = {values[0], values[stride], values[2 * stride]};
+    vec3 base = {origin[0], origin[stride], origin[2 * stride]};
+    vec3 after =
+        vec3_select(chosen, vec3_add(base, frame_to_world(axes, vec3_sub(before, base))), before);
+    values[0] = after.x;
+    values[stride] = after.y;
+    values[2 * stride] = after.z;
+}
+
+void covariance_transform(struct covariance *covariance, int first, int origin, frame axes,
+                          lane_mask chosen)
+{
+    int size = covariance->size;
+    lane *matrix = covariance->matrix;
+    mirror_three(covariance, first, chosen);
+    mirror_three(covariance, origin, chosen);
+    for (lane *column = matrix; column < matrix + size * size; column += size)
+        transform_three(column + first, column + origin, 1, axes, chosen);
+    for (lane *row = matrix; row < matrix + size; row++)
+        transform_three(row + first * size, row + origin * size, size, axes, chosen);
 }
 
 /* Cholesky's method within a diagonal tile, whose upper part becomes zero. */

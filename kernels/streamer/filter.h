@@ -12,8 +12,7 @@ struct filter_design {
     struct tow_model model;
     struct disturbance disturbance;
     lane initial_sigma[ERROR_LIMIT];
-    int biases; /* how many it estimates: none, or up to SPARKER_BIAS(the sparkers that it will
-                   hear) */
+    int biases; /* how many it estimates: 0, or SPARKER_BIAS(the number of sparkers) */
     lane bias_sigma[BIAS_LIMIT];
     lane shear_decay; /* over one step */
     lane noise[SENSOR_COUNT];

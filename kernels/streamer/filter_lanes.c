@@ -89,7 +89,8 @@ static struct innovation weigh(struct filter *filter, enum sensor sensor, const 
 /* Ranges fix a sparker's distance far better than its bearing, which leaves it on a thin, curved
  * shell. So its errors are polar, around the streamer's middle: `change` is bent along that shell,
  * and the covariance turns with the line of sight. Left unturned, it would take each new line of
- * sight for a second view, and grow sure of a bearing that nothing has shown. */
+ * sight for a second view, and grow sure of a bearing that nothing has shown. It turns about the
+ * tow's own error, since no range shows a shift of both together. */
 static void move_sparker(struct filter *filter, int sparker, lane *change, lane_mask corrected)
 {
     vec3 sight = filter->sight[sparker];
@@ -109,7 +110,7 @@ static void move_sparker(struct filter *filter, int sparker, lane *change, lane_
         axes[axis] = vec3_add_scaled(vec3_scale(to, along), across, 1 + outward / distance);
     }
     covariance_transform(filter->covariance, filter->covariance->moving + SPARKER_BIAS(sparker),
-                         (frame){axes[0], axes[1], axes[2]}, corrected);
+                         ERROR_POSITION, (frame){axes[0], axes[1], axes[2]}, corrected);
 }
 
 static void end_round(struct filter *filter, lane_mask corrected)
@@ -260,6 +261,12 @@ static vec3 hydrophone_velocity(const struct filter *filter, int hydrophone)
     return vec3_add(velocity, estimate->current);
 }
 
+LANE_INLINE vec3 sparker_estimate(const struct filter *filter, int sparker,
+                                  const struct range_reading *reading)
+{
+    return vec3_add(reading->source, vec3_load(filter->bias + SPARKER_BIAS(sparker)));
+}
+
 /* The range that a reading should have, and how that varies with each error. */
 static lane predict_range(const struct filter *filter, int sparker,
                           const struct range_reading *reading, vec3 hydrophone, struct slope *slope)
@@ -267,8 +274,7 @@ static lane predict_range(const struct filter *filter, int sparker,
     if (reading->delay != 0)
         hydrophone = vec3_add_scaled(hydrophone, hydrophone_velocity(filter, reading->hydrophone),
                                      lane_of(reading->delay));
-    vec3 source = vec3_add(reading->source, vec3_load(filter->bias + SPARKER_BIAS(sparker)));
-    vec3 offset = vec3_sub(hydrophone, source);
+    vec3 offset = vec3_sub(hydrophone, sparker_estimate(filter, sparker, reading));
     lane distance = lane_max(vec3_norm(offset), LEAST_RANGE);
     lane scale = range_scale(filter->bias);
     vec3 outward = vec3_scale(offset, scale / distance);
@@ -314,8 +320,7 @@ void filter_range(struct filter *filter, const struct shot *shot)
                       measure_range(filter, shot->sparker, reading, joints[reading->hydrophone]));
     }
     int links = filter->design.model.links;
-    vec3 source =
-        vec3_add(shot->reading[0].source, vec3_load(filter->bias + SPARKER_BIAS(shot->sparker)));
+    vec3 source = sparker_estimate(filter, shot->sparker, &shot->reading[0]);
     vec3 middle = vec3_scale(vec3_add(joints[1], joints[links]), lane_of(0.5));
     filter->sight[shot->sparker] =
         vec3_select(any, vec3_sub(source, middle), filter->sight[shot->sparker]);

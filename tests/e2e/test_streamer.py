@@ -158,8 +158,8 @@ def test_biases_that_stay_hidden_widen_the_sigma_and_the_bound(tmp_path):
 jacobian_frequency = 1\nestimate_biases = on\nbound = on\nsound_speed_error = normal(0, 20)
 trigger_delay = normal(0, 0.3)\ncompass_bias = normal(0, 1.5)
 [case plain]
-[case usbl]\nusbl_bias = 0.5
-[case sparker]\nsparker_position_error = 2\nsparker1_y = 10""")
+[case sparker]\nsparker_position_error = 2\nsparker1_y = 10
+[case both]\nusbl_bias = 0.5\nsparker_position_error = 2\nsparker1_y = 5""")
     assert ((0.8 < result.nees_mean) & (result.nees_mean < 1.3)).all()
     sigma = rms(result.tail_sigma)
     assert (sigma[1:] > 1.15 * sigma[0]).all()

@@ -89,10 +89,11 @@ static void measure_both(struct covariance *covariance, square p, stream *source
         expect_equal(correction[i], plain[i]);
 }
 
-/* Three errors that lie across two tiles. */
+/* Three errors about three others, both lying across two tiles. */
 static void transform_both(struct covariance *covariance, square p, stream *source)
 {
     const int first = MOVING + 2;
+    const int origin = LEAD - 1;
     lane_mask chosen = lane_less(stream_uniform(source), 0.7);
     square f;
     set_identity(f);
@@ -102,10 +103,11 @@ static void transform_both(struct covariance *covariance, square p, stream *sour
         for (int i = 0; i < 3; i++) {
             column[i] = stream_normal(source);
             f[first + i][first + j] = lane_select(chosen, column[i], f[first + i][first + j]);
+            f[first + i][origin + j] = (double)(i == j) - f[first + i][first + j];
         }
         axes[j] = (vec3){column[0], column[1], column[2]};
     }
-    covariance_transform(covariance, first, (frame){axes[0], axes[1], axes[2]}, chosen);
+    covariance_transform(covariance, first, origin, (frame){axes[0], axes[1], axes[2]}, chosen);
     transform_plainly(f, p);
 }
 
