@@ -34,7 +34,9 @@ bool cases_name(struct builder *builder, const struct sheet **found)
     struct entries *entries = &builder->entries;
     const struct entry *entry =
         entries_find(entries, SECTION_EXPERIMENT, setting_names[SETTING_CASES]);
-    const char *path = entry ? text_unquote(pool_print(builder->pool, "%s", entry->value)) : "none";
+    if (!entry)
+        return true;
+    const char *path = text_unquote(pool_print(builder->pool, "%s", entry->value));
     if (text_same(path, "none"))
         return true;
     if (!sheet_fetch(builder->input, "cases", path, found, builder->error))
@@ -54,6 +56,11 @@ bool cases_name(struct builder *builder, const struct sheet **found)
         names[first + row] = labels && *labels->cells[row]
                                  ? labels->cells[row]
                                  : pool_print(builder->pool, "%d", row + 1);
+    const char *last = names[first + sheet->rows - 1];
+    if (builder->input->on_disk &&
+        words_find(WORDS("total", "totals", "sum", "average"), last) >= 0)
+        notice("%s:%d: '%s' is taken for a case; if it sums up the others, start its line with #",
+               sheet->path, sheet->lines[sheet->rows - 1], last);
     entries->case_names = names;
     entries->case_count += sheet->rows;
     return check_names_differ(builder, sheet, first);
@@ -99,12 +106,7 @@ static const char *value_in(const struct sheet_column *column, int row, const ch
     const char *cell = isnan(column->numbers[row])
                            ? column->cells[row]
                            : pool_print(pool, "%s", NUMBER_TEXT(column->numbers[row]));
-    const char *const no_names[] = {NULL};
-    bool is_plain = value_form_of(cell, pool) >= 0 || !formula_is_likely(cell, no_names);
-    char last = cell[strlen(cell) - 1];
-    return *unit && is_plain && (text_is_digit(last) || last == ')')
-               ? pool_print(pool, "%s %s", cell, unit)
-               : cell;
+    return value_with_unit(cell, unit, pool);
 }
 
 bool cases_fill(struct builder *builder, const struct sheet *sheet)

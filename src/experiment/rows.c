@@ -47,11 +47,13 @@ static bool find_rows(struct builder *builder, int variable, const char *text,
 static const char *take_categories(const struct sheet *sheet, const struct sheet_column *column,
                                    const char **categories, double *values, struct pool *pool)
 {
+    const char **spellings = pool_allocate(pool, CATEGORY_LIMIT, sizeof(char *));
     for (int row = 0; row < sheet->rows; row++) {
-        const char *name = sheet_name_of(column->cells[row], pool);
+        const char *cell = column->cells[row];
+        const char *name = sheet_name_of(cell, pool);
         int count = words_count(categories);
         int found = words_find(categories, name);
-        if (!*name || (cell_is_blank(column->cells[row]) && !text_same(name, "none"))) {
+        if (cell_is_blank(cell) && !text_same(name, "none")) {
             values[row] = NAN;
             continue;
         }
@@ -60,6 +62,14 @@ static const char *take_categories(const struct sheet *sheet, const struct sheet
                               CATEGORY_LIMIT, sheet->path);
         if (found < 0)
             categories[found = count] = name;
+        if (!*name || (spellings[found] && !text_same(spellings[found], cell)))
+            return pool_print(pool,
+                              "has '%.60s' at %s:%d, which gives %s; a category is named by its "
+                              "letters, from a to z, and digits, so respell it",
+                              cell, sheet->path, sheet->lines[row],
+                              *name ? pool_print(pool, "the same name as '%.60s'", spellings[found])
+                                    : "no name");
+        spellings[found] = cell;
         values[row] = found;
     }
     return NULL;

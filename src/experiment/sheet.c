@@ -122,6 +122,11 @@ static bool read_row(void *context, const struct csv_row *row)
                 scan->error,
                 "the row has more cells than the header's %d; quote a cell that holds a '%c'",
                 sheet->column_count, row->delimiter);
+    if (row->count == 1 && sheet->column_count > 1)
+        return refuse(scan->error,
+                      "the row has one cell, and the header %d; start a note with #, or give a row "
+                      "all its '%c'",
+                      sheet->column_count, row->delimiter);
     if (scan->skips_totals && totals_skip(&scan->totals, &scan->summed, row))
         return true;
     if (sheet->rows++ == TABLE_ROW_LIMIT)

@@ -260,6 +260,26 @@ int value_form_of(const char *text, struct pool *pool)
     return is_call ? words_find(value_forms(pool), pool_copy(pool, text, length)) : -1;
 }
 
+const char *value_unit_in(const char *text, struct pool *pool)
+{
+    double number;
+    const char *end = text;
+    if (value_form_of(text, pool) >= 0)
+        end = strchr(text, ')') ? strchr(text, ')') + 1 : NULL;
+    else
+        for (const char *item = text; item; item = end && *end == ',' ? end + 1 : NULL) {
+            end = text_number(item + strspn(item, " \t"), &number);
+            end = end ? end + strspn(end, " \t") : NULL;
+        }
+    return end ? end + strspn(end, " \t") : NULL;
+}
+
+const char *value_with_unit(const char *text, const char *unit, struct pool *pool)
+{
+    const char *own = value_unit_in(text, pool);
+    return *unit && own && !*own ? pool_print(pool, "%s %s", text, unit) : text;
+}
+
 static bool parse_call(struct parser *parser, const char *name, char *arguments)
 {
     const char *const *forms = value_forms(parser->pool);

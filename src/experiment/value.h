@@ -43,6 +43,11 @@ enum { FORM_SWEEP, FORM_LINSPACE, FORM_GEOMSPACE, FIRST_FAMILY };
 /* Which of them the text starts with, before a bracket; or -1. */
 int value_form_of(const char *text, struct pool *pool);
 
+/* What follows the numbers, sweep or distribution that the text starts with, or NULL if it starts
+ * otherwise; and the text with a unit there, if nothing follows. */
+const char *value_unit_in(const char *text, struct pool *pool);
+const char *value_with_unit(const char *text, const char *unit, struct pool *pool);
+
 /* Whether a number lies in a numeric field's range; and whether it is valid, with the cause. */
 static inline bool field_holds(const struct parameter *field, double number)
 {

@@ -159,6 +159,18 @@ static bool declare_categories(struct builder *builder, int variable)
     return true;
 }
 
+/* As in `10 m / t`, which UDUNITS would take for metres a tonne. */
+static bool is_arithmetic_on_a_name(struct builder *builder, const char *unit)
+{
+    if (!strchr(unit, '*') && !strstr(unit, " /") && !strstr(unit, "/ ") && !strstr(unit, " -"))
+        return false;
+    char *rest = pool_print(builder->pool, "%s", unit);
+    for (const char *word; (word = strsep(&rest, " */-^()"));)
+        if (words_find(builder->experiment->scope.names, word) >= 0)
+            return true;
+    return false;
+}
+
 /* A number, list, sweep or distribution has its unit at its end. False for anything else. */
 static bool declare_numbers(struct builder *builder, int variable)
 {
@@ -166,16 +178,12 @@ static bool declare_numbers(struct builder *builder, int variable)
     const char *text = builder->declarations[variable]->value;
     bool is_form = value_form_of(text, builder->pool) >= 0;
     const char *comma = is_form ? NULL : strrchr(text, ',');
-    double number;
-    const char *end =
-        is_form ? strchr(text, ')')
-                : text_number(text_trim(pool_print(builder->pool, "%s", comma ? comma + 1 : text)),
-                              &number);
+    const char *written = value_unit_in(text, builder->pool);
     struct unit unit;
     struct value value;
     struct parameter tried = *field;
-    if (!end || !unit_as_written(text_trim(pool_print(builder->pool, "%s", end + is_form)),
-                                 builder->pool, &unit, builder->error))
+    if (!written || is_arithmetic_on_a_name(builder, written) ||
+        !unit_as_written(written, builder->pool, &unit, builder->error))
         return false;
     tried.unit = unit.name;
     tried.type = comma ? FIELD_LIST : FIELD_REAL;

@@ -2,6 +2,7 @@
  *
  * A value stays in its own unit for as long as it can: a product only multiplies the units, and a
  * written number moves to the unit of what it meets. So `x == 0.3 mV` is exact. */
+#include "src/base/text.h"
 #include "src/formula/binder.h"
 
 const char *binder_describe(const struct binder *binder, const struct formula_type *type)
@@ -36,20 +37,33 @@ static bool is_single_name(const struct node *node)
     return node->symbol >= 0;
 }
 
-/* Lets a bare number take the unit of a single name, and 0 take any that has a true zero. */
-static void lend_unit(struct term *number, const struct term *other)
+static bool is_comparison(const struct node *node)
 {
-    if (node_is_bare_number(number->node) &&
-        (is_single_name(other->node) ||
-         (number->node->number == 0 && other->type.unit.offset == 0)))
-        number->type.unit = other->type.unit;
+    return node->operation >= OP_AT_MOST && node->operation <= OP_UNEQUAL;
+}
+
+/* Lets a bare number take the unit of a single name, and 0 take any that has a true zero. But the
+ * 1 of `1 + error` is hardly 1 %, and the 5 of `error + 5` hardly 500 %. */
+static bool lend_unit(struct binder *binder, const struct node *user, struct term *number,
+                      const struct term *other)
+{
+    const struct unit *unit = &other->type.unit;
+    double value = number->node->number;
+    if (!node_is_bare_number(number->node) ||
+        !(is_single_name(other->node) || (value == 0 && unit->offset == 0)))
+        return true;
+    number->type.unit = *unit;
+    return value == 0 || !unit_is_pure(unit) || unit->scale == 1 || is_comparison(user) ||
+           blame(binder, number->node,
+                 "%s is in %s, so this could be %g %s or %g %s; write the one that you mean",
+                 other->node->text, unit->name, value, unit->name, value / unit->scale, unit->name);
 }
 
 static bool check_alike(struct binder *binder, const struct node *node, struct term *a,
                         struct term *b)
 {
-    lend_unit(a, b);
-    lend_unit(b, a);
+    if (!lend_unit(binder, node, a, b) || !lend_unit(binder, node, b, a))
+        return false;
     if (unit_is_like(&a->type.unit, &b->type.unit))
         return true;
     const struct term *pure = unit_is_pure(&a->type.unit)   ? a
@@ -71,6 +85,11 @@ bool terms_unify(struct binder *binder, const struct node *node, struct term *a,
 {
     if (!check_alike(binder, node, a, b))
         return false;
+    if ((a->type.is_difference && b->type.unit.offset != 0) ||
+        (b->type.is_difference && a->type.unit.offset != 0))
+        return blame(binder, node,
+                     "one side is a difference of temperatures, and the other a temperature; write "
+                     "a difference in K");
     if (a->node->operation == OP_NUMBER && b->node->operation != OP_NUMBER)
         term_move_to(a, &b->type.unit);
     else
@@ -87,11 +106,16 @@ static bool bind_sum(struct binder *binder, struct term *sum, struct term *a, st
     bool b_is_level = b->type.unit.offset != 0;
     bool has_number = a->node->operation == OP_NUMBER || b->node->operation == OP_NUMBER;
     bool subtracts = sum->node->operation == OP_SUBTRACT;
+    if (a_is_level && b_is_level && subtracts && b->node->operation == OP_NUMBER && *b->node->text)
+        return blame(binder, b->node,
+                     "this could be a temperature or a difference; write a difference in K, or "
+                     "name the temperature under [variables]");
     if (a_is_level && b_is_level && subtracts && b->node->operation != OP_NUMBER) {
         term_move_to(b, &a->type.unit);
         sum->type.unit = a->type.unit;
         sum->type.unit.offset = 0;
         sum->type.unit.name = NULL;
+        sum->type.is_difference = true;
         return true;
     }
     if ((a_is_level && b_is_level && (!has_number || a->type.unit.scale != b->type.unit.scale)) ||
@@ -121,6 +145,35 @@ static bool bind_product(struct binder *binder, struct term *product, const stru
         return blame(binder, product->node, "%s and %s cannot be multiplied", a->other, b->other);
     return (unit->scale > 1e-200 && unit->scale < 1e200) ||
            blame(binder, product->node, "the power of its unit is too high");
+}
+
+enum { FACTOR_PI = 1, FACTOR_DEGREES = 2, FACTOR_UNIT = 4 };
+
+static int written_factors(const struct node *node)
+{
+    if (node->operation == OP_MULTIPLY || node->operation == OP_DIVIDE)
+        return written_factors(node->arguments[0]) | written_factors(node->arguments[1]);
+    if (node_is_bare_number(node))
+        return node->number == 180 || node->number == 360 ? FACTOR_DEGREES : 0;
+    return node->operation != OP_NUMBER ? 0 : text_same(node->text, "pi") ? FACTOR_PI : FACTOR_UNIT;
+}
+
+/* `bearing * pi / 180` is still in the unit of `bearing`, and would be converted a second time. */
+static bool check_converted_once(struct binder *binder, const struct term *product)
+{
+    return product->type.unit.powers[POWER_ANGLE] == 0 ||
+           written_factors(product->node) != (FACTOR_PI | FACTOR_DEGREES) ||
+           blame(binder, product->node,
+                 "this angle has a unit, and is converted wherever that is needed; leave out the "
+                 "factor between degrees and radians");
+}
+
+static void mark_as_radians(struct node *node)
+{
+    node->as_radians = true;
+    if (node->operation == OP_ADD || node->operation == OP_SUBTRACT || node->operation == OP_NEGATE)
+        for (int i = 0; i < operations[node->operation].arity; i++)
+            mark_as_radians(node->arguments[i]);
 }
 
 static bool make_pure(struct binder *binder, const struct node *user, struct term *term)
@@ -165,7 +218,8 @@ bool bind_arithmetic(struct binder *binder, struct term *term, struct term *a, s
     case OP_MULTIPLY:
     case OP_DIVIDE:
         return bind_product(binder, term, &a->type.unit, &b->type.unit,
-                            node->operation == OP_DIVIDE ? -1 : 1);
+                            node->operation == OP_DIVIDE ? -1 : 1) &&
+               check_converted_once(binder, term);
     case OP_POWER:
         return bind_power(binder, term, a, b);
     case OP_SQRT:
@@ -188,11 +242,13 @@ bool bind_arithmetic(struct binder *binder, struct term *term, struct term *a, s
     case OP_COS:
     case OP_TAN:
         term->type.has_pi = false;
+        if (unit_is_pure(&a->type.unit)) {
+            mark_as_radians(a->node);
+            return make_pure(binder, node, a);
+        }
         if (!unit_is_like(&a->type.unit, &RADIAN))
-            return unit_is_pure(&a->type.unit) ? make_pure(binder, node, a)
-                                               : blame(binder, node, "%s needs an angle, not %s",
-                                                       operations[node->operation].spelling,
-                                                       binder_describe(binder, &a->type));
+            return blame(binder, node, "%s needs an angle, not %s",
+                         operations[node->operation].spelling, binder_describe(binder, &a->type));
         term_move_to(a, &RADIAN);
         return true;
     case OP_ASIN:

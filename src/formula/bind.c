@@ -138,7 +138,10 @@ static bool refuse_unknown(struct binder *binder, const struct node *node,
                        : categories ? categories
                                     : binder->scope->names) &&
         !*choices && !categories)
-        error_append(error, "; give it a value under [variables]");
+        error_append(
+            error,
+            dot ? "; only a variable that is row(FILE) has columns, and only a case can fix its row"
+                : "; give it a value under [variables]");
     return formula_blame(binder->formula, node->position, error);
 }
 
@@ -210,7 +213,11 @@ static bool bind(struct binder *binder, struct term *term, const char *const *ca
                (need_condition(binder, &a) && (!b.node || need_condition(binder, &b)));
     }
     term->type.has_pi = a.type.has_pi || b.type.has_pi;
-    return bind_arithmetic(binder, term, &a, &b);
+    if (!bind_arithmetic(binder, term, &a, &b))
+        return false;
+    term->type.is_difference |=
+        (a.type.is_difference || b.type.is_difference) && term->type.unit.offset == 0;
+    return true;
 }
 
 /* As in if(wind > 10, rough, calm): if no branch is anything else, they are new categories. */
@@ -253,6 +260,7 @@ bool formula_convert(struct formula *formula, const struct formula_type *type, s
     struct term wanted = {NULL, *type};
     const struct unit *unit = &term.type.unit;
     const char *gives = binder_describe(&binder, &term.type);
+    bool is_plain_number = unit_is_pure(unit) && unit->scale == 1 && unit->name; /* no ratio */
     formula->type = *type;
     if (is_category(&wanted) && is_category(&term))
         return recode(&binder, &term, type->categories, true);
@@ -260,7 +268,7 @@ bool formula_convert(struct formula *formula, const struct formula_type *type, s
         (type->is_condition && !term.type.is_condition))
         return blame(&binder, term.node, "this gives %s, where %s is needed", gives,
                      binder_describe(&binder, type));
-    if (unit_is_like(unit, &type->unit) && !(unit_is_pure(unit) && unit->scale == 1))
+    if (unit_is_like(unit, &type->unit) && !is_plain_number)
         term_move_to(&term, &type->unit);
     else if (!unit_is_pure(unit))
         return blame(&binder, term.node, "this gives %s, where %s is needed%s", gives,
@@ -268,11 +276,13 @@ bool formula_convert(struct formula *formula, const struct formula_type *type, s
                      term.type.has_pi
                          ? "; a unit belongs to the number before it, so write pi / 4 * 1 rad"
                          : "");
-    else if (term.type.has_pi && unit_is_like(&type->unit, &RADIAN) && type->unit.scale != 1)
+    else if (term.type.has_pi && type->unit.powers[POWER_ANGLE] == 1 && type->unit.scale != 1)
         return blame(&binder, term.node,
                      "with pi in it, this looks like radians, but would be taken in %s; multiply "
-                     "it by 1 rad or by 1 deg",
-                     type->unit.name);
+                     "it by 1 rad or by 1 deg%s",
+                     type->unit.name,
+                     unit_is_like(&type->unit, &RADIAN) ? ""
+                                                        : ", and give it the rest of its unit");
     else
         term_move_to(&term, &PURE_NUMBER);
     return true;

@@ -36,6 +36,11 @@ LANE_INLINE lane_mask is_present(lane x)
     return lane_equal(x, x);
 }
 
+LANE_INLINE lane_mask has_value(lane x)
+{
+    return lane_less_equal(lane_abs(x), OUTPUT_LIMIT);
+}
+
 LANE_INLINE lane if_present(lane a, lane b, lane result)
 {
     return lane_select(mask_and(is_present(a), is_present(b)), result, (double)NAN);
@@ -134,7 +139,7 @@ static void apply_to_one(const struct chunk *chunk, enum operation operation, un
     case OP_ATAN:
         EACH_LANE(out, lane_atan(a));
     default:
-        EACH_LANE(out, lane_select(is_present(a), 0.0, 1.0));
+        EACH_LANE(out, lane_select(has_value(a), 0.0, 1.0));
     }
 }
 
@@ -237,14 +242,13 @@ static void evaluate(const struct chunk *chunk, const struct node *node, union c
 void LANE_NAME(formula_evaluate)(const struct formula *formula, struct operands operands,
                                  size_t count, double *results)
 {
+    union column out = {0};
     for (struct chunk chunk = {operands}; chunk.first < count; chunk.first += CHUNK) {
-        union column out;
         chunk.count = count - chunk.first < CHUNK ? (int)(count - chunk.first) : CHUNK;
         chunk.lanes = (chunk.count + LANE_WIDTH - 1) / LANE_WIDTH;
         evaluate(&chunk, formula->root, &out);
         for (int i = 0; i < chunk.lanes; i++) /* the sum turns -0 into 0 */
-            out.lanes[i] = lane_select(lane_less_equal(lane_abs(out.lanes[i]), OUTPUT_LIMIT),
-                                       out.lanes[i] + 0.0, (double)NAN);
+            out.lanes[i] = lane_select(has_value(out.lanes[i]), out.lanes[i] + 0.0, (double)NAN);
         memcpy(results + chunk.first, out.values, chunk.count * sizeof(double));
     }
 }

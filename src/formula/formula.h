@@ -12,6 +12,7 @@ struct formula_type {
     const char *const *categories; /* or NULL; a value is an index into them */
     bool is_condition;             /* 0 or 1 */
     bool has_pi;                   /* a pure number that was likely meant as radians */
+    bool is_difference;            /* of two temperatures, and so in no scale with an offset */
 };
 
 struct symbol {
@@ -32,6 +33,7 @@ struct mention {
     int needs;   /* the symbol that must have a value first: itself, or a column's variable */
     int element; /* from 1; 0 if none is picked */
     int position;
+    bool as_radians; /* it has no unit, and is taken for an angle */
 };
 
 struct formula {

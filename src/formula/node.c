@@ -19,9 +19,10 @@ static void find_mentions(const struct node *node, const char *const *names, str
 {
     if (node->symbol >= 0) {
         int needs = words_find(names, pool_copy(pool, node->text, strcspn(node->text, ".")));
-        buffer_append(mentions,
-                      &(struct mention){node->symbol, needs, node->element, node->position},
-                      sizeof(struct mention));
+        buffer_append(
+            mentions,
+            &(struct mention){node->symbol, needs, node->element, node->position, node->as_radians},
+            sizeof(struct mention));
     }
     for (int i = 0; i < operations[node->operation].arity; i++)
         find_mentions(node->arguments[i], names, pool, mentions);

@@ -96,7 +96,12 @@ static bool take_unit(struct parser *parser, struct node *number)
     }
     number->text = pool_copy(parser->pool, parser->at, end - parser->at);
     parser->at = end;
-    return true;
+    int position = position_of(parser);
+    return !*number->text || *parser->at != '^' ||
+           refuse_at(parser->formula, position, parser->error,
+                     "this could be a power of the unit or of the number too; write 2 m^2 for the "
+                     "one, with a whole "
+                     "power, and (2 m)^2 for the other");
 }
 
 static struct node *parse_or(struct parser *parser);

@@ -135,7 +135,8 @@ static bool check_written(const char *written, struct error *error)
 /* For capitals that make no sense as they stand, as in "KNOT". */
 static const char *lower_case(const char *written, char lower[UNIT_LENGTH_LIMIT + 1])
 {
-    for (size_t i = 0; i <= strlen(written); i++)
+    memset(lower, 0, UNIT_LENGTH_LIMIT + 1);
+    for (size_t i = 0; written[i]; i++)
         lower[i] = (char)tolower((unsigned char)written[i]);
     return lower;
 }

@@ -93,7 +93,8 @@ def test_missing_values_and_failed_runs(tmp_path, probe):
         either = sometimes > 1 or x >= 0
         both = sometimes > 1 and x < 0
         undecided = sometimes > 1 and x >= 0
-        endless = 1 / (x - x)""")
+        endless = 1 / (x - x)
+        told = missing(1 / (x - x))""")
     data = run(path, tmp_path / "r.nc", *probe)
     good = data.isel(run=data.status.values == 0)
     absent = good.sometimes.isnull()
@@ -102,7 +103,7 @@ def test_missing_values_and_failed_runs(tmp_path, probe):
     assert (good.guarded == good.sometimes.fillna(0)).all()
     assert (good.either == 1).all() and (good.both == 0).all()
     assert (good.undecided.isnull() == absent).all() and good.endless.isnull().all()
-    assert data.absent_count == good.sizes["run"]
+    assert (good.told == 1).all() and data.absent_count == good.sizes["run"]
 
 
 def test_a_rare_value_out_of_range_is_an_invalid_draw(tmp_path, probe):
@@ -202,6 +203,14 @@ def test_a_campaign_resumes_whatever_its_layout_but_not_with_another_formula(tmp
     ("speed = start_gap * 2", 6, ["this gives m, where m/s is needed"]),
     ("wall_angle = pi / 4", 6, ["looks like radians", "multiply it by 1 rad"]),
     ("wall_angle = a\n[variables]\na = pi / 4", 6, ["looks like radians"]),
+    ("wall_angle = atan2(1, 2) * 180 / pi", 6, ["leave out the factor"]),
+    ("speed = cos(pi / 180 * wall_angle)", 6, ["leave out the factor"]),
+    ("speed = 0.2 * (1 + e)\n[variables]\ne = 5 %", 6, ["could be 1 percent or 100 percent"]),
+    ("start_gap = 2 m^0.5 * 2 m^0.5", 6, ["a power of the unit or of the number"]),
+    ("[outputs]\nx = water_temperature - 15 degC", 7, ["a temperature or a difference"]),
+    ("[outputs]\nx = abs(water_temperature - t) > 2 degC\n[variables]\nt = 15 degC", 7,
+     ["write a difference in K"]),
+    ("speed = day.current\n[variables]\nday = 2", 6, ["only a variable that is row(FILE)"]),
     ("start_gap = speed * 1 s + 1", 6, ["give the number a unit"]),
     ("speed = 2 m/day * 3\n[variables]\nday = 1", 6, ["'day' is a name here", "spaces round"]),
     ("speed = 2 * uniform(0, 1)", 6, ["give it a name under [variables]"]),
@@ -254,6 +263,40 @@ def test_formulas_at_their_limits_are_evaluated(tmp_path):
 def test_a_variable_that_changes_nothing_is_pointed_out(tmp_path):
     path = experiment(tmp_path, "ishigami", 9, "[variables]\nwind = uniform(0, 1)")
     assert ":7: no formula names wind" in shoal("check", path).stderr
+
+
+def test_what_could_be_taken_for_a_unit_or_a_percentage(tmp_path):
+    data = campaign(tmp_path, "ishigami", 1, """
+        [variables]
+        t = 4 s
+        pace = 10 m / t
+        share = 50 %
+        turn = 90 deg
+        [outputs]
+        small = share < 30
+        rest = 100 % - share
+        across = sin(turn * pi / 180 deg) * cos(t / 1 s * 15 * pi / 180)
+        [case written]
+        share = 2 * 10
+        [case ratio]
+        share = t / 16 s""")
+    assert (data.pace, data.pace.units) == (2.5, "m/s") and list(data.share) == [20, 25]
+    assert data.small.all() and np.allclose(data.rest.squeeze(), [0.8, 0.75])
+    assert np.allclose(data.across, 0.5)
+
+
+@pytest.mark.parametrize("text, remark", [
+    ("target_x = 9 m * cos(b)\n[variables]\nb = uniform(0, 360)", ":6: b has no unit, and is "
+     "taken in radians; if it is in degrees"),
+    ("[outputs]\nx = sin(day.to - 1)", ":7: day.to has no unit, and is taken in radians"),
+    ("current_speed = day.current_cm_s", "is taken in m/s; if it is in cm/s"),
+    ("target_x = 9 m * cos(b) * sin(day.to * 1 deg)\ncurrent_speed = day.current_cm_s / 100\n"
+     "[variables]\nb = uniform(0, 6.3)", None)])
+def test_a_unit_that_was_likely_left_out_is_pointed_out(text, remark, tmp_path):
+    (tmp_path / "t.csv").write_text("to,current_cm_s\n10,3\n200,4\n")
+    path = experiment(tmp_path, "transit", 9, f"{text}\n[variables]\nday = row(t.csv)")
+    said = shoal("check", path).stderr
+    assert remark in said if remark else "no unit" not in said
 
 
 UNITS = {  # by powers of length, time and angle; each with its size in SI
@@ -356,6 +399,7 @@ def test_random_formulas_in_random_units_agree_with_numpy(seed, tmp_path):
     data = run(path, tmp_path / "r.nc")
     for name, (text, values, degrees) in formulas.items():
         expected = values(data) * degrees
-        assert np.allclose(data[name], expected, rtol=1e-9, atol=1e-12 * max(abs(expected))), text
+        rounding = 1e-12 * np.max(abs(expected))
+        assert np.allclose(data[name], expected, rtol=1e-9, atol=rounding), text
     for isa in isas()[:-1]:
         assert_same(data, run(path, tmp_path / "r.nc", env={"SHOAL_ISA": isa}))

@@ -109,6 +109,9 @@ def test_a_spreadsheet_of_days_with_units_text_and_gaps(tmp_path):
     ("current,current\n1,2\n", "day.current", "more than one column"),
     ("1,2\n3,4\n", "day", "found no header"),
     ("current\n0,3\n0,4\n", "day.current", "found no header"),
+    ("grade\nA+\nA-\n", "day.grade", "'A-' at t.csv:3, which gives the same name as 'A+'"),
+    ("sea\n\u51ea\n", "day.sea", "gives no name"),
+    ("date,current\nMay,1\nSource: a buoy\n", "day.current", "t.csv:3: the row has one cell"),
     ("current\n", "day.current", "no rows"),
     ("current,wind\n1,2\n,3\n", "day.current", "names one that is missing"),
 ])
@@ -141,6 +144,12 @@ def test_cases_from_a_table_are_those_of_sections(tmp_path):
     refusal = shoal("check", path, "--set", "baseline=1", status=2)
     assert "designs.csv:3: speed = 9" in refusal.stderr
     shoal("replay", tmp_path / "r.nc", "--at", "case=slow", "--run", 0, "-o", tmp_path / "t.nc")
+
+
+def test_a_total_among_cases_is_pointed_out(tmp_path):
+    (tmp_path / "t.csv").write_text("case,a\none,1\ntwo,2\nTotal,3\n")
+    path = experiment(tmp_path, "ishigami", 2, settings="cases = t.csv")
+    assert "t.csv:4: 'Total' is taken for a case" in shoal("check", path).stderr
 
 
 def test_ten_thousand_cases(tmp_path):
