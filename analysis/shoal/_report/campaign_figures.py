@@ -1,5 +1,6 @@
 """Chooses a campaign's figures from the shape of its file, and from its study."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from .._runs import good_runs, has_runs
 from .._shape import (Output, all_outputs, count_points, is_numeric, listed, output_named,
                       point_text, points_along, spread, typical_points, varying)
 from ..plot._canvas import LINE_LIMIT, ROW_LIMIT
-from ..plot._samples import BOX_LIMIT, HISTOGRAM_LIMIT
+from ..plot._samples import BOX_LIMIT, HISTOGRAM_LIMIT, cases_against
 from ..plot._statistics import colour_dimension, curve_dimension
 from .estimates import interval_name
 from .gallery import Exhibit, Panel
@@ -65,21 +66,44 @@ def arrange(result: xr.Dataset, x: str | None) -> tuple[xr.Dataset, list[str], s
     return result.isel({others[0]: kept}), [x, others[0]], remark
 
 
+def named_in_identity(result: xr.Dataset, pattern: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(pattern, result.attrs.get("identity", ""), re.MULTILINE)))
+
+
+def case_inputs(result: xr.Dataset) -> list[str]:
+    """The numbers that tell the cases apart, if those are too many for a row each."""
+    if varying(result) != ["case"] or result.sizes["case"] <= ROW_LIMIT:
+        return []
+    return [name for name in named_in_identity(result, r"^(\w+) of case ")
+            if name in result and result[name].dims == ("case",) and is_numeric(result, name)]
+
+
 def estimates(result: xr.Dataset, output: Output, x: str | None) -> Exhibits:
     """Means and paired differences."""
     name = output.name
     marks = f"{'Bands' if x else 'Bars'} are {interval_name(result)}s."
     thinned, within, remark = arrange(result, x)
-    if varying(result):
-        yield faceted(f"{name}-means", name if output.is_share else f"Mean {name}",
-                      f"{sentence(output.help)} {marks}{remark}", thinned, within, plot.means, name,
-                      x=x)
+    heading = name if output.is_share else f"Mean {name}"
+    if inputs := case_inputs(result):
+        yield Exhibit(f"{name}-means", heading,
+                      f"{sentence(output.help)} Each dot is a case, against what the cases set."
+                      + limit_remark(inputs),
+                      [Panel("", partial(cases_against, result, name, each))
+                       for each in inputs[:PARAMETER_LIMIT]])
+    elif varying(result):
+        yield faceted(f"{name}-means", heading, f"{sentence(output.help)} {marks}{remark}",
+                      thinned, within, plot.means, name, x=x)
     if "baseline" in result.attrs and "case" in varying(result):
         if "case" not in within or remark:
             thinned = thinned.drop_sel(case=result.attrs["baseline"], errors="ignore")
         yield faceted(f"{name}-differences", f"Paired difference in {name}",
                       f"Each case minus {result.attrs['baseline']}, run by run. {marks}{remark}",
                       thinned, within, plot.differences, name, x=x)
+
+
+def limit_remark(inputs: list[str]) -> str:
+    is_cut = len(inputs) > PARAMETER_LIMIT
+    return f" These are the first {PARAMETER_LIMIT} of {len(inputs)} parameters." if is_cut else ""
 
 
 def sentence(text: str) -> str:
@@ -122,8 +146,11 @@ def compared(name: str, heading: str, caption: str, result: xr.Dataset,
     return whole(name, heading, caption, result, LINE_LIMIT, draw, argument)
 
 
-def drawn_parameters(result: xr.Dataset) -> list[str]:
-    return listed(result, "sampled_parameters") if has_runs(result) else []
+def sampled_inputs(result: xr.Dataset) -> list[str]:
+    """Those that vary by run: first those that are drawn, then those worked out from them."""
+    drawn = listed(result, "drawn_parameters")
+    sampled = listed(result, "sampled_parameters") if has_runs(result) else []
+    return sorted(sampled, key=lambda name: name not in drawn)
 
 
 def spreads(result: xr.Dataset, output: Output) -> Exhibits:
@@ -140,12 +167,14 @@ def of_runs(result: xr.Dataset, output: Output) -> Exhibits:
     """An output against each sampled parameter, and against the number of runs."""
     if not has_runs(result) or np.max(result[f"{output.name}_count"].values) < 2:
         return
-    parameters = drawn_parameters(result)
+    parameters = sampled_inputs(result)
     caption = "Lines join the means in bins of equal count" + (
         "." if output.is_share else "; dots are the first runs.")
     caption += " With few runs, a line's wiggles are chance."
-    if len(parameters) > PARAMETER_LIMIT:
-        caption += f" These are the first {PARAMETER_LIMIT} of {len(parameters)} parameters."
+    if (named_in_identity(result, r"^correlation of ")
+            or set(parameters) - set(listed(result, "drawn_parameters") or parameters)):
+        caption += " Some of these vary together, so a slope may be the effect of another."
+    caption += limit_remark(parameters)
     exhibit = whole(f"{output.name}-against", f"{output.name} against what was sampled", caption,
                     result, LINE_LIMIT, plot.against_parameter, output.name)
     yield exhibit._replace(panels=[Panel("", partial(exhibit.panels[0].draw, parameter))
@@ -179,7 +208,7 @@ def varies(result: xr.Dataset, *names: str) -> bool:
     """Whether the parameters are all swept, or all drawn at random at the first point."""
     if all(name in varying(result) for name in names):
         return True
-    if not all(name in drawn_parameters(result) for name in names):
+    if not all(name in sampled_inputs(result) for name in names):
         return False
     first = result.isel(dict.fromkeys(varying(result), 0))
     return all(len(np.unique(values)) > 1 for values in good_runs(first, names))
@@ -253,6 +282,11 @@ STUDIES = {
 }
 
 
+def derived_outputs(result: xr.Dataset) -> list[Output]:
+    names = named_in_identity(result, r"^output (\w+) = ")
+    return [output for output in all_outputs(result) if output.name in names]
+
+
 def campaign_figures(result: xr.Dataset) -> Exhibits:
     if not any(output.has_values(result) for output in all_outputs(result)):
         return
@@ -260,11 +294,12 @@ def campaign_figures(result: xr.Dataset) -> Exhibits:
     if result.attrs["study"] in STUDIES:
         own, names = STUDIES[result.attrs["study"]]
         yield from own(result, x)
-        fields = [output_named(result, name) for name in names]
+        drawn = [output_named(result, name) for name in names]
+        others = derived_outputs(result)
     else:
-        fields = all_outputs(result)
-        for output in fields:
-            yield from of_output(result, output, x)
-    for output in fields:
+        drawn, others = [], all_outputs(result)
+    for output in others:
+        yield from of_output(result, output, x)
+    for output in drawn + others:
         if not output.series and not output.is_word:
             yield from of_runs(result, output)

@@ -90,6 +90,8 @@ class Estimates:
         word = "" if kind is None else str(self.result[f"{self.output.name}_kind"].values[kind])
         where = point_text(self.result, {name: index for name, index in place.items()
                                          if self.result.sizes[name] > 1})
+        if where.partition(",")[0].isdigit():
+            where = f"case {where}"
         amount = tag("strong", f"{value} {unit_text(self.output, self.paired)}".rstrip())
         bounds = "no interval" if interval == "–" else f"{interval_name(self.result)} {interval}"
         bounds += self.support(place, self.numbers[position, 0])

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from .._files import InputError
 from .._runs import good_runs, has_runs, require_runs
-from .._shape import Array, Output, Point, listed, typical_points, varying, categories_of
+from .._shape import Array, Output, Point, categories_of, listed, typical_points, unit_of, varying
 from . import _canvas as canvas
-from ._statistics import numeric_output
+from ._statistics import numeric_output, scale_means
 
 HISTOGRAM_LIMIT = 4     # points whose histograms can be told apart
 BOX_LIMIT = 24
@@ -114,6 +114,25 @@ def label_parameter(axis: Any, variable: xr.DataArray) -> None:
         axis.axes.set(**{f"{axis.axis_name}lim": (-0.5, len(categories_of(variable)) - 0.5)})
 
 
+def suits_log_axis(variable: xr.DataArray, values: Array) -> bool:
+    """Angles and temperatures that happen to be positive do not."""
+    return unit_of(variable) not in ("degree", "degC") and canvas.suits_log(np.unique(values))
+
+
+def cases_against(result: xr.Dataset, output: str, name: str, *, ax: Axes | None = None) -> Axes:
+    """Each case's mean as a dot, against an input that the cases set."""
+    field = numeric_output(result, output)
+    ax = canvas.axes_or_new(ax)
+    x = result[name].values
+    ax.plot(x, field.estimate(result)[0].values.ravel(), ".", color=canvas.BLUE, alpha=0.5,
+            markersize=4.5, markeredgewidth=0, rasterized=True)
+    if suits_log_axis(result[name], x):
+        canvas.use_log(ax.xaxis)
+    label_parameter(ax.xaxis, result[name])
+    scale_means(ax.yaxis, result, field)
+    return ax
+
+
 def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
                       ax: Axes | None = None) -> Axes:
     """An output against a sampled parameter: runs as dots, and their means in bins as a line.
@@ -135,7 +154,7 @@ def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
         ax.plot(*binned_means(x, y), markersize=4, **style,
                 linestyle="none" if categories_of(result[parameter]) else "-")
     x, y = np.hstack(shown)
-    if canvas.suits_log(np.unique(x)):
+    if suits_log_axis(result[parameter], x):
         canvas.use_log(ax.xaxis)
     if canvas.suits_log(y, 30):
         canvas.use_log(ax.yaxis)

@@ -84,6 +84,8 @@ def draw_map(ax: Axes, result: xr.Dataset, output: Output, x: str, y: str, to_sc
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.ax.tick_params(labelsize=9)
     canvas.label_output(bar.ax.yaxis, output, canvas.mean_form(output))
+    if output.is_share:
+        bar.formatter = bar.ax.yaxis.get_major_formatter()  # or a new range of colours resets it
     if swept and not to_scale and max(values.shape) <= WRITTEN_CELL_LIMIT:
         write_cells(ax, values, output)
         canvas.recolour(mesh, *mesh.get_clim())
