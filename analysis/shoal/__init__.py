@@ -1,6 +1,6 @@
-"""Reads and draws the results of Shoal. The statistics are the engine's.
+"""Runs Shoal, and reads and draws its results. The statistics are the engine's.
 
-    result = shoal.open_result("wall.nc")
+    result = shoal.run("wall.ini", output="wall.nc")
     shoal.statistics_table(result)
     shoal.plot.means(result, "avoided")
 """
@@ -11,15 +11,18 @@ from typing import TYPE_CHECKING
 from ._files import InputError
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "open_result", "plot", "run_table", "statistics_table"]
+__all__ = ["InputError", "model", "open_result", "plot", "run", "run_table", "statistics_table"]
 
 if TYPE_CHECKING:
     from . import plot
+    from ._model import model
     from ._open import open_result
+    from ._run import run
     from ._tables import run_table, statistics_table
 else:
-    # Imported on first use, so that `shoal picks` needs neither xarray nor Matplotlib.
-    _HOMES = {"open_result": "._open", "run_table": "._tables", "statistics_table": "._tables"}
+    # Imported on first use, so that `shoal picks` and a model need neither xarray nor Matplotlib.
+    _HOMES = {"open_result": "._open", "run_table": "._tables", "statistics_table": "._tables",
+              "model": "._model", "run": "._run"}
 
     def __getattr__(name):
         if name == "plot":

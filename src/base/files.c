@@ -2,6 +2,7 @@
 #include "src/base/files.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -45,7 +46,7 @@ bool file_same(const char *a, const char *b)
 
 bool file_read(const char *path, size_t byte_limit, struct buffer *bytes, struct error *error)
 {
-    FILE *file = fopen(path, "rb");
+    FILE *file = fopen(path, "rbe");
     if (!file)
         return file_fail(path, "read", errno, error);
     char piece[1 << 16];
@@ -62,6 +63,15 @@ bool file_read(const char *path, size_t byte_limit, struct buffer *bytes, struct
         return refuse(error, "%s: larger than the limit of %zu MB for this kind of file", path,
                       byte_limit >> 20);
     return true;
+}
+
+bool file_create(const char *path, const char *bytes, size_t size, unsigned mode)
+{
+    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    ssize_t count = file;
+    for (size_t done = 0; count >= 0 && done < size; done += count)
+        count = write(file, bytes + done, size - done);
+    return file >= 0 && close(file) == 0 && count >= 0;
 }
 
 char *file_folder(struct pool *pool, const char *path)

@@ -17,6 +17,9 @@ bool file_exists(const char *path);
 bool file_same(const char *a, const char *b);
 bool file_read(const char *path, size_t byte_limit, struct buffer *bytes, struct error *error);
 
+/* Writes a file that was not there. False, with errno, if it cannot. */
+bool file_create(const char *path, const char *bytes, size_t size, unsigned mode);
+
 /* The folder of a path, ending in a slash, or "" for a bare name. */
 char *file_folder(struct pool *pool, const char *path);
 

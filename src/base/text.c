@@ -186,3 +186,30 @@ bool error_suggest(struct error *error, const char *unknown, const char *const *
         error_append(error, "%s%s", i ? ", " : "; choose from ", words[i]);
     return true;
 }
+
+/* Of the printable character that the text starts with, or 0. */
+static int character_length(const unsigned char *at)
+{
+    if (*at < 0x80)
+        return (*at >= ' ' && *at != 0x7f) || *at == '\t';
+    int length = *at < 0xc2 ? 0 : *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : *at < 0xf5 ? 4 : 0;
+    int low = *at == 0xc2 || *at == 0xe0 ? 0xa0 : *at == 0xf0 ? 0x90 : 0x80;
+    int high = *at == 0xed ? 0x9f : *at == 0xf4 ? 0x8f : 0xbf;
+    for (int i = 1; i < length; i++, low = 0x80, high = 0xbf)
+        if (at[i] < low || at[i] > high)
+            return 0;
+    return length;
+}
+
+void text_indent(struct buffer *text, const char *lines)
+{
+    for (const char *at = lines; *at; at += *at == '\n') {
+        buffer_print(text, "    ");
+        for (int length; *at && *at != '\n'; at += length ? length : 1) {
+            length = character_length((const unsigned char *)at);
+            if (*at != '\r')
+                buffer_append(text, length ? at : "?", length ? length : 1);
+        }
+        buffer_print(text, "\n");
+    }
+}

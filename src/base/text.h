@@ -42,6 +42,9 @@ struct number_text text_of_number(double number);
 /* The nearest number that has this many significant digits. */
 double round_to_digits(double number, int digits);
 
+/* Appends each line after four spaces. Control characters and bytes that are not UTF-8 become ?. */
+void text_indent(struct buffer *text, const char *lines);
+
 /* The index of a word in a NULL-terminated list, whatever its case, or -1. */
 int words_find(const char *const *words, const char *word);
 int words_count(const char *const *words);

@@ -2,6 +2,7 @@
 #include "src/campaign/campaign.h"
 
 #include "src/base/files.h"
+#include "src/journal/failures.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
 #include "src/result/write.h"
@@ -141,7 +142,9 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
     uint64_t runs = campaign->plan->settings->runs;
     size_t foreign_blocks = journal_attach(journal, campaign->plan, campaign->identity);
     bool is_ours = check_journal(campaign, foreign_blocks, error);
-    if (result && result_facts(result)->runs == runs) {
+    bool is_extension = result && result_facts(result)->runs < runs;
+    if (result && !is_extension && !campaign->retry_failed &&
+        !(is_ours && journal->has_retractions)) {
         campaign->already_finished = true;
         /* A kill just after the result appeared leaves the journal. */
         if (is_ours && journal->run_end <= runs && replace_sync_name(campaign->file.target))
@@ -161,10 +164,27 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
         return file_fail(journal->path, "write", errno, error);
     if (!check_space(campaign, error) || !journal_begin(journal, campaign->identity, afresh, error))
         return false;
-    if (result && !campaign->quiet)
+    if (is_extension && !campaign->quiet)
         notice("extending %s from %" PRIu64 " to %" PRIu64 " runs a point", campaign->output,
                result_facts(result)->runs, runs);
     return !result || result_import(result, journal, campaign->isa, error);
+}
+
+/* A finished result that has no such runs is left as it is. */
+static bool retry_failed(struct campaign *campaign, const struct result *result,
+                         struct error *error)
+{
+    struct journal *journal = &campaign->journal;
+    uint64_t count;
+    if (!failures_retract(journal, &count, error))
+        return false;
+    if (!campaign->quiet)
+        notice("%" PRIu64 " failed run%s to be tried again", count, count == 1 ? " is" : "s are");
+    campaign->already_finished = result && !journal->has_retractions &&
+                                 result_facts(result)->runs == campaign->plan->settings->runs;
+    if (campaign->already_finished)
+        journal_remove(journal);
+    return true;
 }
 
 bool campaign_open(struct campaign *campaign, struct error *error)
@@ -178,7 +198,8 @@ bool campaign_open(struct campaign *campaign, struct error *error)
         unlink(campaign->file.temporary);
     struct result *result = NULL;
     bool opened = campaign->has_journal && find_result(campaign, &result, error) &&
-                  take_up(campaign, result, error);
+                  take_up(campaign, result, error) &&
+                  (!campaign->retry_failed || retry_failed(campaign, result, error));
     result_close(result);
     return opened;
 }

@@ -9,7 +9,7 @@ struct campaign {
     const struct plan *plan;
     enum isa isa;
     const char *output;
-    bool force, quiet;
+    bool force, quiet, retry_failed;
     bool from_shards; /* its runs will all be imported, so it never builds on what is there */
 
     struct pool pool;

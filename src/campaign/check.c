@@ -5,6 +5,7 @@
 #include "src/driver/cores.h"
 #include "src/driver/team.h"
 #include "src/result/write.h"
+#include "src/runs/report.h"
 #include "src/summary/draws.h"
 
 #include <inttypes.h>
@@ -35,23 +36,47 @@ static struct buffer spread_bundle(const struct plan *plan, uint64_t runs, uint6
     return bundle;
 }
 
-/* Times ever larger samples. If even the first outlasts our patience, the time is a lower bound. */
+/* The last reply to a bundle, with the runs of any before it. It shows the first failure. */
+static struct reply await_reply(struct team *team, double deadline, bool *has_shown_failure)
+{
+    struct reply reply = {.state = REPLY_INTERIM};
+    while (reply.state == REPLY_INTERIM) {
+        struct buffer bytes;
+        while (!team_take(team, 0.1, &bytes))
+            if (clock_seconds() > deadline)
+                team_cancel(team);
+        uint64_t runs = reply.runs;
+        reply = *(struct reply *)bytes.data;
+        reply.runs += runs;
+        struct pool pool = {0};
+        struct reader reports = {bytes.data + sizeof reply + reply.record_bytes,
+                                 reply.report_bytes};
+        struct report report;
+        if (!*has_shown_failure && report_unpack(&reports, &pool, &report)) {
+            fprintf(stderr, "shoal: warning: %s", report.text);
+            *has_shown_failure = true;
+        }
+        pool_free(&pool);
+        buffer_free(&bytes);
+    }
+    return reply;
+}
+
+/* Times ever larger samples. If even the first outlasts our patience, the time is a lower bound. A
+ * user's simulator gets longer, as its first run includes its start. */
 static double seconds_per_run(const struct plan *plan, enum isa isa, bool *is_bound)
 {
     struct team *team = team_start(plan, isa, 0, 1);
     uint64_t least_batch = worker_least_batch(plan, isa);
     double start = clock_seconds();
+    double enough = plan->study->isolated ? 5 * ENOUGH_SECONDS : ENOUGH_SECONDS;
     double seconds = PATIENCE_SECONDS / (double)least_batch;
+    bool has_shown_failure = false;
     *is_bound = true;
-    for (uint64_t runs = least_batch, last = 0;
-         clock_seconds() - start < ENOUGH_SECONDS && runs < 1 << 18; runs *= 4) {
-        struct buffer bytes;
+    for (uint64_t runs = least_batch, last = 0; clock_seconds() - start < enough && runs < 1 << 18;
+         runs *= 4) {
         team_give(team, spread_bundle(plan, runs, least_batch));
-        while (!team_take(team, 0.1, &bytes))
-            if (clock_seconds() - start > PATIENCE_SECONDS)
-                team_cancel(team);
-        struct reply reply = *(struct reply *)bytes.data;
-        buffer_free(&bytes);
+        struct reply reply = await_reply(team, start + PATIENCE_SECONDS, &has_shown_failure);
         if (reply.runs <= last)
             break;
         seconds = reply.seconds / (double)reply.runs;

@@ -8,11 +8,13 @@
 #include "src/plan/identity.h"
 #include "src/result/read.h"
 #include "src/result/replay_file.h"
+#include "src/runs/report.h"
 #include "src/runs/simulator.h"
 #include "src/study/status.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 
 enum { LISTED_LEVELS = 12 };
 
@@ -144,7 +146,11 @@ static bool replay_run(struct replay replay, const struct rows *stored, struct r
     simulator.trace = &trace;
     bool done =
         simulator_sample(&simulator, &(struct block){replay.point, replay.run, 1}, 1, &row) ||
-        fail(error, "out of memory");
+        fail(error, plan->study->isolated ? "the run could not be made" : "out of memory");
+    struct report report;
+    if (report_unpack(&(struct reader){simulator.reports.data, simulator.reports.size},
+                      &request->pool, &report))
+        fputs(report.text, stderr);
     trace_finish(&trace);
 
     const char *difference = stored ? first_difference(plan, &row, stored, &request->pool) : NULL;

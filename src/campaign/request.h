@@ -18,7 +18,7 @@ struct request {
     struct shard shard;
     double time_limit; /* s */
     uint64_t run;
-    bool force, quiet, as_csv, as_json;
+    bool force, quiet, retry_failed, as_csv, as_json;
     enum isa isa;
     struct provenance provenance;
 };

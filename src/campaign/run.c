@@ -51,7 +51,14 @@ static bool read_on_rank_0(struct job *job, struct error *error)
         !request_plan(request, stored, &job->plan, error))
         return false;
     identity_tell_of_release(&job->plan, request->output);
-    return true;
+    if (request->retry_failed && !job->plan.study->isolated)
+        return refuse(error,
+                      "--retry-failed is for Python models and model files; a run of %s would "
+                      "fail again in the same way",
+                      job->plan.study->name);
+    return !request->retry_failed || job->plan.settings->store == STORE_RUNS ||
+           refuse(error,
+                  "--retry-failed needs store = runs: a summary does not say which runs failed");
 }
 
 /* Makes the plan from rank 0's input, and holds this rank's terms against rank 0's. */
@@ -93,8 +100,8 @@ static bool share_plan(struct job *job, struct error *error)
 static bool open_files(struct job *job, struct error *error)
 {
     struct request *request = job->request;
-    job->campaign = (struct campaign){&job->plan, request->isa, request->output, request->force,
-                                      request->quiet};
+    job->campaign = (struct campaign){&job->plan,     request->isa,   request->output,
+                                      request->force, request->quiet, request->retry_failed};
     return claim_output(request->output, &request->pool, &job->mark, error) &&
            campaign_open(&job->campaign, error) &&
            (job->campaign.already_finished ||

@@ -23,7 +23,7 @@ static const struct command {
 } commands[] = {
     {"run", "FILE [-o OUT.nc]", "run an experiment, or resume or extend it", campaign_run, 1, 1,
      OPTION_OUTPUT | OVERRIDES | OPTION_THREADS | OPTION_SHARD | OPTION_TIME_LIMIT | OPTION_PLUGIN |
-         OPTION_FORCE | OPTION_QUIET},
+         OPTION_RETRY_FAILED | OPTION_FORCE | OPTION_QUIET},
     {"check", "FILE", "validate an experiment; estimate its size and time", campaign_check, 1, 1,
      OVERRIDES | OPTION_PLUGIN},
     {"studies", "", "list the studies", command_studies, 0, 0, OPTION_PLUGIN},
@@ -85,7 +85,7 @@ static bool prepare(const struct command *command, int argc, char **argv, struct
         (options->given & command->required) != command->required)
         return refuse(error, "usage: shoal %s %s; `shoal %s --help` says more", command->name,
                       command->usage, command->name);
-    if (!plugin_load(options->plugin, error))
+    if (!plugin_load(options->plugin, request->threads > 0, error))
         return false;
     request->studies = registry_studies();
     request->provenance.instruction_set = isa_name(request->isa);
@@ -127,6 +127,7 @@ int main(int argc, char **argv)
         error_set(&error, EXIT_FAILED, "cannot write to standard output: %s", strerror(errno));
     if (error.status != EXIT_DONE && *error.message)
         fprintf(stderr, "%s\n", error.message);
+    plugin_unload();
     job_leave(error.status);
     pool_free(&options.request.pool);
     if (error.status == EXIT_FAILED)

@@ -17,7 +17,7 @@ static const struct option_row {
     {OPTION_RUNS, "--runs", NULL, "N", "runs per point, in place of the experiment's"},
     {OPTION_SEED, "--seed", NULL, "S", "the seed, in place of the experiment's"},
     {OPTION_SET, "--set", NULL, "KEY=VALUE",
-     "override any key of [parameters] or [experiment]; may repeat"},
+     "override a key, or add one as SECTION.KEY; may repeat"},
     {OPTION_THREADS, "--threads", NULL, "T",
      "threads per rank; by default the ranks share all cores"},
     {OPTION_SHARD, "--shard", NULL, "I/N", "do part I of N, counted from 0, for `shoal merge`"},
@@ -25,7 +25,10 @@ static const struct option_row {
      "stop, resumably, after T: 90, 15min, 2h or 01:30:00"},
     {OPTION_RUN, "--run", NULL, "N", "the run's number within its point, from 0"},
     {OPTION_AT, "--at", NULL, "DIM=VALUE", "the point: once for `case` and for each sweep"},
-    {OPTION_PLUGIN, "--plugin", NULL, "LIB.so", "load a study of your own"},
+    {OPTION_PLUGIN, "--plugin", NULL, "FILE",
+     "load a study of your own: MODEL.py, MODEL.ini or LIB.so"},
+    {OPTION_RETRY_FAILED, "--retry-failed", NULL, NULL,
+     "simulate again the runs in which a model failed or timed out"},
     {OPTION_CSV, "--csv", NULL, NULL, "print every statistic as CSV"},
     {OPTION_JSON, "--json", NULL, NULL, "print every statistic as JSON"},
     {OPTION_FORCE, "--force", NULL, NULL, "replace what is already at the output"},
@@ -160,6 +163,7 @@ bool options_parse(int argc, char **argv, unsigned accepted, struct options *opt
             return false;
     }
     request->force = options->given & OPTION_FORCE;
+    request->retry_failed = options->given & OPTION_RETRY_FAILED;
     request->quiet = options->given & OPTION_QUIET;
     request->as_csv = options->given & OPTION_CSV;
     request->as_json = options->given & OPTION_JSON;

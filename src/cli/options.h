@@ -19,6 +19,7 @@ enum option_bit {
     OPTION_FORCE = 1 << 12,
     OPTION_QUIET = 1 << 13,
     OPTION_HELP = 1 << 14,
+    OPTION_RETRY_FAILED = 1 << 15,
 };
 
 struct options {

@@ -6,6 +6,7 @@
 #include "src/driver/job.h"
 #include "src/driver/messages.h"
 #include "src/driver/progress.h"
+#include "src/journal/failures.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -55,6 +56,13 @@ static uint64_t next_size(const struct coordinator *coordinator)
     return (uint64_t)fmax(size, 1);
 }
 
+static void hold(struct coordinator *coordinator, int rank, const void *bundle, size_t size)
+{
+    struct account *account = &coordinator->accounts[rank];
+    buffer_append(&account->held[account->held_count++], bundle, size);
+    coordinator->all_held++;
+}
+
 static void supply(struct coordinator *coordinator, int rank, bool ahead)
 {
     struct schedule *schedule = coordinator->schedule;
@@ -72,8 +80,7 @@ static void supply(struct coordinator *coordinator, int rank, bool ahead)
             return;
         }
         struct buffer bundle = schedule_take(schedule, next_size(coordinator));
-        buffer_append(&account->held[account->held_count++], bundle.data, bundle.size);
-        coordinator->all_held++;
+        hold(coordinator, rank, bundle.data, bundle.size);
         if (rank == 0)
             team_give(coordinator->team, bundle);
         else
@@ -130,8 +137,31 @@ static bool settle(struct coordinator *coordinator, int rank, struct block first
     return false;
 }
 
+static void hold_kept(struct coordinator *coordinator, int rank, struct block kept)
+{
+    size_t size = sizeof kept + coordinator->schedule->plan->needs.stage_values * sizeof(double);
+    void *bundle = memcpy(allocate(1, size), &kept, sizeof kept);
+    hold(coordinator, rank, bundle, size);
+    free(bundle);
+}
+
+/* The journal has nothing worth keeping, and would stand in the way of a mended model. */
+static void give_up_on_model(struct coordinator *coordinator)
+{
+    const char *failures = buffer_text(&coordinator->journal->failures);
+    int runs = coordinator->schedule->trial_runs;
+    fprintf(stderr, "%.*s", (int)failure_length(failures), failures);
+    error_set(coordinator->error, EXIT_FAILED,
+              "shoal: the first %d run%s failed and none succeeded, so the campaign was given up",
+              runs, runs == 1 ? "" : "s");
+    journal_remove(coordinator->journal);
+    coordinator->schedule->trial_runs = 0;
+    stop(coordinator);
+}
+
 static void take_reply(struct coordinator *coordinator, int rank, const struct buffer *bytes)
 {
+    struct schedule *schedule = coordinator->schedule;
     struct reply reply;
     memcpy(&reply, bytes->data, sizeof reply);
     const char *records = bytes->data + sizeof reply;
@@ -143,10 +173,13 @@ static void take_reply(struct coordinator *coordinator, int rank, const struct b
         stop(coordinator);
         return;
     }
+    if (reply.state == REPLY_INTERIM)
+        hold_kept(coordinator, rank, reply.kept);
 
-    size_t undone_bytes = bytes->size - sizeof reply - reply.record_bytes;
-    if (undone_bytes > 0) {
-        take_back(coordinator, records + reply.record_bytes, undone_bytes);
+    struct reader reports = {records + reply.record_bytes, reply.report_bytes};
+    const char *undone = reports.data + reports.left;
+    if (undone < bytes->data + bytes->size) {
+        take_back(coordinator, undone, bytes->data + bytes->size - undone);
     } else {
         double fitting = (double)reply.runs * BUNDLE_SECONDS / fmax(reply.seconds, 1e-9);
         coordinator->size =
@@ -154,15 +187,19 @@ static void take_reply(struct coordinator *coordinator, int rank, const struct b
     }
     if (!coordinator->journal_broken)
         coordinator->journal_broken =
-            !schedule_keep(coordinator->schedule, coordinator->journal, records, reply.record_bytes,
+            !failures_keep(coordinator->journal, reports, coordinator->error) ||
+            !schedule_keep(schedule, coordinator->journal, records, reply.record_bytes,
                            coordinator->error);
-    if (reply.state == REPLY_OUT_OF_MEMORY)
-        error_set(coordinator->error, EXIT_FAILED,
-                  "%s ran out of memory; use fewer threads or ranks on a node. The finished runs "
-                  "are kept",
-                  cluster_name(rank).text);
-    if (reply.state != REPLY_DONE || coordinator->journal_broken)
+    if (reply.state == REPLY_FAILED)
+        error_set(coordinator->error, EXIT_FAILED, "%s %s. The finished runs are kept",
+                  cluster_name(rank).text,
+                  schedule->plan->study->isolated
+                      ? "cannot run the model"
+                      : "ran out of memory; use fewer threads or ranks on a node");
+    if (reply.state == REPLY_FAILED || reply.state == REPLY_STOPPED || coordinator->journal_broken)
         stop(coordinator);
+    else if (schedule_fails_trial(schedule, reply.has_success))
+        give_up_on_model(coordinator);
 }
 
 /* A rank that was left out at the start may still send what it was asked for then. */
@@ -170,7 +207,7 @@ static void take_message(struct coordinator *coordinator, struct message *messag
 {
     struct account *account = &coordinator->accounts[message->rank];
     if (message->tag == TAG_REPLY && account->void_replies > 0)
-        account->void_replies--;
+        account->void_replies -= ((struct reply *)message->bytes.data)->state != REPLY_INTERIM;
     else if (message->tag == TAG_REPLY)
         take_reply(coordinator, message->rank, &message->bytes);
     buffer_free(&message->bytes);

@@ -57,6 +57,42 @@ static void create_stages(struct schedule *schedule)
             (struct stage){{point}, .values = values + point * plan->needs.stage_values};
 }
 
+/* Not in a resumed campaign or in a small shard, whose runs may all be ones that fail. */
+static void begin_trial(struct schedule *schedule)
+{
+    const struct plan *plan = schedule->plan;
+    bool is_small_shard =
+        plan->shard.count > 1 && (schedule->stager || schedule->total < TRIAL_RUNS);
+    if (!plan->study->isolated || schedule->done > 0 || is_small_shard ||
+        schedule->journal->was_retried)
+        return;
+    struct block *blocks = (struct block *)schedule->queue.data;
+    size_t count = schedule->queue.size / sizeof *blocks;
+    size_t spread = smaller(count, TRIAL_RUNS);
+    for (size_t i = 0; schedule->trial_runs < (int)smaller(schedule->total, TRIAL_RUNS); i++) {
+        struct block *block = &blocks[spread > 1 ? i % spread * (count - 1) / (spread - 1) : 0];
+        if (block->count == 0)
+            continue;
+        schedule->trial[schedule->trial_runs++] = (struct block){block->point, block->first++, 1};
+        block->count--;
+        schedule->waiting--;
+    }
+    for (int i = schedule->trial_runs; i > 0; i--)
+        schedule_return(schedule, schedule->trial[i - 1], 1);
+}
+
+bool schedule_fails_trial(struct schedule *schedule, bool has_success)
+{
+    if (has_success)
+        schedule->trial_runs = 0;
+    struct buffer gaps = {0};
+    for (int i = 0; i < schedule->trial_runs && gaps.size == 0; i++)
+        journal_gaps(schedule->journal, schedule->trial[i], &gaps);
+    bool fails = schedule->trial_runs > 0 && gaps.size == 0;
+    buffer_free(&gaps);
+    return fails;
+}
+
 bool schedule_create(struct schedule *schedule, const struct journal *journal, enum isa isa,
                      struct error *error)
 {
@@ -71,6 +107,7 @@ bool schedule_create(struct schedule *schedule, const struct journal *journal, e
         else if (share.count > 0 && !advance(schedule, point, error))
             return false;
     }
+    begin_trial(schedule);
     return true;
 }
 
@@ -110,7 +147,7 @@ struct buffer schedule_take(struct schedule *schedule, uint64_t runs)
                 buffer_truncate(&schedule->returned, schedule->returned.size - sizeof *last);
         } else if (schedule->head < schedule->queue.size / sizeof(struct block)) {
             struct block *first = (struct block *)schedule->queue.data + schedule->head;
-            taken += cut(schedule, first, runs - taken, &bundle);
+            taken += first->count > 0 ? cut(schedule, first, runs - taken, &bundle) : 0;
             schedule->head += first->count == 0;
         } else {
             buffer_truncate(&schedule->queue, schedule->head = 0);

@@ -63,6 +63,14 @@ static void work(struct team *team, struct worker *worker)
     pthread_mutex_unlock(&team->lock);
 }
 
+static void post(void *context, struct buffer reply)
+{
+    struct team *team = context;
+    pthread_mutex_lock(&team->lock);
+    push(&team->replies, reply);
+    pthread_mutex_unlock(&team->lock);
+}
+
 static void *lead(void *context)
 {
     struct team *team = context;
@@ -77,8 +85,11 @@ struct team *team_start(const struct plan *plan, enum isa isa, uint32_t campaign
     struct team *team = allocate(1, sizeof *team);
     team->threads = threads;
     team->workers = allocate(threads, sizeof(struct worker));
-    for (int i = 0; i < threads; i++)
+    for (int i = 0; i < threads; i++) {
         worker_create(&team->workers[i], plan, isa, campaign);
+        team->workers[i].post = post;
+        team->workers[i].team = team;
+    }
     pthread_mutex_init(&team->lock, NULL);
     pthread_cond_init(&team->bundles.filled, NULL);
     pthread_cond_init(&team->replies.filled, NULL);

@@ -8,7 +8,7 @@ struct team;
 
 struct team *team_start(const struct plan *plan, enum isa isa, uint32_t campaign, int threads);
 
-/* Takes over the bundle. Each gets exactly one reply. */
+/* Takes over the bundle. Each gets exactly one reply, besides an interim one. */
 void team_give(struct team *team, struct buffer bundle);
 
 /* Waits this long at most for a reply. */

@@ -2,8 +2,15 @@
 #include "src/driver/worker.h"
 
 #include "src/base/clock.h"
+#include "src/driver/messages.h"
 
 #include <math.h>
+
+/* A user's simulator may take hours over a run that follows quick ones. After this long, the rest
+ * of its bundle goes back, finished or not. */
+#define HAND_IN_SECONDS (3 * BUNDLE_SECONDS)
+
+static void hand_in(void *owner, int finished);
 
 uint64_t worker_least_batch(const struct plan *plan, enum isa isa)
 {
@@ -23,6 +30,8 @@ void worker_create(struct worker *worker, const struct plan *plan, enum isa isa,
         (struct worker){plan, campaign, .rows = rows_create(plan), .divisible_since = INFINITY};
     worker->simulator = simulator_create(plan, isa, worker->rows.capacity);
     worker->simulator.cancelled = &worker->cancelled;
+    worker->simulator.hand_in = hand_in;
+    worker->simulator.owner = worker;
     worker->batch = allocate(worker->rows.capacity, sizeof(struct block));
     worker->values = allocate(worker->rows.capacity, sizeof(double *));
     if (plan->settings->store == STORE_SUMMARY)
@@ -48,19 +57,26 @@ static struct block *after(const struct worker *worker, struct block *block)
     return (struct block *)((double *)(block + 1) + worker->plan->needs.stage_values);
 }
 
-/* Copies the start of the blocks into the batch, and returns how many it touches. */
-static int cut_batch(struct worker *worker, struct block *next, const struct block *end)
+/* Copies the start of the bundle into the batch, and returns how many blocks it touches. */
+static int cut_batch(struct worker *worker)
 {
+    const struct plan *plan = worker->plan;
+    /* A batch's runs can be handed in one by one only if each is one simulation. */
+    bool takes_one =
+        plan->study->one_by_one && (plan->simulation_count > 1 || needs_baseline_rows(plan));
+    size_t most = takes_one ? 1 : worker->rows.capacity;
     int count = 0;
-    uint64_t room = worker->rows.capacity;
-    for (; next < end && room > 0; next = after(worker, next), count++) {
-        worker->batch[count] = *next;
+    worker->row = worker->end_row = 0;
+    for (struct block *next = worker->next; next < worker->end && worker->end_row < most;
+         next = after(worker, next), count++) {
+        uint64_t room = most - worker->end_row;
+        worker->batch[count] =
+            (struct block){next->point, next->first, next->count < room ? next->count : room};
         worker->values[count] = (const double *)(next + 1);
-        worker->batch[count].count = next->count < room ? next->count : room;
-        room -= worker->batch[count].count;
+        worker->end_row += worker->batch[count].count;
     }
     bool divisible =
-        worker->rows.capacity - room > worker_least_batch(worker->plan, worker->simulator.isa);
+        !plan->study->isolated && worker->end_row > worker_least_batch(plan, worker->simulator.isa);
     worker->divisible_since = divisible ? clock_seconds() : INFINITY;
     return count;
 }
@@ -111,38 +127,83 @@ static void keep_block(struct worker *worker, struct block block, size_t row, st
     tallied->count += block.count;
 }
 
+static void skip_runs(struct worker *worker, uint64_t count)
+{
+    worker->next->first += count;
+    worker->next->count -= count;
+    if (worker->next->count == 0)
+        worker->next = after(worker, worker->next);
+}
+
+static void keep_rows(struct worker *worker, size_t end)
+{
+    while (worker->row < end) {
+        struct block block = *worker->next;
+        block.count = block.count < end - worker->row ? block.count : end - worker->row;
+        keep_block(worker, block, worker->row, &worker->reply);
+        worker->header.has_success |=
+            memchr(worker->rows.status + worker->row, RUN_OK, block.count) != NULL;
+        worker->header.runs += block.count;
+        worker->row += block.count;
+        skip_runs(worker, block.count);
+    }
+}
+
+static void begin_reply(struct worker *worker)
+{
+    worker->header = (struct reply){*worker->next, REPLY_DONE};
+    worker->reply = (struct buffer){0};
+    buffer_extend(&worker->reply, sizeof worker->header);
+}
+
+static struct buffer finish_reply(struct worker *worker)
+{
+    struct buffer *reply = &worker->reply;
+    struct buffer *reports = &worker->simulator.reports;
+    flush_tally(worker, reply);
+    worker->header.seconds = clock_seconds() - worker->started;
+    worker->header.record_bytes = reply->size - sizeof worker->header;
+    worker->header.report_bytes = reports->size;
+    memcpy(reply->data, &worker->header, sizeof worker->header);
+    buffer_append(reply, buffer_text(reports), reports->size);
+    buffer_free(reports);
+    for (struct block *undone = worker->next; undone < worker->end; undone = after(worker, undone))
+        buffer_append(reply, undone, sizeof *undone);
+    return *reply;
+}
+
+static void hand_in(void *owner, int finished)
+{
+    struct worker *worker = owner;
+    worker->simulator.hand_in_at = INFINITY;
+    keep_rows(worker, finished);
+    struct block *kept = worker->next;
+    worker->header.state = REPLY_INTERIM;
+    worker->header.kept = (struct block){kept->point, kept->first, 1};
+    skip_runs(worker, 1);
+    worker->post(worker->team, finish_reply(worker));
+
+    *kept = worker->header.kept;
+    worker->next = kept;
+    worker->end = after(worker, kept);
+    worker->end_row = worker->row + 1;
+    begin_reply(worker);
+}
+
 struct buffer worker_do(struct worker *worker, struct buffer *bundle)
 {
-    double start = clock_seconds();
-    struct reply header = {*(struct block *)bundle->data, REPLY_DONE};
-    struct buffer reply = {0};
-    buffer_extend(&reply, sizeof header);
-    struct block *next = (struct block *)bundle->data;
-    struct block *end = (struct block *)(bundle->data + bundle->size);
-
-    while (next < end && !worker->cancelled) {
-        int count = cut_batch(worker, next, end);
-        if (!evaluate_batch(worker, count))
-            header.state = REPLY_OUT_OF_MEMORY;
-        if (header.state != REPLY_DONE || worker->cancelled)
-            break;
-        size_t row = 0;
-        for (int i = 0; i < count; i++) {
-            keep_block(worker, worker->batch[i], row, &reply);
-            row += worker->batch[i].count;
-            next->first += worker->batch[i].count;
-            next->count -= worker->batch[i].count;
-            next = next->count == 0 ? after(worker, next) : next;
-        }
-        header.runs += row;
+    worker->started = clock_seconds();
+    worker->next = (struct block *)bundle->data;
+    worker->end = (struct block *)(bundle->data + bundle->size);
+    bool is_one_run = worker->next->count == 1 && after(worker, worker->next) == worker->end;
+    worker->simulator.hand_in_at = is_one_run ? INFINITY : worker->started + HAND_IN_SECONDS;
+    begin_reply(worker);
+    while (worker->next < worker->end && !worker->cancelled && worker->header.state == REPLY_DONE) {
+        if (!evaluate_batch(worker, cut_batch(worker)))
+            worker->header.state = REPLY_FAILED;
+        else if (!worker->cancelled)
+            keep_rows(worker, worker->end_row);
     }
     worker->divisible_since = INFINITY;
-    flush_tally(worker, &reply);
-
-    header.seconds = clock_seconds() - start;
-    header.record_bytes = reply.size - sizeof header;
-    memcpy(reply.data, &header, sizeof header);
-    for (; next < end; next = after(worker, next))
-        buffer_append(&reply, next, sizeof *next);
-    return reply;
+    return finish_reply(worker);
 }

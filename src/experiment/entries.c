@@ -7,12 +7,17 @@
 
 #include "src/base/limits.h"
 #include "src/base/text.h"
+#include "src/study/study.h"
 
 #include <ini.h>
 #include <stdio.h>
 #include <string.h>
 
+const char *const section_names[] = {"experiment", "parameters", "variables", "correlations",
+                                     "outputs",    "case NAME",  NULL};
+
 struct scan {
+    bool of_model;
     struct pool *pool;
     char *unread;
     char *current; /* the whole of the line that inih is on */
@@ -20,6 +25,7 @@ struct scan {
     int section;
     struct buffer entries;
     const char **case_names;
+    int *case_lines;
     int case_count;
     struct error *error;
     int error_line;
@@ -41,6 +47,16 @@ static bool cut_comment(char *text)
     return !quoted;
 }
 
+static bool number_section(struct scan *scan, const char *name)
+{
+    if (scan->case_count == CASE_LIMIT)
+        return refuse(scan->error, "more than %d sections", CASE_LIMIT);
+    scan->section = scan->case_count++;
+    scan->case_names[scan->section] = name;
+    scan->case_lines[scan->section] = scan->line;
+    return true;
+}
+
 static bool open_case(struct scan *scan, const char *name)
 {
     if (!*name)
@@ -50,9 +66,7 @@ static bool open_case(struct scan *scan, const char *name)
                       CASE_LIMIT);
     if (words_find(scan->case_names, name) >= 0)
         return refuse(scan->error, "there is already a case '%s'; give each its own name", name);
-    scan->section = scan->case_count;
-    scan->case_names[scan->case_count++] = name;
-    return true;
+    return number_section(scan, name);
 }
 
 static bool open_section(struct scan *scan, char *line)
@@ -65,16 +79,16 @@ static bool open_section(struct scan *scan, char *line)
                                    "double quotes");
     *last = 0;
     char *name = text_trim(line + 1);
+    if (scan->of_model)
+        return number_section(scan, name);
     if (strncasecmp(name, "case", 4) == 0 && strchr(" \t", name[4]))
         return open_case(scan, text_unquote(name + 4));
-    static const char *const names[] = {"experiment", "parameters", "variables", "correlations",
-                                        "outputs",    "case NAME",  NULL};
-    int found = words_find(names, name);
+    int found = words_find(section_names, name);
     scan->section = SECTION_EXPERIMENT + found;
     if (found >= 0)
         return true;
     error_set(scan->error, EXIT_BAD_INPUT, "unknown section [%.60s]", name);
-    error_suggest(scan->error, name, names);
+    error_suggest(scan->error, name, section_names);
     return false;
 }
 
@@ -97,7 +111,8 @@ static char *feed_line(char *piece, int room, void *context)
     return piece;
 }
 
-/* A title runs to the end of its line, unless all of it stands in double quotes. */
+/* A title, or a model's help or pattern, runs to the end of its line, unless all of it stands in
+ * double quotes. */
 static char *take_title(struct scan *scan, char *text)
 {
     char *quoted = pool_print(scan->pool, "%s", text);
@@ -110,11 +125,12 @@ static char *take_title(struct scan *scan, char *text)
 static bool add_entry(struct scan *scan, const char *key)
 {
     if (scan->section == SECTION_NONE)
-        return refuse(scan->error, "'%.60s' stands before any section; start with [experiment]",
-                      key);
+        return refuse(scan->error, "'%.60s' stands before any section; start with [%s]", key,
+                      scan->of_model ? "model" : "experiment");
     char *value = scan->current + strcspn(scan->current, "=:");
     value += *value != 0;
-    if (scan->section == SECTION_EXPERIMENT && text_same(key, "title"))
+    if (scan->of_model ? words_find(WORDS("help", "pattern"), key) >= 0
+                       : scan->section == SECTION_EXPERIMENT && text_same(key, "title"))
         value = take_title(scan, value);
     else if (cut_comment(value))
         value = text_trim(value);
@@ -142,21 +158,35 @@ const struct entry *entries_find(const struct entries *entries, int section, con
     return NULL;
 }
 
-bool entries_read(const char *name, const char *text, struct pool *pool, struct entries *entries,
-                  struct error *error)
+static bool read_as(bool of_model, const char *name, const char *text, struct pool *pool,
+                    struct entries *entries, struct error *error)
 {
-    struct scan scan = {.pool = pool,
+    struct scan scan = {.of_model = of_model,
+                        .pool = pool,
                         .unread = pool_print(pool, "%s", text),
                         .section = SECTION_NONE,
                         .case_names = pool_allocate(pool, CASE_LIMIT + 1, sizeof(char *)),
+                        .case_lines = pool_allocate(pool, CASE_LIMIT, sizeof(int)),
                         .error = error};
     int malformed_line = ini_parse_stream(feed_line, &scan, on_pair, &scan);
     *entries = (struct entries){pool_copy(pool, scan.entries.data, scan.entries.size),
                                 (int)(scan.entries.size / sizeof(struct entry)), scan.case_names,
-                                scan.case_count};
+                                scan.case_count, scan.case_lines};
     buffer_free(&scan.entries);
     if (malformed_line != 0)
         return refuse(error, "%s:%d: expected 'key = value', a [section] or a # comment", name,
                       malformed_line);
     return scan.error_line == 0 || locate(error, "%s:%d: ", name, scan.error_line);
+}
+
+bool entries_read(const char *name, const char *text, struct pool *pool, struct entries *entries,
+                  struct error *error)
+{
+    return read_as(false, name, text, pool, entries, error);
+}
+
+bool entries_read_model(const char *name, const char *text, struct pool *pool,
+                        struct entries *entries, struct error *error)
+{
+    return read_as(true, name, text, pool, entries, error);
 }

@@ -25,7 +25,10 @@ struct entries {
     int count;
     const char **case_names; /* NULL-terminated */
     int case_count;
+    const int *case_lines;
 };
+
+extern const char *const section_names[]; /* from SECTION_EXPERIMENT on, and a NULL */
 
 /* The first entry of a section with this key, or NULL. */
 const struct entry *entries_find(const struct entries *entries, int section, const char *key);
@@ -33,3 +36,7 @@ const struct entry *entries_find(const struct entries *entries, int section, con
 /* `text` comes from decode_text. Messages call it `name`. */
 bool entries_read(const char *name, const char *text, struct pool *pool, struct entries *entries,
                   struct error *error);
+
+/* The same for a model file, in which every section is numbered and named as a case is. */
+bool entries_read_model(const char *name, const char *text, struct pool *pool,
+                        struct entries *entries, struct error *error);

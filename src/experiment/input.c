@@ -23,7 +23,8 @@ bool input_read_beside(const struct input *input, const char *path, struct buffe
     if (!input->on_disk)
         return refuse(error, "the table %s was not stored with the experiment", path);
     struct pool pool = {0};
-    const char *folder = *path == '/' ? "" : file_folder(&pool, input->path);
+    bool is_piped = strcmp(input->path, "/dev/stdin") == 0;
+    const char *folder = *path == '/' || is_piped ? "" : file_folder(&pool, input->path);
     bool read = decode_file(pool_print(&pool, "%s%s", folder, path), TABLE_BYTE_LIMIT, text, error);
     pool_free(&pool);
     return read;

@@ -52,8 +52,7 @@ static int rewrite(struct input *input, const struct entries *entries, struct ch
     }
     if (!placed)
         buffer_print(&rewritten, "\n[%s]\n%s = %s\n",
-                     change.section == SECTION_EXPERIMENT ? "experiment" : "parameters", change.key,
-                     change.value);
+                     section_names[change.section - SECTION_EXPERIMENT], change.key, change.value);
     input->text = pool_take(&input->pool, &rewritten);
     return placed ? placed : line + 2;
 }
@@ -76,6 +75,18 @@ static int section_of(const char *key, const struct entries *entries,
         study_find(studies, text_unquote(pool_print(pool, "%s", named->value)), &study, &ignored) &&
         study_parameter_index(study, setting_names[setting]) >= 0;
     return setting >= 0 && !gives_way ? SECTION_EXPERIMENT : SECTION_PARAMETERS;
+}
+
+/* A key may say where it goes, as in outputs.in_spec. */
+static bool take_section(struct change *change, struct pool *pool)
+{
+    size_t length = strcspn(change->key, ".");
+    int found = words_find(section_names, pool_copy(pool, change->key, length));
+    if (!change->key[length] || found < 0 || SECTION_EXPERIMENT + found > SECTION_OUTPUTS)
+        return false;
+    change->section = SECTION_EXPERIMENT + found;
+    change->key += length + 1;
+    return true;
 }
 
 /* A table of cases cannot be rewritten, so its columns of overridden keys are ignored instead. */
@@ -115,12 +126,15 @@ bool input_override(struct input *input, const struct study *const *studies, con
     if (!entries_read(input->path, input->text, pool, &entries, error))
         return false;
     struct change change = {.key = text_trim(key), .value = text_trim(equals + 1)};
-    change.section = section_of(change.key, &entries, studies, pool);
+    if (!take_section(&change, pool))
+        change.section = section_of(change.key, &entries, studies, pool);
     change.ends_correlations = value_form_of(change.value, pool) < FIRST_FAMILY;
     struct input_override *override = pool_allocate(pool, 1, sizeof *override);
     *override = (struct input_override){
         rewrite(input, &entries, change), pool_print(pool, "%s", flag),
-        change.section == SECTION_EXPERIMENT ? NULL : change.key, input->overrides};
+        change.section == SECTION_PARAMETERS || change.section == SECTION_VARIABLES ? change.key
+                                                                                    : NULL,
+        input->overrides};
     input->overrides = override;
     return entries_read(flag, input->text, pool, &entries, error) &&
            ignore_columns(input, &entries, error);

@@ -1,16 +1,18 @@
 /* Parses the [experiment] section. */
 #include "src/experiment/settings.h"
 
+#include "src/base/clock.h"
 #include "src/base/limits.h"
 #include "src/base/text.h"
 #include "src/study/find.h"
 #include "src/units/units.h"
 
+#include <math.h>
 #include <string.h>
 
 const char *const setting_names[] = {
-    "study", "runs",      "seed",        "title", "sampler",         "confidence", "baseline",
-    "store", "precision", "sensitivity", "cases", "ignored_columns", NULL};
+    "study", "runs",      "seed",        "title", "sampler",         "confidence",  "baseline",
+    "store", "precision", "sensitivity", "cases", "ignored_columns", "run_timeout", NULL};
 const char *const sampler_names[] = {"random", "lhs", "sobol", NULL};
 const char *const store_names[] = {"runs", "summary", NULL};
 
@@ -49,6 +51,20 @@ static bool parse_baseline(const char *text, const struct entries *entries, int 
     return false;
 }
 
+static bool parse_timeout(const char *text, struct settings *settings, struct error *error)
+{
+    double *seconds = &settings->run_timeout;
+    if (text_same(text, "none"))
+        return true;
+    if (!settings->study->isolated)
+        return refuse(error,
+                      "a run of a built-in study or of a C plugin cannot be ended; it is for "
+                      "Python models and model files");
+    return span_parse(text, seconds) ||
+           (setting_quantity(text, "s", seconds, error) && *seconds > 0) ||
+           refuse(error, "write a time above 0, such as 500 ms, 30 s, 2 h or 01:30:00; or none");
+}
+
 static bool parse_setting(enum setting setting, char *text, const struct entries *entries,
                           struct settings *settings, struct error *error)
 {
@@ -76,6 +92,8 @@ static bool parse_setting(enum setting setting, char *text, const struct entries
         parsed = setting_word(text, store_names, &word, error);
         settings->store = word;
         return parsed;
+    case SETTING_RUN_TIMEOUT:
+        return parse_timeout(text, settings, error);
     default: /* read by cases.c, or by a method */
         return true;
     }
@@ -108,7 +126,8 @@ bool settings_read(const struct input *input, const struct entries *entries,
                    const struct study *const *studies, struct pool *pool, struct settings *settings,
                    struct error *error)
 {
-    *settings = (struct settings){.seed = 1, .title = "", .confidence = 0.95, .baseline = -1};
+    *settings = (struct settings){
+        .seed = 1, .title = "", .confidence = 0.95, .baseline = -1, .run_timeout = INFINITY};
     const struct entry *given[SETTING_COUNT] = {0};
     for (const struct entry *entry = entries->list; entry < entries->list + entries->count; entry++)
         if (entry->section == SECTION_EXPERIMENT && !collect(entry, given, error))

@@ -17,6 +17,7 @@ enum setting {
     SETTING_SENSITIVITY,
     SETTING_CASES, /* from here on, a key gives way to a field of its name */
     SETTING_IGNORED_COLUMNS,
+    SETTING_RUN_TIMEOUT,
     SETTING_COUNT
 };
 enum sampler { SAMPLER_RANDOM, SAMPLER_LHS, SAMPLER_SOBOL };
@@ -33,6 +34,7 @@ struct settings {
     double confidence;
     int baseline; /* a case, or -1 */
     enum store store;
+    double run_timeout;                 /* s; infinite where not given */
     const char *written[SETTING_COUNT]; /* NULL where not given */
     int lines[SETTING_COUNT];           /* 0 where not given */
 };

@@ -20,6 +20,7 @@ void cursor_start(struct cursor *cursor, uint64_t point)
     cursor->entry_count = journal_entries(cursor->journal, point, &cursor->entries);
     cursor->next_entry = 0;
     cursor->loaded = false;
+    cursor->end = UINT64_MAX;
 }
 
 static const struct journal_entry *entry_at(const struct cursor *cursor, size_t index)
@@ -52,6 +53,10 @@ bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_s
                  struct error *error)
 {
     uint64_t end = first + count;
+    if (end > cursor->end) {
+        end = first > cursor->end ? first : cursor->end;
+        fill_absent(cursor, end - first, first + count - end, absent);
+    }
     for (uint64_t at = first; at < end;) {
         struct block loaded =
             cursor->loaded ? entry_at(cursor, cursor->next_entry - 1)->block : (struct block){0};

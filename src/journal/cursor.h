@@ -10,6 +10,7 @@ struct cursor {
     size_t entry_count, next_entry;
     struct buffer payload; /* of the entry before next_entry, if `loaded` */
     bool loaded;
+    uint64_t end; /* runs from here on count as absent; cursor_start sets no limit */
 };
 
 struct cursor cursor_create(const struct journal *journal);

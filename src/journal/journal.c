@@ -27,6 +27,32 @@ static struct journal_entry *add_entry(struct journal *journal, const struct rec
     return entry;
 }
 
+static int by_offset(const void *offset, const void *entry)
+{
+    uint64_t other = ((const struct journal_entry *)entry)->offset;
+    return (*(const uint64_t *)offset > other) - (*(const uint64_t *)offset < other);
+}
+
+/* Takes note of a record that holds no runs, and is false for any other. */
+static bool take_remark(struct journal *journal, const struct record *record, const char *payload)
+{
+    uint64_t offset;
+    if (record->kind == RECORD_FAILURE)
+        buffer_append(&journal->failures, payload, record->size);
+    journal->was_retried |= record->kind == RECORD_RETRY;
+    if (record->kind == RECORD_RETRY && record->size == sizeof offset && journal->entries.data) {
+        memcpy(&offset, payload, sizeof offset);
+        struct journal_entry *entry =
+            bsearch(&offset, journal->entries.data, journal->entries.size / sizeof *entry,
+                    sizeof *entry, by_offset);
+        if (entry)
+            entry->is_retracted = true;
+        journal->has_retractions = true;
+        buffer_truncate(&journal->failures, 0);
+    }
+    return record->kind == RECORD_FAILURE || record->kind == RECORD_RETRY;
+}
+
 static bool scan(struct journal *journal, struct error *error)
 {
     struct stat facts;
@@ -47,7 +73,7 @@ static bool scan(struct journal *journal, struct error *error)
         if (record.kind == RECORD_OPENING) {
             buffer_truncate(&journal->opening, 0);
             buffer_append(&journal->opening, payload.data, payload.size);
-        } else {
+        } else if (!take_remark(journal, &record, payload.data)) {
             add_entry(journal, &record, offset);
         }
         journal->damaged_places += offset != journal->end;
@@ -129,6 +155,7 @@ void journal_close(struct journal *journal)
         close(journal->descriptor);
     buffer_free(&journal->entries);
     buffer_free(&journal->opening);
+    buffer_free(&journal->failures);
     free(journal->latest);
     *journal = (struct journal){.descriptor = -1};
 }
@@ -196,6 +223,8 @@ bool journal_begin(struct journal *journal, const char *identity, bool afresh, s
         journal->end = journal->run_end = 0;
         buffer_truncate(&journal->entries, 0);
         buffer_truncate(&journal->opening, 0);
+        buffer_truncate(&journal->failures, 0);
+        journal->was_retried = journal->has_retractions = false;
         memset(journal->latest, 0, journal->plan->point_count * sizeof(uint32_t));
     }
     if (ftruncate(journal->descriptor, (off_t)journal->end) != 0)
@@ -234,7 +263,8 @@ bool journal_append(struct journal *journal, const char *records, size_t size, s
     for (size_t at = 0; at < size;) {
         struct record record;
         memcpy(&record, records + at, sizeof record);
-        index_entry(journal, add_entry(journal, &record, start + at));
+        if (!take_remark(journal, &record, records + at + sizeof record))
+            index_entry(journal, add_entry(journal, &record, start + at));
         at += sizeof record + record.size;
     }
     return journal_sync_if_due(journal, error);
@@ -278,7 +308,8 @@ size_t journal_entries(const struct journal *journal, uint64_t point, struct buf
     const struct journal_entry *all = (const struct journal_entry *)journal->entries.data;
     buffer_truncate(entries, 0);
     for (uint32_t link = journal->latest[point]; link; link = all[link - 1].next)
-        buffer_append(entries, &all[link - 1], sizeof *all);
+        if (!all[link - 1].is_retracted)
+            buffer_append(entries, &all[link - 1], sizeof *all);
     struct journal_entry *own = (struct journal_entry *)entries->data;
     size_t count = entries->size / sizeof *own;
     if (count < 2)

@@ -9,6 +9,7 @@ struct journal_entry {
     uint64_t size;   /* of its payload */
     uint32_t campaign;
     uint32_t next; /* 1 + the index of the point's entry before it, or 0 */
+    bool is_retracted;
 };
 
 struct journal {
@@ -17,6 +18,10 @@ struct journal {
     bool removed;
     uint64_t end; /* of the last sound record */
     struct buffer entries;
+
+    /* See failures.h. */
+    struct buffer failures;
+    bool was_retried, has_retractions;
 
     /* What opening it found. */
     struct buffer opening; /* the payload of the last sound opening record, if any */

@@ -78,3 +78,11 @@ void record_tally(struct buffer *bytes, uint32_t campaign, struct block block,
     tally_pack(tally, bytes);
     seal(bytes, payload, RECORD_TALLY, campaign, block);
 }
+
+void record_remark(struct buffer *bytes, uint32_t campaign, enum record_kind kind,
+                   const void *payload, size_t size)
+{
+    size_t start = begin(bytes);
+    buffer_append(bytes, payload, size);
+    seal(bytes, start, kind, campaign, (struct block){0});
+}

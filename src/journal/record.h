@@ -8,7 +8,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "records are little-endian");
 
-enum record_kind { RECORD_OPENING = 1, RECORD_ROWS, RECORD_TALLY };
+enum record_kind { RECORD_OPENING = 1, RECORD_ROWS, RECORD_TALLY, RECORD_FAILURE, RECORD_RETRY };
 
 struct record {
     char magic[4];
@@ -32,6 +32,9 @@ void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *pla
                  struct block block, const struct rows *rows);
 void record_tally(struct buffer *bytes, uint32_t campaign, struct block block,
                   const struct tally *tally);
+
+void record_remark(struct buffer *bytes, uint32_t campaign, enum record_kind kind,
+                   const void *payload, size_t size);
 
 /* Reads an opening's payload. The identity lives in the input's pool. */
 bool record_read_opening(const struct buffer *payload, const char **identity, struct shard *shard,

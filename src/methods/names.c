@@ -24,8 +24,11 @@ static bool claim(struct names *names, const char *name, const char *what)
 {
     const char *owner = owner_of(names, name);
     if (owner)
-        return refuse(names->error, "the name '%s' is both %s and %s; rename one", name, owner,
-                      what);
+        return refuse(names->error, "the name '%s' is both %s and %s%s; rename one", name, owner,
+                      what,
+                      strpbrk(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") || strcmp(owner, what) == 0
+                          ? ", as capitals do not tell names apart"
+                          : "");
     buffer_append(&names->taken, (const char *[]){name, what}, 2 * sizeof(char *));
     return true;
 }

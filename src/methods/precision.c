@@ -107,8 +107,9 @@ static bool next_stage(const void *options, struct cursor *cursor, enum isa isa,
         return false;
 
     /* A run in the journal shows that every checkpoint before it was judged not precise enough. */
+    bool can_skip = done == 0 && !cursor->journal->has_retractions;
     uint64_t end =
-        precision_checkpoint(plan, done > 0 ? done + 1 : journal_point_end(cursor->journal, point));
+        precision_checkpoint(plan, can_skip ? journal_point_end(cursor->journal, point) : done + 1);
     end = stage->stopped_early ? done : end < plan->settings->runs ? end : plan->settings->runs;
     stage->runs = (struct block){point, done, end - done};
     return true;

@@ -12,11 +12,10 @@ static bool check_spelling(const char *name, const char *what, struct error *err
 {
     if (!name)
         return refuse(error, "%s has no name; is its table shorter than its count?", what);
-    if (*name < 'a' || *name > 'z' || strlen(name) > NAME_LENGTH_LIMIT ||
-        name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")])
+    if (!text_is_name(name) || strlen(name) > NAME_LENGTH_LIMIT)
         return refuse(error,
-                      "'%.70s' cannot name %s: use up to %d lower-case letters, digits and "
-                      "underscores, starting with a letter",
+                      "'%.70s' cannot name %s: use up to %d letters, digits and underscores, "
+                      "starting with a letter",
                       name, what, NAME_LENGTH_LIMIT);
     return true;
 }

@@ -22,12 +22,15 @@ const char *parameter_choices(const struct parameter *field, struct pool *pool)
         buffer_print(&text, "a CSV file of");
         for (int i = 0; i < field->format->column_count; i++)
             buffer_print(&text, "%s %s", i ? "," : "", field->format->columns[i].names[0]);
+    } else if (isinf(field->low) && isinf(field->high)) {
+        buffer_print(&text, "any number");
     } else {
         buffer_print(&text, "%s%s to %s",
                      field->type == FIELD_LIST      ? "a list, each "
                      : field->type == FIELD_INTEGER ? "whole, "
                                                     : "",
                      NUMBER_TEXT(field->low), QUANTITY_TEXT(field->high, field->unit));
+        buffer_print(&text, "%s", field->takes_auto ? ", or auto" : "");
     }
     return pool_take(pool, &text);
 }

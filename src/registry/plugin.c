@@ -4,6 +4,7 @@
 #include "include/shoal.h"
 #include "kernels/random/stream.h"
 #include "src/base/files.h"
+#include "src/model/load.h"
 #include "src/registry/registry.h"
 #include "src/study/trace.h"
 
@@ -70,11 +71,6 @@ static void record(struct shoal_run *run, double time, const double *signals)
     trace_instant(trace, time);
     for (int i = 0; i < plugin.study.signal_count; i++)
         trace_value(trace, i, signals[i]);
-}
-
-static int output_length(const struct output *output)
-{
-    return output->dimension ? output->length : 1;
 }
 
 static void simulate_one(struct context *context, double *parameters)
@@ -198,10 +194,26 @@ static bool adopt(const char *path, struct error *error)
     return true;
 }
 
-bool plugin_load(const char *path, struct error *error)
+static bool adopt_models(const char *path, bool has_threads, struct error *error)
+{
+    const struct study *const *studies = models_load(path, has_threads, error);
+    for (const struct study *const *study = studies; study && *study; study++)
+        if (!registry_add(*study, error))
+            return locate(error, "%s: ", path);
+    return studies;
+}
+
+void plugin_unload(void)
+{
+    models_unload();
+}
+
+bool plugin_load(const char *path, bool has_threads, struct error *error)
 {
     if (!path)
         return true;
+    if (models_are_in(path))
+        return adopt_models(path, has_threads, error);
     struct buffer bytes = {0};
     bool loaded = file_read(path, 1 << 30, &bytes, error) &&
                   (adopt(path, error) || locate(error, "%s: ", path));

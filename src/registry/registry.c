@@ -5,25 +5,30 @@
 #include "src/studies/list.h"
 #undef STUDY
 
-/* A plugin's study comes first. It then hides a built-in one of its name, so that no study added in
- * a later release can break it. */
+enum { ADDED_LIMIT = 64 };
+
+/* A plugin's studies come first. They then hide built-in ones of their names, so that no study
+ * added in a later release can break them. */
 static const struct study *studies[] = {
-    NULL,
+    [ADDED_LIMIT - 1] = NULL,
 #define STUDY(name) &name##_study,
 #include "src/studies/list.h"
 #undef STUDY
     NULL,
 };
+static int added;
 
 const struct study *const *registry_studies(void)
 {
-    return studies[0] ? studies : studies + 1;
+    return studies + ADDED_LIMIT - added;
 }
 
 bool registry_add(const struct study *study, struct error *error)
 {
     if (!registry_check(study, error))
         return false;
-    studies[0] = study;
+    if (added == ADDED_LIMIT)
+        return refuse(error, "more than %d models in one file", ADDED_LIMIT);
+    studies[ADDED_LIMIT - ++added] = study;
     return true;
 }

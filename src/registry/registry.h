@@ -6,7 +6,7 @@
 /* NULL-terminated. */
 const struct study *const *registry_studies(void);
 
-/* Adds the one study from outside, after checking it as registry_check does. */
+/* Adds a study from outside, after checking it as registry_check does. */
 bool registry_add(const struct study *study, struct error *error);
 
 /* Refuses malformed field tables, and names that would clash in a file. */

@@ -69,7 +69,7 @@ static void define_runs(struct dataset *dataset, const struct plan *plan, struct
     if (is_sparse(plan))
         slab_compress(dataset, dataset_find(dataset, "run"), true);
     struct run_variable status = {"status", FIELD_CATEGORY, NULL, "how the run ended",
-                                  status_names};
+                                  status_names_of(plan->study)};
     variables->status = define_along_run(dataset, plan, &status, shape);
     variables->runs = layout_run_variables(plan, &dataset->pool);
     for (struct run_variable *variable = variables->runs; variable->name; variable++)
@@ -163,8 +163,8 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
         define_runs(dataset, plan, points, &variables);
     define_statistics(dataset, plan, points, &variables);
 
-    struct shape kinds =
-        shape_along(points, dataset_labelled(dataset, "status_kind", status_names, "status"));
+    struct shape kinds = shape_along(
+        points, dataset_labelled(dataset, "status_kind", status_names_of(plan->study), "status"));
     variables.status_count =
         slab_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
                                             "runs that ended with each status"));

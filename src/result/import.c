@@ -1,5 +1,6 @@
 /* Puts a finished result's runs back into a journal, to extend it or to merge it with others. */
 #include "src/base/stop.h"
+#include "src/journal/failures.h"
 #include "src/result/stored.h"
 
 struct importer {
@@ -130,10 +131,12 @@ bool result_import(struct result *result, struct journal *journal, enum isa isa,
                 plan->settings->runs == result->facts.runs;
     dataset_check(&result->dataset, fits ? NC_NOERR : NC_EDIMSIZE);
     struct importer importer = {result, journal, error};
-    bool imported = result_check(result, error) &&
-                    (plan->settings->store == STORE_RUNS ? import_rows(&importer, plan)
-                                                         : import_tallies(&importer, plan, isa)) &&
-                    pass_on(&importer, 0);
+    bool imported =
+        result_check(result, error) &&
+        failures_import(journal, result->facts.failures, result->facts.was_retried, error) &&
+        (plan->settings->store == STORE_RUNS ? import_rows(&importer, plan)
+                                             : import_tallies(&importer, plan, isa)) &&
+        pass_on(&importer, 0);
     buffer_free(&importer.gaps);
     buffer_free(&importer.records);
     return imported;

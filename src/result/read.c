@@ -45,7 +45,9 @@ static bool read_facts(struct result *result, struct error *error)
                                   dataset_get_text(dataset, NC_GLOBAL, "identity"),
                                   (uint64_t)runs,
                                   {(int)index, (int)count},
-                                  dataset_get_list(dataset, NC_GLOBAL, "warnings", "\n")};
+                                  dataset_get_list(dataset, NC_GLOBAL, "warnings", "\n"),
+                                  dataset_get_text(dataset, NC_GLOBAL, "failures"),
+                                  *dataset_get_text(dataset, NC_GLOBAL, "retried")};
     return result_check(result, error);
 }
 

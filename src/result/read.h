@@ -12,6 +12,8 @@ struct result_facts {
     uint64_t runs;
     struct shard shard;
     const char **warnings; /* ends with NULL */
+    const char *failures;  /* see src/journal/failures.h; "" for none */
+    bool was_retried;
 };
 
 /* Refuses all but a whole result in a format that this release reads. NULL on failure. */

@@ -39,7 +39,7 @@ static void layout_run(struct dataset *dataset, const struct plan *plan,
 {
     struct shape scalar = {0};
     struct run_variable status = {"status", FIELD_CATEGORY, NULL, "how the run ended",
-                                  status_names};
+                                  status_names_of(plan->study)};
     slab_put_all(dataset, layout_field(dataset, &status, scalar), &(double){replay->row->status[0]},
                  1);
 

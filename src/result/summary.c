@@ -24,6 +24,7 @@ static void read_points(struct summary *summary, struct dataset *dataset)
     }
     struct pool *pool = &dataset->pool;
     int rank = summary->dimension_count = counts.rank - 1;
+    summary->status_count = (int)kinds;
     summary->point_count = counts.size / kinds;
     summary->dimensions = pool_allocate(pool, rank, sizeof(char *));
     summary->dimension_units = pool_allocate(pool, rank, sizeof(char *));

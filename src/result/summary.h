@@ -45,6 +45,7 @@ struct summary {
     int output_count;
     struct summary_column *columns;
     int column_count;
+    int status_count; /* that the file lists */
     double status_counts[RUN_STATUS_COUNT];
     double *made, *failed; /* by point */
     double *reached;       /* by point, or NULL */

@@ -35,6 +35,14 @@ static enum run_status absent_status(const struct writer *writer, uint64_t point
                                                                                  : RUN_NOT_RUN;
 }
 
+/* After a retry a point may stop sooner than it did, and the journal then has runs to spare. */
+static void start_reading(const struct writer *writer, struct cursor *cursor, uint64_t point)
+{
+    cursor_start(cursor, point);
+    if (absent_status(writer, point) == RUN_NOT_NEEDED)
+        cursor->end = writer->source->stages[point].runs.first;
+}
+
 static void *estimate_of(const struct writer *writer, int variate)
 {
     return writer->estimates + variate * writer->estimate_size;
@@ -121,9 +129,9 @@ static bool pass_over_runs(struct writer *writer, uint64_t point, int first_elem
     const struct plan *plan = writer->plan;
     bool paired = plan->settings->baseline >= 0 && first_element == 0;
     const struct rows *rows = &writer->cursor.rows;
-    cursor_start(&writer->cursor, point);
+    start_reading(writer, &writer->cursor, point);
     if (paired)
-        cursor_start(&writer->baseline, plan_baseline_point(plan, point));
+        start_reading(writer, &writer->baseline, plan_baseline_point(plan, point));
     for (uint64_t first = 0; first < plan->settings->runs; first += rows->capacity) {
         size_t count = plan->settings->runs - first < rows->capacity ? plan->settings->runs - first
                                                                      : rows->capacity;
@@ -195,7 +203,7 @@ static void write_statistics(struct writer *writer)
             }
         }
     }
-    for (int i = 0; i < RUN_STATUS_COUNT; i++)
+    for (int i = 0; i < status_count_of(plan->study); i++)
         slab_write(&writer->variables.status_count,
                    &(double){(double)writer->tally.status_counts[i]}, 1);
 }
@@ -252,6 +260,10 @@ bool result_write(const char *path, const struct result_source *source, struct e
         layout_provenance(&writer.dataset, plan, "result", source->provenance);
     }
     bool whole = write_points(&writer);
+    if (source->journal->failures.size > 0)
+        dataset_late_text(&writer.dataset, "failures", source->journal->failures.data);
+    if (source->journal->was_retried)
+        dataset_late_text(&writer.dataset, "retried", "yes");
     result_variables_close(&writer.variables);
     return dataset_publish(&writer.dataset, whole, error);
 }

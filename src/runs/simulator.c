@@ -4,13 +4,16 @@
 #include "src/base/limits.h"
 #include "src/base/text.h"
 #include "src/plan/inputs.h"
+#include "src/runs/report.h"
 #include "src/runs/sampler.h"
 
 #include <math.h>
+#include <stdio.h>
 
 struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t capacity)
 {
-    struct simulator simulator = {.plan = plan, .isa = isa, .capacity = capacity};
+    struct simulator simulator = {
+        .plan = plan, .isa = isa, .capacity = capacity, .hand_in_at = INFINITY};
     struct pool *pool = &simulator.pool;
     simulator.parameters = pool_allocate(pool, capacity, plan->study->parameters_size);
     simulator.numbers = pool_allocate(pool, capacity, sizeof(uint64_t));
@@ -27,6 +30,7 @@ struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t 
 void simulator_free(struct simulator *simulator)
 {
     pool_free(&simulator->pool);
+    buffer_free(&simulator->reports);
 }
 
 /* Copies the first element over the others, in ever larger pieces. */
@@ -149,81 +153,139 @@ static void open_gaps(const struct simulator *simulator, const struct batch *bat
     }
 }
 
+/* One simulation of each run of the batch at hand. */
+struct pass {
+    struct simulator *simulator;
+    struct batch batch;
+    double *inputs;
+    uint8_t *status;
+    bool is_extra;
+};
+
+static void fail_run(void *engine, int run, enum run_status status, const char *why,
+                     const char *folder)
+{
+    const struct pass *pass = engine;
+    struct simulator *simulator = pass->simulator;
+    pass->status[run] = status;
+    if (!simulator->plan->study->isolated || simulator->reported[status] == REPORTS_PER_STATUS)
+        return;
+    simulator->reported[status]++;
+    const struct block *block = simulator->blocks;
+    for (uint64_t before = run; before >= block->count; block++)
+        before -= block->count;
+    report_pack(simulator->plan,
+                &(struct failed_run){block->point, simulator->numbers[run], pass->is_extra, status,
+                                     why, folder},
+                &simulator->reports);
+}
+
+static void fail_for_value(struct pass *pass, int run, const struct output *output, double value)
+{
+    char why[200];
+    bool is_huge = fabs(value) > OUTPUT_LIMIT;
+    snprintf(why, sizeof why, "%s is %.9g%s", output->name, value,
+             is_huge                         ? ""
+             : output->type == FIELD_INTEGER ? ", and not a whole number within 2e9"
+                                             : ", which is none of its values");
+    fail_run(pass, run, is_huge ? RUN_NON_FINITE : RUN_MODEL_ERROR, why, NULL);
+}
+
 /* Fails the runs whose value is infinite or not of the output's type, and gives all NaNs one form.
  */
-static void check_values(const struct output *output, double *values, int count, uint8_t *status)
+static void check_values(struct pass *pass, const struct output *output, double *values)
 {
     bool is_real = output->type == FIELD_REAL;
     double low = output->type == FIELD_INTEGER ? -2e9 : 0;
     double high = output->type == FIELD_CATEGORY ? words_count(output->categories) - 1
                   : output->type == FIELD_SWITCH ? 1
                                                  : 2e9;
-    for (int i = 0; i < count; i++) {
+    for (int i = 0, count = pass->simulator->count; i < count; i++) {
         double value = values[i];
         if (is_real && fabs(value) <= OUTPUT_LIMIT)
             continue;
         if (isnan(value))
             values[i] = NAN;
-        else if (status[i] == RUN_OK && fabs(value) > OUTPUT_LIMIT)
-            status[i] = RUN_NON_FINITE;
-        else if (status[i] == RUN_OK && (value < low || value > high || value != floor(value)))
-            status[i] = RUN_MODEL_ERROR;
+        else if (pass->status[i] == RUN_OK &&
+                 (value < low || value > high || value != floor(value)))
+            fail_for_value(pass, i, output, value);
         else
             values[i] = value + 0.0; /* no -0, which a file's integers could not hold */
     }
 }
 
-static void finish_outputs(const struct simulator *simulator, const struct batch *batch,
-                           double *inputs, uint8_t *status)
+/* It does no harm to runs that are not finished yet, or to do it again. */
+static void finish_outputs(struct pass *pass)
 {
+    const struct simulator *simulator = pass->simulator;
     const struct plan *plan = simulator->plan;
+    const struct batch *batch = &pass->batch;
     for (int output = 0; output < plan->experiment.model->output_count; output++)
         for (int element = 0; element < plan->places[output].length; element++)
-            check_values(&plan->study->outputs[output], batch_output(batch, 0, output, element),
-                         simulator->count, status);
+            check_values(pass, &plan->study->outputs[output],
+                         batch_output(batch, 0, output, element));
     size_t first = 0;
     for (const struct block *block = simulator->blocks;
          plan->experiment.derived && block < simulator->end; first += block++->count) {
-        struct run_columns runs = columns_of(simulator, block, first, inputs, batch->outputs[0]);
+        struct run_columns runs =
+            columns_of(simulator, block, first, pass->inputs, batch->outputs[0]);
         inputs_derive_outputs(&runs, simulator->isa);
     }
-    if (all_ok(status, simulator->count))
+    if (all_ok(pass->status, simulator->count))
         return;
     for (int i = 0; i < simulator->count; i++)
-        for (int element = 0; status[i] != RUN_OK && element < plan->element_count; element++)
+        for (int element = 0; pass->status[i] != RUN_OK && element < plan->element_count; element++)
             *batch_output(batch, i, 0, element) = NAN;
 }
 
-bool simulator_run(struct simulator *simulator, double *inputs, const uint64_t *noise,
-                   uint8_t *status, double *elements)
+static void hand_in(void *engine, int finished)
 {
+    struct pass *pass = engine;
+    finish_outputs(pass);
+    pass->simulator->hand_in(pass->simulator->owner, finished);
+}
+
+static bool make_pass(struct pass pass, const uint64_t *noise, double *elements)
+{
+    struct simulator *simulator = pass.simulator;
     const struct plan *plan = simulator->plan;
-    set_parameters(simulator, inputs, status);
+    set_parameters(simulator, pass.inputs, pass.status);
     for (int element = 0; element < plan->element_count; element++)
         fill(elements + element * simulator->capacity, simulator->count, NAN);
     for (int i = 0; i < plan->study->output_count; i++)
         simulator->outputs[i] = elements + plan->places[i].element * simulator->capacity;
 
-    struct batch batch = {.study = plan->experiment.model,
-                          .isa = simulator->isa,
-                          .count = simulator->count,
-                          .parameters = simulator->parameters,
-                          .seed = plan->settings->seed,
-                          .numbers = noise,
-                          .status = status,
-                          .outputs = simulator->outputs,
-                          .stride = simulator->capacity,
-                          .trace = simulator->trace,
-                          .cancelled = simulator->cancelled};
-    bool has_gaps = !all_ok(status, simulator->count);
+    struct host host = {plan->settings->run_timeout, simulator->hand_in_at, hand_in, fail_run,
+                        &pass};
+    struct batch *batch = &pass.batch;
+    *batch = (struct batch){.study = plan->experiment.model,
+                            .isa = simulator->isa,
+                            .count = simulator->count,
+                            .parameters = simulator->parameters,
+                            .seed = plan->settings->seed,
+                            .numbers = noise,
+                            .status = pass.status,
+                            .outputs = simulator->outputs,
+                            .stride = simulator->capacity,
+                            .trace = simulator->trace,
+                            .cancelled = simulator->cancelled,
+                            .host = &host};
+    bool has_gaps = !plan->study->isolated && !all_ok(pass.status, simulator->count);
     if (has_gaps)
-        close_gaps(simulator, status, &batch);
-    if (batch.count > 0 && !batch_cancelled(&batch) && !plan->study->simulate(&batch))
+        close_gaps(simulator, pass.status, batch);
+    if (batch->count > 0 && !batch_cancelled(batch) && !plan->study->simulate(batch))
         return false;
     if (has_gaps)
-        open_gaps(simulator, &batch, status);
-    finish_outputs(simulator, &batch, inputs, status);
+        open_gaps(simulator, batch, pass.status);
+    finish_outputs(&pass);
     return true;
+}
+
+bool simulator_run(struct simulator *simulator, double *inputs, const uint64_t *noise,
+                   uint8_t *status, double *elements)
+{
+    return make_pass((struct pass){simulator, .inputs = inputs, status, .is_extra = true}, noise,
+                     elements);
 }
 
 void simulator_begin(struct simulator *simulator, const struct block *blocks, int block_count)
@@ -248,6 +310,6 @@ bool simulator_sample(struct simulator *simulator, const struct block *blocks, i
     const struct plan *plan = simulator->plan;
     simulator_begin(simulator, blocks, block_count);
     simulator_draw(simulator, simulator->numbers, rows->values);
-    return simulator_run(simulator, rows->values, simulator->numbers, rows->status,
-                         rows_column(rows, plan_column(plan, 0, 0)));
+    return make_pass((struct pass){simulator, .inputs = rows->values, rows->status},
+                     simulator->numbers, rows_column(rows, plan_column(plan, 0, 0)));
 }

@@ -11,6 +11,14 @@ struct simulator {
     const atomic_bool *cancelled; /* may be NULL; once true, the results mean nothing */
     struct trace *trace;          /* may be NULL */
 
+    /* For an isolated study: see struct host. The first few failures of each kind leave a report.
+     */
+    double hand_in_at;
+    void (*hand_in)(void *owner, int finished);
+    void *owner;
+    struct buffer reports; /* see src/runs/report.h */
+    int reported[RUN_STATUS_COUNT];
+
     /* The batch at hand. */
     const struct block *blocks, *end;
     int count;
@@ -28,7 +36,7 @@ struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t 
 void simulator_free(struct simulator *simulator);
 
 /* Fills in the inputs and the own simulation of each run of the blocks, which become the batch.
- * False if the study ran out of memory. */
+ * False if the study's `simulate` is. */
 bool simulator_sample(struct simulator *simulator, const struct block *blocks, int block_count,
                       const struct rows *rows);
 

@@ -1,6 +1,8 @@
 /* Adds rows to a point's sums and sketches. */
 #include "src/statistics/tally.h"
 
+#include "src/study/status.h"
+
 #include <math.h>
 
 static size_t moments_count(const struct plan *plan)
@@ -142,8 +144,9 @@ uint64_t tally_runs(const struct tally *tally)
 
 void tally_pack(const struct tally *tally, struct buffer *bytes)
 {
-    buffer_put_number(bytes, RUN_STATUS_COUNT);
-    for (int i = 0; i < RUN_STATUS_COUNT; i++)
+    int statuses = status_count_of(tally->plan->study);
+    buffer_put_number(bytes, statuses);
+    for (int i = 0; i < statuses; i++)
         buffer_put_number(bytes, tally->status_counts[i]);
     for (size_t i = 0, count = moments_count(tally->plan); i < count; i++)
         moments_pack(&tally->moments[i], bytes);

@@ -112,6 +112,12 @@ struct output {
     double warn_above;       /* ... is above this at any point; or NULL */
 };
 
+/* Of an output whose length is constant. */
+static inline int output_length(const struct output *output)
+{
+    return output->dimension ? output->length : 1;
+}
+
 /* A variable of a replay. Its name differs from those of the parameters and outputs. */
 struct signal {
     const char *name;
@@ -130,7 +136,24 @@ enum run_status {
     RUN_NOT_RUN,
     RUN_NOT_NEEDED,
     RUN_MODEL_ERROR,
+    RUN_TIMED_OUT,
     RUN_STATUS_COUNT
+};
+
+/* What the engine offers a study whose runs are in other processes. */
+struct host {
+    double timeout; /* s for one run; infinite without `run_timeout` */
+
+    /* Once this time on clock_seconds has passed, a `one_by_one` study calls hand_in with the
+     * number of runs that are finished. It then finishes the next one, and leaves the others
+     * undone. */
+    double hand_in_at;
+    void (*hand_in)(void *engine, int finished);
+
+    /* Gives a run a failure's status, with lines that say why, and its folder or NULL. */
+    void (*fail_run)(void *engine, int run, enum run_status status, const char *why,
+                     const char *folder);
+    void *engine;
 };
 
 /* Runs to simulate. They may come from different points, so any parameter may differ between
@@ -142,11 +165,12 @@ struct batch {
     const void *parameters;  /* [count] of the study's parameter struct */
     uint64_t seed;           /* noise comes from stream_key(seed, "noise/", NAME) and ... */
     const uint64_t *numbers; /* ... [count] these run numbers */
-    uint8_t *status;         /* [count] RUN_OK on entry */
+    uint8_t *status;         /* [count] RUN_OK on entry; an `isolated` study skips any others */
     double *const *outputs;  /* see batch_output; NaN, meaning missing, on entry */
     size_t stride;           /* between the elements of an output with a dimension */
     struct trace *trace;     /* NULL, except in a replay, whose batch holds one run */
     const atomic_bool *cancelled;
+    const struct host *host;
 };
 
 /* Where a run puts one element of an output; element is 0 for a single value. */
@@ -167,8 +191,10 @@ struct study {
     int version;               /* of the model: goes up whenever any run's value changes */
     bool noisy;                /* whether it draws from noise streams */
     bool in_lanes;             /* whether a lane of runs takes little longer than one run */
+    bool isolated;             /* whether its runs are in other processes, which can be ended */
+    bool one_by_one;           /* whether those finish a batch's runs in order, each on its own */
     const char *library;       /* a plugin's path, or NULL */
-    uint32_t library_checksum; /* CRC-32 of that file */
+    uint32_t library_checksum; /* CRC-32 of that file, and of those that it names */
     /* If a default has changed, the study as release 1 had it, by which that release's files are
      * read; and in that one, a clause that tells the user what differs. */
     const struct study *as_release_1;
@@ -186,7 +212,8 @@ struct study {
      * "speed = 3 m/s is above ...", is shown with that parameter's file and line. */
     bool (*check)(const void *parameters, struct error *error);
 
-    /* Called from many threads at once. False means out of memory. */
+    /* Called from many threads at once. False means out of memory; or, in an `isolated` study, a
+     * fault that is no run's, of which it has told the user. */
     bool (*simulate)(const struct batch *batch);
 };
 

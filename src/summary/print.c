@@ -152,7 +152,7 @@ static bool summary_json(const struct summary *summary, struct error *error)
     bool is_whole = summary->status_counts[RUN_NOT_RUN] == 0;
     fputs(is_whole ? "false" : "true", stdout);
     json_key(next, "status");
-    for (int i = 0; i < RUN_STATUS_COUNT; i++)
+    for (int i = 0; i < summary->status_count; i++)
         json_number(i ? ", " : "{", status_names[i], summary->status_counts[i]);
 
     json_key("},\n  ", "warnings");
@@ -163,7 +163,11 @@ static bool summary_json(const struct summary *summary, struct error *error)
         json_string(warnings[i]);
     }
 
-    json_key("],\n  ", "precision_not_reached");
+    json_text("],\n  ", "failures", result_facts(summary->result)->failures);
+    json_key(next, "retried");
+    fputs(result_facts(summary->result)->was_retried ? "true" : "false", stdout);
+
+    json_key(next, "precision_not_reached");
     putchar('[');
     const char **coordinates = allocate(summary->dimension_count, sizeof(char *));
     for (uint64_t point = 0, listed = 0;

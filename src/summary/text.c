@@ -1,5 +1,6 @@
 /* The summary for people: a table per output, rounded to the digits that its intervals support. */
 #include "src/base/text.h"
+#include "src/journal/failures.h"
 #include "src/summary/grid.h"
 #include "src/summary/print.h"
 
@@ -347,6 +348,8 @@ static void print_overview(const struct summary *summary)
             printf("; this is shard %d/%d", facts->shard.index, facts->shard.count);
         putchar('\n');
     }
+    if (facts->was_retried)
+        puts("runs that had failed were simulated again, with --retry-failed");
     if (*summary->baseline)
         printf("differences are from case %s, paired by run\n", summary->baseline);
     if (summary->reached)
@@ -361,6 +364,12 @@ bool summary_text(const struct summary *summary, bool headlines_only, struct err
             if (summary->outputs[i].is_headline == (pass == 0) &&
                 !print_output(summary, &summary->outputs[i], headlines_only, error))
                 return false;
+    const char *failures = result_facts(summary->result)->failures;
+    if (*failures) {
+        printf("\nThe first failure%s:\n", headlines_only ? "" : "s of each kind");
+        printf("%.*s", (int)(headlines_only ? failure_length(failures) : strlen(failures)),
+               failures);
+    }
     if (headlines_only)
         puts("\n`shoal summary` prints every output, and `shoal report` draws them.");
     return true;

@@ -51,6 +51,8 @@ def overview(result: xr.Dataset) -> list[Markup]:
     parts += [warning(line) for line in str(facts.get("warnings", "")).split("\n") if line]
     if failed and "warnings" not in facts:
         parts.append(warning(f"{failed:,} of {made} failed. The estimates leave them out."))
+    if "retried" in facts:
+        parts.append(note("Runs that had failed were simulated again, with --retry-failed."))
     if "shard_count" in facts:
         parts.append(warning(f"This is shard {facts['shard_index']}/{facts['shard_count']}, a part "
                              "of the campaign. Join the shards with ", tag("code", "shoal merge"),

@@ -59,7 +59,7 @@ RANKINGS = {
 
 
 def rankings(result: xr.Dataset) -> list[Ranking]:
-    if result.attrs["study"] in RANKINGS:
+    if result.attrs["study"] in RANKINGS and "plugin" not in result.attrs:
         return [RANKINGS[result.attrs["study"]]]
     plain = [output for output in headlines(result) + all_outputs(result)
              if not output.series and not output.is_word]
@@ -138,7 +138,7 @@ def worst_runs(result: xr.Dataset, path: str) -> list[Markup]:
                       run_entries(result, path, positions, ranking.shown)]
     heading = "Worst runs" if result.attrs["study"] in RANKINGS else "Extreme runs"
     how = note("Each command writes that run's time series, which ", tag("code", "shoal report"),
-               " then draws.", " It loads the plugin, so run it only if you trust that library."
+               " then draws.", " It loads the plugin, so run it only if you trust that file."
                if "plugin" in result.attrs else "")
     return [tag("h2", heading), how, *parts] if parts else []
 
@@ -165,6 +165,9 @@ def failed_runs(result: xr.Dataset, path: str) -> list[Markup]:
              table(["point", "ok", *(kinds[code] for code in causes)], rows, 1)]
     if len(points) < np.count_nonzero(failed):
         parts.append(note(f"These are the {len(points)} points with the most failures."))
+    if "failures" in result.attrs:
+        parts += [tag("h3", "What went wrong"), *(
+            tag("pre", report) for report in re.split(r"\n(?! )", result.attrs["failures"].strip()))]
     if has_runs(result):
         parts += [tag("h3", "The first to fail"),
                   run_entries(result, path, top_runs(result, failure_keys), ["status"])]

@@ -1,0 +1,126 @@
+"""The process in which a Python file's models run. The engine's side is src/model/python.c."""
+
+import faulthandler
+import math
+import os
+import re
+import signal
+import site
+import struct
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from time import monotonic
+from types import ModuleType
+from typing import Any
+
+from ._calls import BadAnswer, Caller
+from ._files import InputError
+from ._model import description_of
+
+REQUESTS, ANSWERS = 3, 4  # descriptors
+REQUEST, FRAME = struct.Struct("<4Id"), struct.Struct("<2I")
+GREETING, VALUES, FAILURE, INSTANT, END = range(1, 6)
+MODULE = "__shoal_model__"
+PACKAGE = os.path.dirname(__file__)
+DRAWS_GLOBALLY = re.compile(rb"\brandom\.(?!Generator)|\brandom import|\.rvs\((?!.*random_state)")
+
+
+def send(kind: int, payload: bytes = b"") -> None:
+    frame = FRAME.pack(kind, len(payload)) + payload
+    while frame:
+        frame = frame[os.write(ANSWERS, frame):]
+
+
+def send_failure(error: BaseException, limit: int) -> None:
+    """The traceback, without the frames of this package."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [frame for frame in report.stack if os.path.dirname(frame.filename) != PACKAGE]
+    text = str(error) if isinstance(error, (BadAnswer, InputError)) else "".join(report.format())
+    text = text if len(text) <= limit else f"{text[:limit // 4]}\n...\n{text[-limit * 3 // 4:]}"
+    send(FAILURE, text.rstrip().replace("\0", "?").encode(errors="replace"))
+
+
+def is_users(path: str) -> bool:
+    """Whether a module's file is neither installed nor this package's."""
+    homes = [os.path.dirname(os.__file__), PACKAGE, site.getusersitepackages(),
+             *site.getsitepackages()]
+    return (os.path.isfile(path) and not path.startswith(tuple(home + os.sep for home in homes))
+            and not re.search("/(site|dist)-packages/", path))
+
+
+def load(path: str) -> tuple[list[Caller], list[str]]:
+    """The file's models, and the files that they are made of."""
+    module = sys.modules[MODULE] = ModuleType(MODULE)
+    module.__file__ = os.path.abspath(path)
+    sys.path.insert(0, os.path.dirname(module.__file__))
+    known = set(sys.modules)
+    exec(compile(Path(path).read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
+
+    found = {model.name: (thing, model) for thing in list(vars(module).values())
+             if (model := description_of(thing))}
+    if not found:
+        raise InputError("it has no function that is marked with @shoal.model(outputs=...)")
+    imported = [str(getattr(sys.modules[name], "__dict__", {}).get("__file__"))
+                for name in sorted(set(sys.modules) - known)]
+    sources = [os.path.abspath(source) for source in imported if is_users(source)]
+    draws = any(DRAWS_GLOBALLY.search(Path(source).read_bytes()) for source in [path, *sources])
+    callers = [Caller(thing, model, draws and not model.vectorised)
+               for thing, model in found.values()]
+    return callers, sources + [file for _, model in found.values() for file in model.files]
+
+
+def recorder(signals: list[str], is_traced: bool) -> Callable[..., None]:
+    def record(time: float, **values: Any) -> None:
+        if not is_traced:
+            return
+        for name in values.keys() - signals:
+            raise BadAnswer(f"It records {name!r}, which is not among its signals.")
+        send(INSTANT, struct.pack(f"<{1 + len(signals)}d", time,
+                                  *(values.get(name, math.nan) for name in signals)))
+    return record
+
+
+def answer(call: Callable[..., bytes], *arguments: Any) -> None:
+    try:
+        values = call(*arguments)
+    except BaseException as error:  # sys.exit too
+        send_failure(error, 3000)
+    else:
+        send(VALUES, values)
+
+
+def serve(callers: list[Caller]) -> None:
+    requests = open(REQUESTS, "rb")
+    while header := requests.read(REQUEST.size):
+        index, count, is_traced, size, hand_in_at = REQUEST.unpack(header)
+        caller, request = callers[index], memoryview(requests.read(size))
+        if "record" in caller.model.services:
+            caller.services["record"] = recorder(caller.model.signals, is_traced)
+        if caller.model.vectorised:
+            answer(caller.call_vectorised, request, count)
+        else:
+            for values, stream in caller.runs(request, count):
+                answer(caller.call, values, stream)
+                # Only now that the answer is on its way may the engine tell which run is next.
+                if monotonic() > hand_in_at:
+                    break
+        send(END)
+
+
+def main() -> None:
+    for descriptor in (REQUESTS, ANSWERS):
+        os.set_inheritable(descriptor, False)
+    faulthandler.enable()
+    faulthandler.register(signal.SIGUSR2, all_threads=False, chain=True)
+    getattr(sys.stdout, "reconfigure")(line_buffering=True, errors="replace")
+    path = sys.argv.pop(1)
+    sys.argv[0] = path
+    try:
+        callers, files = load(path)
+    except BaseException as error:
+        return send_failure(error, 1500)
+    texts = [caller.model.text + ("noisy = yes\n" if caller.is_noisy else "") for caller in callers]
+    send(GREETING, b"".join(os.fsencode(part) + b"\0" for part in [*files, "", *texts]))
+    serve(callers)
