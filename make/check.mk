@@ -7,7 +7,7 @@ pytest = BUILD=$(BUILD) $(python) -m pytest
 
 $(BUILD)/unit-tests: $(call objects,$(call sources,tests/unit) src/base/same_libm.c) $(LIBRARY)
 	@echo "link $@"
-	@$(call link,-lcunit)
+	@$(call link,-lcunit -lproj)
 
 $(BUILD)/field-tables: $(call objects,tests/tools/field_tables.c) $(LIBRARY)
 	@$(call link)

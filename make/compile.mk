@@ -38,7 +38,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wno-missing-field-initia
 REQUIRED := -std=gnu11 -D_GNU_SOURCE -I. -Iinclude -DSHOAL_VERSION='"$(VERSION)"' \
             -fno-fast-math -ffp-contract=off -fno-tree-slp-vectorize -fno-math-errno \
             -fopenmp $(WARNINGS) $(MPI_CFLAGS)
-LIBS     := -lnetcdf -linih -ludunits2 -lcsv -lcjson -lproj -lnlopt -lgsl -lgslcblas -lsleef -lz \
+LIBS     := -lnetcdf -linih -ludunits2 -lcsv -lcjson -lnlopt -lgsl -lgslcblas -lsleef -lz \
             $(MPI_LIBS) -ldl -lm
 
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)

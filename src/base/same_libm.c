@@ -1,7 +1,7 @@
 /* Stands in for libm's elementary functions, in the whole process.
  *
- * glibc picks among variants of these by CPU, and the variants round differently. GSL, PROJ and
- * plugins all call them. The dynamic linker prefers the program's own definitions, so with these
+ * glibc picks among variants of these by CPU, and the variants round differently. Libraries
+ * and plugins call them. The dynamic linker prefers the program's own definitions, so with these
  * every node of a cluster computes the same draws, intervals and plugin results. */
 #include "kernels/lanes/maths.h"
 

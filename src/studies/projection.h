@@ -1,8 +1,6 @@
 /* From latitude and longitude on WGS 84, in degrees, to metres east and north of an origin. */
 #pragma once
 
-#include "src/base/error.h"
-
 /* Both are transverse Mercator projections. */
 enum grid {
     GRID_LOCAL, /* about the origin's own meridian: true north and true scale there */
@@ -15,5 +13,5 @@ struct projection {
 };
 
 /* The results may overwrite the arguments. They are not finite for a place that has none. */
-bool project(struct projection projection, int count, const double *latitude,
-             const double *longitude, double *north, double *east, struct error *error);
+void project(struct projection projection, int count, const double *latitude,
+             const double *longitude, double *north, double *east);

@@ -130,8 +130,7 @@ static bool convert_fixes(struct log *log)
                  projection.latitude, projection.longitude);
     if (fabs(projection.latitude) <= PI / 2 && fabs(projection.longitude) <= PI)
         buffer_print(&log->reading->remarks, " (for radians, write 'lat (rad)' and 'lon (rad)')");
-    if (!project(projection, log->rows, log->north, log->east, log->north, log->east, log->error))
-        return false;
+    project(projection, log->rows, log->north, log->east, log->north, log->east);
     for (int row = 0; row < log->rows; row++)
         if (!(fabs(log->north[row]) <= FARTHEST_FIX && fabs(log->east[row]) <= FARTHEST_FIX))
             return refuse(log->error,

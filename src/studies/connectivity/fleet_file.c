@@ -17,8 +17,7 @@ static bool project_table(struct table *table, const struct connectivity *own, s
     double *x = table->columns[FLEET_X];
     double *y = table->columns[FLEET_Y];
     struct projection utm = {GRID_UTM, own->origin_latitude, own->origin_longitude};
-    if (!project(utm, table->rows, latitude, longitude, y, x, error))
-        return false;
+    project(utm, table->rows, latitude, longitude, y, x);
     for (int row = 0; row < table->rows; row++)
         if (!(fabs(x[row]) <= FARTHEST_ZONE && fabs(y[row]) <= FARTHEST_ZONE))
             return refuse(error,
