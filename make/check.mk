@@ -65,7 +65,7 @@ bench: ## install the peers and measure against them; ONLY=name picks one benchm
 	@$(MAKE) bench-programs
 	BUILD=$(BUILD) $(python) tests/bench/run.py $(ONLY)
 
-C_FILES     = $(shell find kernels src include examples tests -name '*.[ch]')
+C_FILES     = $(shell find kernels src include examples tests -name '*.[ch]' -o -name '*.cc')
 SHELL_FILES = .ci/run scripts/* jobs/* packaging/shoal.bash $(shell find docs tests -name '*.sh')
 
 lint: ## run clang-format, clang-tidy, flake8, mypy and shellcheck

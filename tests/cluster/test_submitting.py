@@ -154,3 +154,16 @@ def test_too_many_shards_are_refused_before_anything_is_submitted(most, slurm, h
     assert f"holds at most {most} tasks" in text
     assert not hosts.run("squeue", "-h") and not list(Path().glob("*.shards"))
     hosts.run("jobs/array.sh", "experiments/ishigami.ini", most, "--", "--hold")
+
+
+def test_a_python_model_that_hangs_crashes_and_raises(slurm, folder):
+    shutil.copy(ROOT / "tests/e2e/plugins/trouble.py", ".")
+    path = experiment(folder, "trouble", 2, "x = uniform(-1, 1)\nu = sweep(9, 0, 1, 2)",
+                      "run_timeout = 20 s")
+    job = slurm.submit(*EVERY_NODE, "jobs/batch.sbatch", path, "--plugin", "trouble.py",
+                       "-o", OUTPUT)
+    assert slurm.outcome(job) == ("COMPLETED", 0)
+    data = xr.load_dataset(OUTPUT)
+    assert data.ranks == 3 and data.status.values.tolist() == [[0, 0], [6, 6], [5, 5], [5, 5]]
+    Path("mended").touch()
+    assert data.y[0].equals(run(path, "expected.nc", "--plugin", "trouble.py").y[0])

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 
 from support import ROOT, SHOAL, environment
@@ -19,8 +20,9 @@ def run_commands(page, folder, prefix=()):
     A block that opens with "```ini NAME" is saved under that name first. `prefix` goes before
     the shell's command.
     """
-    for name in "experiments", "examples", "include", "jobs":
+    for name in "experiments", "include", "jobs":
         (folder / name).symlink_to(ROOT / name)
+    shutil.copytree(ROOT / "examples", folder / "examples")
     for name, text in blocks(page, "(?:ini|csv)"):
         if name:
             (folder / name).write_text(text)

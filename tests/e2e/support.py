@@ -1,5 +1,6 @@
 """Runs the real program on real files, as the end-to-end tests need it."""
 
+import contextlib
 import functools
 import os
 import struct
@@ -132,3 +133,12 @@ def records(journal):
         found.append((start, start + 48 + size, count))
         start = found[-1][1]
     return found
+
+
+def processes_in(folder):
+    """The living processes whose current folder is in this one, but for the tests' own."""
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        with contextlib.suppress(OSError):
+            found += [int(link.parent.name)] * link.readlink().is_relative_to(folder)
+    return [pid for pid in found if pid != os.getpid()]

@@ -22,9 +22,16 @@ def test_the_parameter_tables_are_fresh(tmp_path):
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target in re.findall(r"\]\((?!https://)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
         assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(), page.name
+
+
+def test_the_examples_on_the_pages_are_the_files():
+    shown = {text for page in PAGES for _, text in blocks(page, r"\w+")}
+    for name in ["drift.c", "python/crossing.py", "python/crossing.ini", "fortran/model.ini",
+                 "fortran/glide.nml.in", "fortran/glide.f90", "octave/model.ini", "octave/depth.m"]:
+        assert (ROOT / "examples" / name).read_text() in shown, name
 
 
 def test_every_option_is_in_the_manual():

@@ -1,0 +1,93 @@
+"""shoal.run, with experiment files and with functions of scripts and notebooks."""
+
+import runpy
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import shoal
+from support import ROOT, SHOAL, journal_of, records, wait_for
+
+# What a notebook does: its cells have no file.
+CELL = """
+import time
+import numpy as np
+import shoal
+
+class Hull:
+    tags = {"slender", "steel", "sealed"}
+    drag = np.array([DRAG])
+
+def square(x):
+    return x * x
+
+@shoal.model(outputs={"force": "N"}, units={"speed": "m/s"})
+def hull(speed=1.0):
+    time.sleep(0.002)
+    return Hull().drag[0] * square(speed) + 0 * np.random.normal()
+
+result = shoal.run(hull, runs=600, parameters={"speed": "uniform(0, 2)"}, output="hull.nc")
+assert np.array_equal(result.force, DRAG * result.speed**2)
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SHOAL", str(SHOAL))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "analysis"))
+
+
+def test_an_experiment_file_with_every_section(capsys):
+    result = shoal.run(ROOT / "experiments/ishigami.ini", runs=500, sampler="random", threads=1,
+                       store="runs", variables={"w": "normal(0, 1)"}, parameters={"a": 2},
+                       correlations={("w", "x1"): 0.9}, outputs={"high": "y > 1"})
+    assert result.sizes["run"] == 500 and result.a == 2 and (result.high == (result.y > 1)).all()
+    assert np.corrcoef(result.w, result.x1)[0, 1] > 0.8
+    assert "500 runs in" in capsys.readouterr().err and not list(Path().iterdir())
+    with pytest.raises(shoal.InputError, match="x11.*did you mean 'x1'"):
+        shoal.run(ROOT / "experiments/ishigami.ini", parameters={"x11": 1})
+
+
+def test_the_example_as_a_function_and_as_a_plugin():
+    example = ROOT / "examples/python/crossing.py"
+    crossing = runpy.run_path(str(example))["crossing"]
+    Path("days.csv").write_text("current (cm/s)\n10\n-20\n")
+    keywords = {"runs": 50, "variables": {"day": "row(days.csv)"},
+                "parameters": {"current": "day.current", "gain": 0.05}}
+    result = shoal.run(crossing, **keywords)
+    settled = np.tan(np.arcsin(abs(result.current) / 1.5)) / 0.05
+    assert abs(result.miss - settled).max() < 1
+    Path("own.ini").write_text("[experiment]\nstudy = crossing\n")
+    assert shoal.run("own.ini", plugin=example, **keywords).miss.equals(result.miss)
+
+
+def test_a_model_that_always_fails_raises_with_its_traceback():
+    @shoal.model(outputs={"y": "1"})
+    def broken(x=0.0):
+        return 1 / x
+
+    with pytest.raises(shoal.InputError, match="ZeroDivisionError"):
+        shoal.run(broken, runs=100, output="r.nc")
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.extra
+def test_a_notebook_resumes_after_an_interrupt_but_not_with_another_function():
+    def cell(drag, blank_lines):
+        text = "\n" * blank_lines + CELL.replace("DRAG", drag)
+        return subprocess.Popen([sys.executable, "-c", text], text=True, stderr=subprocess.PIPE,
+                                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+
+    first = cell("3.0", 0)
+    wait_for(lambda: len(records(journal_of("hull.nc"))) > 3)
+    first.send_signal(signal.SIGINT)
+    assert "KeyboardInterrupt" in first.communicate()[1]
+    assert "different experiment" in cell("4.0", 0).communicate()[1]
+    again = cell("3.0", 5)
+    assert "resuming" in again.communicate()[1] and again.returncode == 0
+    assert len(list(Path().glob("hull.model-*.py"))) == 1
