@@ -18,7 +18,7 @@ extern "C" {
 enum shoal_type { SHOAL_REAL, SHOAL_INTEGER, SHOAL_SWITCH, SHOAL_WORD };
 
 struct shoal_parameter {
-    const char *name;    /* lower-case letters, digits and underscores */
+    const char *name;    /* letters, digits and underscores */
     const char *unit;    /* as UDUNITS-2 spells it, or "1"; values arrive in this unit */
     const char *initial; /* the default, as in an experiment file: "0.5", "uniform(0, 1)", "on" */
     double low, high;    /* the valid range of a number, both ends included */

@@ -36,7 +36,7 @@ def send(kind: int, payload: bytes = b"") -> None:
 def send_failure(error: BaseException, limit: int) -> None:
     """The traceback, without the frames of this package."""
     report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [frame for frame in report.stack if os.path.dirname(frame.filename) != PACKAGE]
+    report.stack[:] = [each for each in report.stack if os.path.dirname(each.filename) != PACKAGE]
     text = str(error) if isinstance(error, (BadAnswer, InputError)) else "".join(report.format())
     text = text if len(text) <= limit else f"{text[:limit // 4]}\n...\n{text[-limit * 3 // 4:]}"
     send(FAILURE, text.rstrip().replace("\0", "?").encode(errors="replace"))

@@ -43,7 +43,7 @@ def block(language, word):
 
 
 def test_the_package_xarray_and_pandas(folder, point):
-    code = "".join(text for _, text in blocks(PAGE, "python"))
+    code = "".join(text for _, text in blocks(PAGE, "python") if "shoal.run(" not in text)
     lines = printed([sys.executable, "-c", code], folder).splitlines()
     collisions = (point.outcome == 1).sum().item()
     assert [float(line) for line in lines[-4:]] == pytest.approx(

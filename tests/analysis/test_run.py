@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import shoal
+from manual import blocks
 from support import ROOT, SHOAL, journal_of, records, wait_for
 
 # What a notebook does: its cells have no file.
@@ -51,6 +52,14 @@ def test_an_experiment_file_with_every_section(capsys):
     assert "500 runs in" in capsys.readouterr().err and not list(Path().iterdir())
     with pytest.raises(shoal.InputError, match="x11.*did you mean 'x1'"):
         shoal.run(ROOT / "experiments/ishigami.ini", parameters={"x11": 1})
+
+
+def test_the_lines_of_the_manual():
+    Path("experiments").symlink_to(ROOT / "experiments")
+    text, = (text for _, text in blocks(ROOT / "docs/python.md", "python") if "shoal.run(" in text)
+    names = {"__name__": "__main__"}
+    exec(text, names)
+    assert 0 < names["result"].high_mean < 1 and Path("y.nc").exists()
 
 
 def test_the_example_as_a_function_and_as_a_plugin():

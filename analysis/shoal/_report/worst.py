@@ -166,8 +166,8 @@ def failed_runs(result: xr.Dataset, path: str) -> list[Markup]:
     if len(points) < np.count_nonzero(failed):
         parts.append(note(f"These are the {len(points)} points with the most failures."))
     if "failures" in result.attrs:
-        parts += [tag("h3", "What went wrong"), *(
-            tag("pre", report) for report in re.split(r"\n(?! )", result.attrs["failures"].strip()))]
+        reports = re.split(r"\n(?! )", result.attrs["failures"].strip())
+        parts += [tag("h3", "What went wrong"), *(tag("pre", report) for report in reports)]
     if has_runs(result):
         parts += [tag("h3", "The first to fail"),
                   run_entries(result, path, top_runs(result, failure_keys), ["status"])]
