@@ -5,26 +5,18 @@
 
 /* X(operation, its spelling, its count of arguments). Those from ABS on are written as functions.
  */
-#define OPERATIONS(X)                                                                            \
-    X(NUMBER, "", 0)                                                                             \
-    X(NAME, "", 0)                                                                               \
-    X(LEAST, "min", 0)                                                                           \
-    X(GREATEST, "max", 0)                                                                        \
-    X(NEGATE, "-", 1)                                                                            \
-    X(NOT, "not", 1)                                                                             \
-    X(OR, "or", 2)                                                                               \
-    X(AND, "and", 2)                                                                             \
-    X(AT_MOST, "<=", 2)                                                                          \
-    X(AT_LEAST, ">=", 2)                                                                         \
-    X(BELOW, "<", 2)                                                                             \
-    X(ABOVE, ">", 2)                                                                             \
-    X(EQUAL, "==", 2) X(UNEQUAL, "!=", 2) X(ADD, "+", 2) X(SUBTRACT, "-", 2) X(MULTIPLY, "*", 2) \
-        X(DIVIDE, "/", 2) X(POWER, "^", 2) X(ABS, "abs", 1) X(SQRT, "sqrt", 1) X(EXP, "exp", 1)  \
-            X(LOG, "log", 1) X(LOG10, "log10", 1) X(FLOOR, "floor", 1) X(ROUND, "round", 1)      \
-                X(SIN, "sin", 1) X(COS, "cos", 1) X(TAN, "tan", 1) X(ASIN, "asin", 1)            \
-                    X(ACOS, "acos", 1) X(ATAN, "atan", 1) X(ATAN2, "atan2", 2)                   \
-                        X(HYPOT, "hypot", 2) X(MIN, "min", 2) X(MAX, "max", 2)                   \
-                            X(MISSING, "missing", 1) X(IF, "if", 3)
+/* clang-format off */
+#define OPERATIONS(X)                                                                              \
+    X(NUMBER, "", 0) X(NAME, "", 0) X(LEAST, "min", 0) X(GREATEST, "max", 0)                       \
+    X(NEGATE, "-", 1) X(NOT, "not", 1) X(OR, "or", 2) X(AND, "and", 2)                             \
+    X(AT_MOST, "<=", 2) X(AT_LEAST, ">=", 2) X(BELOW, "<", 2) X(ABOVE, ">", 2)                     \
+    X(EQUAL, "==", 2) X(UNEQUAL, "!=", 2)                                                          \
+    X(ADD, "+", 2) X(SUBTRACT, "-", 2) X(MULTIPLY, "*", 2) X(DIVIDE, "/", 2) X(POWER, "^", 2)      \
+    X(ABS, "abs", 1) X(SQRT, "sqrt", 1) X(EXP, "exp", 1) X(LOG, "log", 1) X(LOG10, "log10", 1)     \
+    X(FLOOR, "floor", 1) X(ROUND, "round", 1) X(SIN, "sin", 1) X(COS, "cos", 1) X(TAN, "tan", 1)   \
+    X(ASIN, "asin", 1) X(ACOS, "acos", 1) X(ATAN, "atan", 1) X(ATAN2, "atan2", 2)                  \
+    X(HYPOT, "hypot", 2) X(MIN, "min", 2) X(MAX, "max", 2) X(MISSING, "missing", 1) X(IF, "if", 3)
+/* clang-format on */
 
 #define AS_ENUM(name, spelling, arity) OP_##name,
 enum operation { OPERATIONS(AS_ENUM) OPERATION_COUNT };
