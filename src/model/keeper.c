@@ -114,9 +114,9 @@ static void keep_watch(const struct keeper *keeper, int lifeline, int lock)
 
 bool keeper_start(struct keeper *keeper, struct pool *pool, struct error *error)
 {
-    const char *parent = is_on_node(getenv("SLURM_TMPDIR")) ? getenv("SLURM_TMPDIR")
-                         : is_on_node(getenv("TMPDIR"))     ? getenv("TMPDIR")
-                                                            : "/tmp";
+    const char *slurm = getenv("SLURM_TMPDIR");
+    const char *own = getenv("TMPDIR");
+    const char *parent = is_on_node(slurm) ? slurm : is_on_node(own) ? own : "/tmp";
     remove_abandoned(parent, pool);
     int lock = -1;
     for (int attempt = 0; lock < 0 && attempt < 20; attempt++) { /* another start may remove it */

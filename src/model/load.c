@@ -59,12 +59,8 @@ static bool load_python(const char *path, struct error *error)
     if (!python)
         return fail(error, "%s: found no Python 3 to run it; PYTHON=/path/to/python picks one",
                     path);
-    const char *words[] = {python,
-                           "-c",
-                           PYTHON_OPENING "from shoal._child import main; main()",
-                           python_package_folder(pool),
-                           path,
-                           NULL};
+    const char *script = PYTHON_OPENING "from shoal._child import main; main()";
+    const char *words[] = {python, "-c", script, python_package_folder(pool), path, NULL};
     struct model model = {.kind = MODEL_PYTHON,
                           .words = pool_copy(pool, words, sizeof words),
                           .sources = &loaded.sources};
