@@ -29,8 +29,7 @@ static bool is_on_node(const char *folder)
     static const uint32_t shared[] = {0x6969,     0x0bd00bd0, 0x47504653, 0x19830326, 0x00c36400,
                                       0xaad7aaea, 0x5346414f, 0xff534d42, 0xfe534d42};
     struct statfs facts;
-    if (!folder || *folder != '/' || access(folder, W_OK | X_OK) != 0 ||
-        statfs(folder, &facts) != 0)
+    if (*folder != '/' || access(folder, W_OK | X_OK) != 0 || statfs(folder, &facts) != 0)
         return false;
     for (size_t i = 0; i < sizeof shared / sizeof *shared; i++)
         if ((uint32_t)facts.f_type == shared[i])
@@ -116,7 +115,7 @@ bool keeper_start(struct keeper *keeper, struct pool *pool, struct error *error)
 {
     const char *slurm = getenv("SLURM_TMPDIR");
     const char *own = getenv("TMPDIR");
-    const char *parent = is_on_node(slurm) ? slurm : is_on_node(own) ? own : "/tmp";
+    const char *parent = slurm && is_on_node(slurm) ? slurm : own && is_on_node(own) ? own : "/tmp";
     remove_abandoned(parent, pool);
     int lock = -1;
     for (int attempt = 0; lock < 0 && attempt < 20; attempt++) { /* another start may remove it */
