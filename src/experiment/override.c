@@ -89,6 +89,16 @@ static bool take_section(struct change *change, struct pool *pool)
     return true;
 }
 
+/* Bare numbers take the unit that a variable was declared in, as they do in a case. */
+static void keep_unit(struct change *change, const struct entry *declared, struct pool *pool)
+{
+    const char *written = declared ? value_unit_in(declared->value, pool) : NULL;
+    struct unit unit;
+    struct error ignored;
+    if (written && unit_as_written(written, pool, &unit, &ignored))
+        change->value = value_with_unit(change->value, written, pool);
+}
+
 /* A table of cases cannot be rewritten, so its columns of overridden keys are ignored instead. */
 static bool ignore_columns(struct input *input, struct entries *entries, struct error *error)
 {
@@ -128,6 +138,8 @@ bool input_override(struct input *input, const struct study *const *studies, con
     struct change change = {.key = text_trim(key), .value = text_trim(equals + 1)};
     if (!take_section(&change, pool))
         change.section = section_of(change.key, &entries, studies, pool);
+    if (change.section == SECTION_VARIABLES)
+        keep_unit(&change, entries_find(&entries, SECTION_VARIABLES, change.key), pool);
     change.ends_correlations = value_form_of(change.value, pool) < FIRST_FAMILY;
     struct input_override *override = pool_allocate(pool, 1, sizeof *override);
     *override = (struct input_override){

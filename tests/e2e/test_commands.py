@@ -204,7 +204,7 @@ def test_python_commands_say_what_to_install():
         assert package in shoal(name, "x", env={"PYTHON": "/bin/false"}, status=1).stderr
 
 
-@pytest.mark.many_runs
+@pytest.mark.extra
 def test_every_shipped_experiment_runs_and_opens_with_its_question(tmp_path):
     paths = sorted((ROOT / "experiments").glob("*.ini"))
     assert len(paths) > 20

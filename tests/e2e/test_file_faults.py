@@ -61,17 +61,13 @@ class Scene:
             env=environment({"SHOAL_BLOCK_RUNS": "300"}), text=True, capture_output=True)
         return done, log.read_text()
 
-    def calls(self, each):
-        """The name and count of each call; or only of the first and last of a kind on a file."""
+    def calls(self):
+        """The name and count of each call."""
         done, log = self.traced()
         assert done.returncode == 0, done.stderr
-        counts, kinds = collections.Counter(), collections.defaultdict(list)
-        call = rf'^(\w+)\(.*?{re.escape(str(self.folder))}([^">]*)'
-        for name, path in re.findall(call, log, re.M):
-            counts[name] += 1
-            kinds[name, path].append((name, counts[name]))
-        return sorted({call for kind in kinds.values()
-                       for call in (kind if each else (kind[0], kind[-1]))})
+        counts = collections.Counter(re.findall(rf"^(\w+)\(.*?{re.escape(str(self.folder))}", log,
+                                                re.M))
+        return [(name, count + 1) for name in sorted(counts) for count in range(counts[name])]
 
     def is_finished(self):
         return self.output.exists() and xr.load_dataset(self.output).runs == self.expected.runs
@@ -91,14 +87,11 @@ class Scene:
         assert_same(self.expected, xr.load_dataset(self.output))
 
 
-@pytest.mark.many_runs
-@pytest.mark.parametrize("kind, each", [
-    ("runs", False),
-    *[pytest.param(kind, True, marks=pytest.mark.extra)
-      for kind in ("fresh", "runs", "summary", "merge")]])
-def test_each_file_call_fails_in_turn(kind, each, tmp_path):
+@pytest.mark.extra
+@pytest.mark.parametrize("kind", ["fresh", "runs", "summary", "merge"])
+def test_each_file_call_fails_in_turn(kind, tmp_path):
     scene = Scene(tmp_path, kind)
-    calls = scene.calls(each)
+    calls = scene.calls()
     assert {"pread64", "pwrite64", "fsync", "ftruncate", "openat"} <= {name for name, _ in calls}
     for name, count in calls:
         scene.survive(name, count)

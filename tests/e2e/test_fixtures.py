@@ -56,7 +56,8 @@ def test_runs_replay_resume_and_extend(stored, tmp_path):
         assert message.count(OLD_MODEL) == bool(as_before)
 
     at = [f"--at={name}={expected[name].values[-1]}" for name in expected.status_count.dims[:-1]]
-    assert_says("it reproduces", "replay", stored, "--run", 1, *at, "-o", tmp_path / "trace.nc")
+    assert_says("it reproduces" if expected.store == "runs" else "stores no outputs",
+                "replay", stored, "--run", 1, *at, "-o", tmp_path / "trace.nc")
 
     shutil.copy(journal_of(stored), journal_of(output))
     assert "PARTIAL" in shoal("summary", output).stdout

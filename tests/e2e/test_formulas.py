@@ -83,6 +83,12 @@ def test_lists_categories_and_cases(tmp_path):
     assert (run(path, tmp_path / "r.nc", "--set", "sea=calm").strategy == "paper").all()
 
 
+def test_an_override_keeps_a_variables_unit(tmp_path):
+    path = experiment(tmp_path, "ishigami", 2, "a = cos(turn)\n[variables]\nturn = 10 deg")
+    for value in "60", "sweep(60, -60)", "1.0471975511965976 rad":
+        assert np.allclose(run(path, tmp_path / "r.nc", "--set", f"turn={value}").a, 0.5)
+
+
 def test_missing_values_and_failed_runs(tmp_path, probe):
     path = experiment(tmp_path, "probe", 400, """
         trouble = 0.1
