@@ -3,11 +3,11 @@
 
 #include "src/base/files.h"
 #include "src/base/text.h"
+#include "src/netcdf/guard.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <math.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -57,7 +57,9 @@ bool dataset_open(struct dataset *dataset, const char *path, struct error *error
         return refuse(error, "%s: not an ordinary file", path);
     switch_off_hdf5_locks();
     errno = 0;
+    guard_begin(path, "read");
     int status = nc_open(plain_path(dataset, path), NC_NOWRITE, &dataset->id);
+    guard_end();
     dataset->is_open = status == NC_NOERR;
     if (dataset_check(dataset, status))
         return true;
@@ -84,29 +86,12 @@ bool dataset_check(struct dataset *dataset, int status)
     return dataset->status == NC_NOERR;
 }
 
-static const struct dataset *closing;
-
-/* NetCDF 4.9 crashes while it tries to report that HDF5 could not close a file, and a network file
- * system may keep its errors until then. The process can only say so and leave. */
-static void leave_on_crash(int number)
-{
-    if (!errno_is_fault(errno)) {
-        signal(number, SIG_DFL);
-        return;
-    }
-    notice("%s: cannot close it: %s; no run is lost, so run the same command again", closing->path,
-           strerror(errno));
-    _Exit(EXIT_FAILED);
-}
-
 static bool close_file(struct dataset *dataset)
 {
     if (dataset->is_open) {
-        struct sigaction before;
-        closing = dataset;
-        sigaction(SIGSEGV, &(struct sigaction){.sa_handler = leave_on_crash}, &before);
+        guard_begin(dataset->path, "close");
         dataset_check(dataset, nc_close(dataset->id));
-        sigaction(SIGSEGV, &before, NULL);
+        guard_end();
     }
     dataset->is_open = false;
     return dataset->status == NC_NOERR;

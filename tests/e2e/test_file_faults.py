@@ -41,6 +41,7 @@ class Scene:
                 run(path, shard, "--shard", f"{index}/2")
             self.words = ["merge", *shards, "-o", self.output]
         elif kind != "fresh":  # a result to extend, and a journal that holds more, with a torn tail
+            self.words.append("--quiet")  # "fresh" covers the reads of the printed summary
             shoal(*self.words, "--runs", 200)
             self.traced("-e", "inject=rename,renameat,renameat2:error=EIO", more=["--runs", 400])
             self.journal.write_bytes(self.journal.read_bytes() + b"SHOL and no more" * 9)
