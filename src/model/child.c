@@ -3,7 +3,9 @@
 
 #include "src/base/clock.h"
 #include "src/base/files.h"
+#include "src/base/text.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
@@ -49,6 +51,8 @@ char *const *child_environment(const char *mark, bool keeps_omp_threads, struct 
             (each == pools && !keeps_omp_threads))
             buffer_append(&list, &(char *){pool_print(pool, "%s_NUM_THREADS=1", *each)},
                           sizeof(char *));
+    if (!getenv("PYTHONHASHSEED")) /* or a set's order would differ from child to child */
+        buffer_append(&list, &(const char *){"PYTHONHASHSEED=0"}, sizeof(char *));
     buffer_append(&list, (const char *[]){mark, NULL}, 2 * sizeof(char *));
     return pool_take(pool, &list);
 }
@@ -235,6 +239,19 @@ void child_close_input(struct child *child)
     close_descriptor(&child->descriptors[TO_CHILD]);
 }
 
+/* `timeout` and `mpirun` put what they start in other groups, but leave it in the session. */
+static void end_session(pid_t leader)
+{
+    DIR *processes = opendir("/proc");
+    for (struct dirent *entry; processes && (entry = readdir(processes));) {
+        uint64_t pid;
+        if (text_whole_number(entry->d_name, &pid) && getsid((pid_t)pid) == leader)
+            kill((pid_t)pid, SIGKILL);
+    }
+    if (processes)
+        closedir(processes);
+}
+
 void child_end(struct child *child, double seconds)
 {
     pid_t pid = *child->pid;
@@ -245,6 +262,8 @@ void child_end(struct child *child, double seconds)
         child_wait(child, end - clock_seconds());
     }
     kill(-pid, SIGKILL);
+    if (!child->has_ended || child->signal)
+        end_session(pid);
     *child->pid = 0;
     waitpid(pid, NULL, 0);
     for (int i = 0; i < CHILD_DESCRIPTORS; i++)

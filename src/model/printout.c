@@ -63,11 +63,11 @@ static bool read_number(const char *word, double *number)
     return end > plain && !*end;
 }
 
-static bool read_value(const struct output *field, char *word, double *value)
+static bool read_value(const struct output *field, const char *word, double *value)
 {
     int found = -1;
     if (field->type == FIELD_CATEGORY)
-        found = words_find(field->categories, text_unquote(word));
+        found = words_find(field->categories, word);
     if (field->type == FIELD_SWITCH)
         found = words_find(
             WORDS("f", "t", "false", "true", ".false.", ".true.", "no", "yes", "off", "on"), word);
@@ -76,19 +76,28 @@ static bool read_value(const struct output *field, char *word, double *value)
            (read_number(word, value) && (field->type != FIELD_CATEGORY || isnan(*value)));
 }
 
-/* The values may be followed by the output's own unit, and by nothing else. */
+/* The values may be followed by the output's own unit, and by nothing else. A namelist pads text
+ * inside its quotes, and writes 3*0.5 for three equal values. */
 static bool read_values(const struct batch *batch, int run, int output, char *text)
 {
     const struct output *field = &batch->study->outputs[output];
-    const char *between = field->dimension ? BLANKS ",;[]" : BLANKS;
+    const char *between = field->dimension ? BLANKS "\"',;[]" : BLANKS "\"'";
     size_t end = strlen(text = text_trim(text));
     if (end > 0 && strchr(",;", text[end - 1]))
         text[end - 1] = 0;
     char *rest;
     char *word = strtok_r(text, between, &rest);
-    for (int i = 0; i < output_length(field); i++, word = strtok_r(NULL, between, &rest))
-        if (!word || !read_value(field, word, batch_output(batch, run, output, i)))
+    for (int i = 0; i < output_length(field); word = strtok_r(NULL, between, &rest)) {
+        if (!word)
             return false;
+        bool repeats = word[strspn(word, "0123456789")] == '*';
+        long count = repeats ? strtol(word, NULL, 10) : 1;
+        if (count < 1 || count > output_length(field) - i)
+            return false;
+        for (word = repeats ? strchr(word, '*') + 1 : word; count > 0; count--)
+            if (!read_value(field, word, batch_output(batch, run, output, i++)))
+                return false;
+    }
     return !word || (field->unit && strcmp(word, field->unit) == 0 && !*text_trim(rest));
 }
 

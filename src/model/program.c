@@ -100,7 +100,7 @@ static bool add_supply(struct model *model, char *path, bool is_template, struct
         *ending = 0;
     if (strspn(name, ".") == strlen(name))
         return refuse(error, "%s: name a file or a folder by its own name", path);
-    if (is_supplied(model, name) || (model->results && strcmp(name, model->results) == 0))
+    if (is_supplied(model, name))
         return refuse(error, "two files would be %s in a run's folder; rename one", name);
     struct buffer bytes = {0};
     bool is_read = sources_add(model->sources, path, pool, error) &&
@@ -111,6 +111,30 @@ static bool add_supply(struct model *model, char *path, bool is_template, struct
     model->supplies[model->supply_count++] = (struct supply){name, path, text};
     return is_read && (!text || strlen(text) == size ||
                        refuse(error, "%s: a template must be plain text", path));
+}
+
+/* Runs share what lies outside their folders, so one could read what another wrote there. */
+static bool check_results(const struct model *model, struct pool *pool, struct error *error)
+{
+    char *rest = model->results ? pool_print(pool, "%s", model->results) : NULL;
+    bool is_own = !rest || *rest != '/';
+    for (const char *part; is_own && (part = strsep(&rest, "/"));)
+        is_own = strcmp(part, "..") != 0 && !is_supplied(model, part);
+    return is_own || refuse(error,
+                            "results = %.200s could be left from another run; name a new file in "
+                            "the run's own folder, and not one among `files` or `template`",
+                            model->results);
+}
+
+/* A script that an interpreter is given by its full path is part of the model. */
+static bool add_script(struct model *model, struct pool *pool, struct error *error)
+{
+    const char **word = model->words + 1;
+    while (*word && **word == '-')
+        word++;
+    struct stat facts;
+    return !*word || **word != '/' || stat(*word, &facts) != 0 || !S_ISREG(facts.st_mode) ||
+           sources_add(model->sources, *word, pool, error);
 }
 
 /* A parameter that reaches the program nowhere would be swept or drawn to no effect. */
@@ -145,7 +169,8 @@ bool program_prepare(struct model *model, const struct program *program, const c
     const char *folder = file_folder(pool, model_path);
     if (!split_command(program->command, pool, &model->words, error) ||
         !find_program(&model->words[0], folder, pool, error) ||
-        !sources_add(model->sources, model->words[0], pool, error))
+        !sources_add(model->sources, model->words[0], pool, error) ||
+        !add_script(model, pool, error))
         return false;
     int templates = words_count(program->templates);
     int count = templates + words_count(program->files);
@@ -164,7 +189,7 @@ bool program_prepare(struct model *model, const struct program *program, const c
                                        "under `files`.\n",
                                        name);
     }
-    return check_placeholders(model, pool, error);
+    return check_results(model, pool, error) && check_placeholders(model, pool, error);
 }
 
 bool program_furnish(const struct batch *batch, int run, const char *folder)

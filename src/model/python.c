@@ -140,6 +140,7 @@ static void ask(struct runner *runner, int count)
 {
     if (!have_child(runner))
         return;
+    runner->blames_none = count > 1 && !runner->batch->study->one_by_one;
     struct buffer *answers = &runner->child.answers;
     int end = runner->at + count;
     send_request(runner, count);
@@ -166,9 +167,7 @@ static void ask(struct runner *runner, int count)
         if (!has_ended && at > 0 && end - runner->at > QUICK_RUNS)
             usleep(NAP_MICROSECONDS);
         /* With no run under way, none is to blame for whatever becomes of the child. */
-        if (!has_ended && (runner->at == end || runner->at == runner->end) &&
-            runner->child.has_ended)
-            return;
+        runner->blames_none |= runner->at == end || runner->at == runner->end;
     }
 }
 
@@ -176,9 +175,7 @@ static void ask(struct runner *runner, int count)
 static void call(struct runner *runner, int count)
 {
     int end = runner->at + count;
-    runner->is_splitting = count > 1;
     ask(runner, count);
-    runner->is_splitting = false;
     if (runner->at == end || count == 1 || runner->has_fault || batch_cancelled(runner->batch))
         return;
     int middle = runner->at + count / 2;

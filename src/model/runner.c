@@ -129,7 +129,8 @@ bool runner_start(struct runner *runner, const char *const *words, enum wiring w
         runner_fault(
             runner, "cannot start %s: %s%s", words[0], strerror(errno),
             errno == ENOENT || errno == ENOEXEC
-                ? "; a script needs a first line that names its interpreter, such as #!/bin/sh"
+                ? "; a script needs a first line that names its interpreter, such as #!/bin/sh, "
+                  "and ends in LF, not CRLF"
                 : "");
     return !runner->has_fault;
 }
@@ -207,7 +208,7 @@ static void add_log(struct buffer *why, const struct buffer *log)
 void runner_fail(struct runner *runner, enum run_status status, const char *format, ...)
 {
     const struct host *host = runner->batch->host;
-    if (runner->is_splitting || runner_is_stopping(runner))
+    if (runner->blames_none || runner_is_stopping(runner))
         return;
     char text[4096];
     va_list arguments;

@@ -26,7 +26,7 @@ struct runner {
     double hand_in_at;
     double deadline;     /* of the run at hand */
     const char *command; /* for its report, or NULL */
-    bool is_splitting;   /* several runs are at hand at once, and none is to be blamed yet */
+    bool blames_none;    /* several runs are at hand at once, or none is */
     bool has_fault;      /* which is no run's; the user has been told */
 };
 

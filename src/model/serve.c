@@ -136,9 +136,10 @@ static const struct output *read_outputs(const struct batch *batch, int run, con
 
 static void take_answer(struct runner *runner, const char *answer)
 {
+    int run = runner->at;
     cJSON *object = parse(answer);
     const char *message = cJSON_GetStringValue(cJSON_GetObjectItem(object, "error"));
-    const struct output *unread = read_outputs(runner->batch, runner->at, object);
+    const struct output *unread = read_outputs(runner->batch, run, object);
     if (!object)
         runner_fail(runner, RUN_MODEL_ERROR,
                     "Its answer is not one JSON object on one line: %.500s", answer);
@@ -149,7 +150,7 @@ static void take_answer(struct runner *runner, const char *answer)
                     answer);
     else
         runner_advance(runner, 1);
-    if (!object) /* more of it may follow */
+    if (runner->batch->status[run] != RUN_OK) /* what follows must not answer the next run */
         child_end(&runner->child, 0);
     cJSON_Delete(object);
 }
@@ -185,6 +186,14 @@ static int await_answer(struct runner *runner, struct buffer *answer, bool is_st
     return 0;
 }
 
+static void fault_for_surplus(struct runner *runner, const char *answer)
+{
+    runner_fault(runner,
+                 "%s gave an answer that no request had asked for, so answers cannot be matched to "
+                 "runs: %.200s",
+                 runner->model->study.name, answer);
+}
+
 void serve_talk(struct runner *runner)
 {
     struct child *child = &runner->child;
@@ -193,10 +202,7 @@ void serve_talk(struct runner *runner)
     if (is_starting && !runner_start(runner, runner->model->words, WIRED_TO_INPUT_AND_OUTPUT))
         return;
     if (!is_starting && child_wait(child, 0) && sift(runner, &answer) > 0) {
-        runner_fault(
-            runner,
-            "%s gave two answers to one request, so answers cannot be matched to runs: %.200s",
-            runner->model->study.name, answer.data);
+        fault_for_surplus(runner, answer.data);
         buffer_free(&answer);
         return;
     }
@@ -209,9 +215,11 @@ void serve_talk(struct runner *runner)
     runner->command = pool_print(&pool, "The request was: %s", child->request.data);
 
     int count = await_answer(runner, &answer, is_starting);
-    if (count == 1)
+    if (count > 0 && !child_has_read(child)) {
+        fault_for_surplus(runner, answer.data);
+    } else if (count == 1) {
         take_answer(runner, answer.data);
-    if (count > 1) {
+    } else if (count > 1) {
         child_end(child, 0);
         runner_fail(runner, RUN_MODEL_ERROR, "It gave %d answers to one request.", count);
     }

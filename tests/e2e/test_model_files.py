@@ -90,8 +90,10 @@ def test_series_switches_and_categories():
                 "[output sea]\ncategories = calm, rough\n",
                 "echo lit = $2; echo sea = Rough\n" + by_x([
                     "echo 'gaps = [1, nan, 3]'", "echo 'gaps = 1 2 3\nlit = F'",
-                    "echo gaps = 1 2"]))
-    data = run_each(3)
+                    "echo gaps = 1 2", "echo 'GAPS= 1 , 2*5.0 ,\nSEA=\"calm  \",'",
+                    "echo 'gaps = 1 3*5'"]))
+    data = run_each(5)
+    assert list(data.gaps[3]) == [1, 5, 5] and data.sea[3] == 0 and data.status[4] == 5
     assert list(data.lit[:2]) == [1, 0] and list(data.sea[:2]) == [1, 1]
     assert list(data.gaps.sel(leg=3)[:2]) == [3, 3] and data.status[2] == 5
 
@@ -117,6 +119,24 @@ def test_a_model_that_changes_or_cannot_start_stops_the_campaign():
     assert "bed.dat has changed" in shoal(*words, status=1).stderr
     write_model("command = simulate {{x}}", script="#!/absent/interpreter\n")
     assert "cannot start" in shoal(*words, "--force", status=1).stderr
+
+
+def test_a_script_given_by_its_full_path_is_part_of_the_campaign():
+    script = Path("script").absolute()
+    script.write_text("echo y = 1\n")
+    write_model(f"command = sh -e '{script}'", "[output y]\n")
+    words = ["run", experiment(".", "own", 1), *MODEL]
+    shoal(*words)
+    script.write_text("echo y = 2\n")
+    assert "plugin checksum" in shoal(*words, status=2).stderr
+
+
+@pytest.mark.extra
+def test_a_time_out_also_ends_what_went_to_another_group():
+    write_model("command = simulate {{x}}", script=by_x([
+        "timeout 1000 sleep 1000 & echo $! > ../pid; wait",
+        "sleep 0.1; echo y = $(grep -c . /proc/$(cat ../pid)/cmdline || true)0"]))
+    assert run_each(2, "--threads", 1, settings="run_timeout = 0.7 s").y[1] == 0
 
 
 def test_a_child_has_one_thread_and_may_use_mpi():
@@ -157,6 +177,16 @@ def test_a_server_answers_or_fails_run_by_run():
     assert "aground" in data.failures and 'The request was: {"x": 2, "seed": ' in data.failures
 
 
+def test_a_servers_surplus_answer_goes_to_no_other_run():
+    write_model("serve = simulate", script="""while read line; do
+        case $line in *'"x": 0'*) echo '{"error": "no"}'; sleep 0.1; echo '{"y": 0}' ;;
+                      *) sleep 0.1; echo '{"y": 1}' ;; esac; done""")
+    assert np.array_equal(run_each(2, "--threads", 1).y, [np.nan, 1], equal_nan=True)
+    write_model("serve = simulate", script="""echo '{"y": 0}'; sleep 1000""")
+    assert "no request had asked for" in shoal("run", experiment(".", "own", 1), *MODEL,
+                                               status=1).stderr
+
+
 @pytest.mark.parametrize("keys, fields, cause", [
     ("", X_AND_Y, "either `command"),
     ("comand = simulate", X_AND_Y, ":3: unknown key 'comand'; did you mean 'command'"),
@@ -166,6 +196,9 @@ def test_a_server_answers_or_fails_run_by_run():
     ("command = simulate {{z}}", X_AND_Y, "{{z}} is neither the seed nor a parameter"),
     ("command = simulate", X_AND_Y, "would never see it"),
     ("command = simulate {{x}}\nfiles = absent.dat", X_AND_Y, "absent.dat: cannot read it"),
+    ("command = simulate {{x}}\nresults = ../y", X_AND_Y, "could be left from another run"),
+    ("command = simulate {{x}}\nresults = /tmp/y", X_AND_Y, "could be left from another run"),
+    ("command = simulate {{x}}\nresults = ./sh/y\nfiles = /bin/sh", X_AND_Y, "could be left from"),
     ("command = simulate", "[parameter x]\n[output y]", ":4: the parameter needs `default"),
     ("command = simulate", "[output y]\npattern = y is", "needs round brackets"),
     ("command = simulate", "[output y]\n[output Y]", "capitals do not tell names apart"),
