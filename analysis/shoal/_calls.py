@@ -1,12 +1,11 @@
 """Calls a model for the runs of a request, and packs what it returns."""
 
 import math
-import random
 import struct
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from ._generators import Generators
 from ._model import Description, Field
 
 STREAM = struct.Struct("<4Q")
@@ -51,17 +50,15 @@ def numbers_of(value: Any, field: Field) -> list[float]:
 
 
 class Caller:
-    """`seeds_globals`: the model may draw from Python's or NumPy's global generator."""
-
-    def __init__(self, function: Callable[..., Any], model: Description, seeds_globals: bool):
-        self.function, self.model, self.seeds_globals = function, model, seeds_globals
+    def __init__(self, function: Callable[..., Any], model: Description, generators: Generators):
+        self.function, self.model, self.generators = function, model, generators
         self.names = [field.name for field in model.parameters]
         self.slots = struct.Struct("<" + "".join(
             {"real": "d", "switch": "?7x"}.get(field.type, "i4x") for field in model.parameters)
             + "8x")
         self.values = struct.Struct(f"<{sum(max(field.length, 1) for field in model.outputs)}d")
         self.categorical = [field for field in model.parameters if field.categories]
-        self.is_noisy = seeds_globals or "rng" in model.services
+        self.is_noisy = bool(generators.all) and not model.vectorised or "rng" in model.services
         self.services: dict[str, Any] = {}
         self.numpy: Any = None
         if model.vectorised or "rng" in model.services:
@@ -81,10 +78,7 @@ class Caller:
             self.services["rng"].bit_generator.state = {
                 "bit_generator": "PCG64DXSM", "state": {"state": a << 64 | b, "inc": c << 64 | d},
                 "has_uint32": 0, "uinteger": 0}
-        if self.seeds_globals:
-            random.seed(a)
-            if "numpy" in sys.modules:
-                sys.modules["numpy"].random.seed([b >> 32, b & 0xFFFFFFFF])
+        self.generators.seed(a, b)
 
     def call(self, values: tuple[Any, ...], stream: tuple[int, int, int, int] | None) -> bytes:
         arguments = dict(zip(self.names, values), **self.services)
@@ -112,7 +106,11 @@ class Caller:
             arguments[field.name] = (
                 numpy.array(field.categories)[column] if field.categories
                 else column.astype({"real": float, "integer": int, "switch": bool}[field.type]))
+        before = self.generators.states()
         answer = self.function(**arguments)
+        if self.generators.states() != before:
+            raise BadAnswer("It draws random numbers, which a vectorised function cannot tie to "
+                            "its runs. Make each a parameter, and give that a distribution.")
         outputs = self.model.outputs
         return b"".join([self.columns(output_of(answer, field, len(outputs) == 1), field, count)
                          for field in outputs])
@@ -123,6 +121,8 @@ class Caller:
         if array.shape != shape:
             raise BadAnswer(f"It returned the shape {array.shape} for {field.name}, and not "
                             f"{shape}: a value for each run.")
+        if self.numpy.ma.is_masked(value):
+            array = self.numpy.where(value.mask, None, array)
         if field.categories or array.dtype.kind not in "biuf":
             numbers = [number_of(item, field) for item in array.ravel().tolist()]
             array = self.numpy.array(numbers).reshape(shape)

@@ -1,5 +1,6 @@
 """The process in which a Python file's models run. The engine's side is src/model/python.c."""
 
+import ast
 import faulthandler
 import math
 import os
@@ -9,7 +10,8 @@ import site
 import struct
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from importlib.machinery import PathFinder
 from pathlib import Path
 from time import monotonic
 from types import ModuleType
@@ -17,14 +19,14 @@ from typing import Any
 
 from ._calls import BadAnswer, Caller
 from ._files import InputError
-from ._model import description_of
+from ._generators import Generators
+from ._model import Description, description_of
 
 REQUESTS, ANSWERS = 3, 4  # descriptors
 REQUEST, FRAME = struct.Struct("<4Id"), struct.Struct("<2I")
 GREETING, VALUES, FAILURE, INSTANT, END = range(1, 6)
 MODULE = "__shoal_model__"
 PACKAGE = os.path.dirname(__file__)
-DRAWS_GLOBALLY = re.compile(rb"\brandom\.(?!Generator)|\brandom import|\.rvs\((?!.*random_state)")
 
 
 def send(kind: int, payload: bytes = b"") -> None:
@@ -50,25 +52,57 @@ def is_users(path: str) -> bool:
             and not re.search("/(site|dist)-packages/", path))
 
 
-def load(path: str) -> tuple[list[Caller], list[str]]:
-    """The file's models, and the files that they are made of."""
-    module = sys.modules[MODULE] = ModuleType(MODULE)
-    module.__file__ = os.path.abspath(path)
-    sys.path.insert(0, os.path.dirname(module.__file__))
-    known = set(sys.modules)
-    exec(compile(Path(path).read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
+def imported_by(source: str) -> Iterator[str]:
+    """The files that a source names in its imports, even those inside functions."""
+    try:
+        tree = ast.parse(Path(source).read_bytes())
+    except (SyntaxError, ValueError):  # a compiled module, or one that will never be imported
+        return
+    for node in ast.walk(tree):
+        if not isinstance(node, (ast.Import, ast.ImportFrom)):
+            continue
+        level = getattr(node, "level", 0)
+        for alias in node.names:
+            folders = [os.path.normpath(source + level * "/..")] if level else sys.path
+            for part in re.findall(r"\w+", f"{getattr(node, 'module', '') or ''}.{alias.name}"):
+                spec = PathFinder.find_spec(part, folders)
+                folders = list(spec and spec.submodule_search_locations or [])
+                if spec and spec.origin:
+                    yield os.path.abspath(spec.origin)
 
-    found = {model.name: (thing, model) for thing in list(vars(module).values())
-             if (model := description_of(thing))}
+
+def models_in(module: ModuleType) -> list[tuple[Any, Description]]:
+    found: dict[str, tuple[Any, Description]] = {}
+    for thing in list(vars(module).values()):
+        if model := description_of(thing):
+            if model.name in found and found[model.name][1] is not model:
+                raise InputError(f"two of its models are named {model.name}; rename one")
+            found[model.name] = thing, model
     if not found:
         raise InputError("it has no function that is marked with @shoal.model(outputs=...)")
-    imported = [str(getattr(sys.modules[name], "__dict__", {}).get("__file__"))
-                for name in sorted(set(sys.modules) - known)]
-    sources = [os.path.abspath(source) for source in imported if is_users(source)]
-    draws = any(DRAWS_GLOBALLY.search(Path(source).read_bytes()) for source in [path, *sources])
-    callers = [Caller(thing, model, draws and not model.vectorised)
-               for thing, model in found.values()]
-    return callers, sources + [file for _, model in found.values() for file in model.files]
+    return list(found.values())
+
+
+def load(path: str) -> tuple[list[Caller], list[str]]:
+    """The file's models, and the other files that they are made of."""
+    known = set(sys.modules)
+    module = sys.modules[MODULE] = ModuleType(MODULE)
+    module.__file__ = path = os.path.abspath(path)
+    sys.path.insert(0, os.path.dirname(path))
+    exec(compile(Path(path).read_bytes(), path, "exec", dont_inherit=True), vars(module))
+    found = models_in(module)
+
+    spaces = [getattr(sys.modules[name], "__dict__", {})
+              for name in sorted(set(sys.modules) - known)]
+    spaces = [space for space in spaces if is_users(str(space.get("__file__")))]
+    sources = list(dict.fromkeys([path, *(os.path.abspath(each["__file__"]) for each in spaces)]))
+    for source in sources:
+        sources += [file for file in dict.fromkeys(imported_by(source))
+                    if is_users(file) and file not in sources]
+    generators = Generators((Path(source).read_bytes() for source in sources),
+                            (value for space in spaces for value in space.values()))
+    return ([Caller(thing, model, generators) for thing, model in found],
+            sources[1:] + [file for _, model in found for file in model.files])
 
 
 def recorder(signals: list[str], is_traced: bool) -> Callable[..., None]:

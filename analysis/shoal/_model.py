@@ -37,6 +37,11 @@ def section(header: str, **keys: object) -> str:
     return f"[{header}]\n{''.join(lines)}"
 
 
+def name_of(function: Any) -> str:
+    """A partial goes by its function's name, and another callable object by its class's."""
+    return str(getattr(getattr(function, "func", function), "__name__", type(function).__name__))
+
+
 def check_names(names: Sequence[str], what: str) -> None:
     for name in names:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
@@ -95,13 +100,16 @@ def model(*, outputs: Mapping[str, Any], units: Mapping[str, str] = {},
     `record(time, **signals)`. A `vectorised` function takes and returns arrays of many runs.
     """
     def describe(function: Function) -> Description:
+        if inspect.ismethod(function) or name_of(function) == "<lambda>":
+            raise InputError("a method or a lambda cannot be a model; call it from a `def`")
+        inner = getattr(function, "func", function)
         arguments = inspect.signature(function).parameters
         services = [name for name in SERVICES if name in arguments]
         parameters = [parameter_field(each, categories.get(name, ()))
                       for name, each in arguments.items() if name not in SERVICES]
         results = [output_field(name, form) for name, form in outputs.items()]
         names = [field.name for field, _ in parameters]
-        check_names([function.__name__, *names, *outputs, *signals], "a field or a model")
+        check_names([name_of(function), *names, *outputs, *signals], "a field or a model")
         for name in {*units, *ranges, *categories, *set(help) - {*outputs, *signals}} - {*names}:
             raise InputError(f"{name!r} is none of its parameters")
         if vectorised and services:
@@ -116,12 +124,12 @@ def model(*, outputs: Mapping[str, Any], units: Mapping[str, str] = {},
                  for field, unit in results]
         text += [section(f"signal {name}", unit=unit, help=help.get(name))
                  for name, unit in signals.items()]
-        text.append(section("model", name=function.__name__, vectorised=vectorised,
-                            help=(inspect.getdoc(function) or "").split("\n\n")[0].rstrip(".")))
-        home = getattr(inspect.unwrap(function), "__globals__", {}).get("__file__", "")
+        text.append(section("model", name=name_of(function), vectorised=vectorised,
+                            help=(inspect.getdoc(inner) or "").split("\n\n")[0].rstrip(".")))
+        home = getattr(inspect.unwrap(inner), "__globals__", {}).get("__file__", "")
         paths = [files] if isinstance(files, (str, os.PathLike)) else files
         return Description(
-            function.__name__, [field for field, _ in parameters], [field for field, _ in results],
+            name_of(function), [field for field, _ in parameters], [field for field, _ in results],
             list(signals), services, vectorised,
             [os.path.abspath(os.path.join(os.path.dirname(home), path)) for path in paths],
             "".join(text))
@@ -130,7 +138,7 @@ def model(*, outputs: Mapping[str, Any], units: Mapping[str, str] = {},
         try:
             setattr(function, "shoal_model", describe(function))
         except InputError as error:
-            raise InputError(f"{function.__name__}: {error}") from None
+            raise InputError(f"{name_of(function)}: {error}") from None
         return function
 
     return decorate

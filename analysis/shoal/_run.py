@@ -12,10 +12,10 @@ from typing import Any
 
 import xarray as xr
 
-from ._files import InputError
+from ._files import InputError, write_whole
 from ._model import description_of
 from ._open import open_result
-from ._ship import plugin_path, write_plugin
+from ._ship import plugin_path, plugin_text, search_path
 
 PathLike = str | os.PathLike[str]
 SECTIONS = ("parameters", "variables", "correlations", "outputs")
@@ -39,6 +39,8 @@ def written(value: Any) -> str:
         value = value.tolist()
     if isinstance(value, bool):
         return "on" if value else "off"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
     if isinstance(value, Iterable) and not isinstance(value, str):
         return ", ".join(map(written, value)) or "none"
     return "none" if value is None else str(value)
@@ -55,11 +57,10 @@ def overrides(keywords: Mapping[str, Any]) -> list[str]:
     return words
 
 
-def follow(words: list[str], experiment: str) -> tuple[int, str]:
+def follow(words: list[str], experiment: str, environment: dict[str, str]) -> tuple[int, str]:
     """Run the engine. Its notices are passed on as they come; the rest is its error."""
     engine = subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
-                              stderr=subprocess.PIPE, text=True, errors="replace",
-                              env={**os.environ, "PYTHON": sys.executable})
+                              stderr=subprocess.PIPE, text=True, errors="replace", env=environment)
     assert engine.stdin and engine.stderr
     lines = []
     with engine:
@@ -81,19 +82,22 @@ def follow(words: list[str], experiment: str) -> tuple[int, str]:
 
 def run_into(output: Path, experiment: PathLike | Callable[..., Any], words: list[str]) -> None:
     text, stored = "", None
+    environment = {**os.environ, "PYTHON": sys.executable}
     if isinstance(experiment, (str, os.PathLike)):
         words += ["--", os.fspath(experiment)]
     elif model := description_of(experiment):
-        plugin = plugin_path(experiment, output)
+        source, plugin = plugin_text(experiment), plugin_path(experiment, output)
+        environment["PYTHONPATH"] = os.pathsep.join(search_path())
         if not plugin.exists():
-            write_plugin(experiment, plugin)
+            write_whole(plugin, source.encode())
             stored = plugin
         text = f"[experiment]\nstudy = {model.name}\n"
         words += [f"--plugin={plugin}", "/dev/stdin"]
     else:
         raise InputError("shoal.run takes an experiment's path, or a function that is marked with "
                          "@shoal.model(outputs=...)")
-    status, message = follow([find_engine(), "run", f"--output={output}", *words], text)
+    status, message = follow([find_engine(), "run", f"--output={output}", *words], text,
+                             environment)
     if status == 0:
         return
     if stored and (status == EXIT_BAD_INPUT or not Path(f"{output}.journal").exists()):

@@ -1,6 +1,7 @@
 """shoal.run, with experiment files and with functions of scripts and notebooks."""
 
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 
 import shoal
 from manual import blocks
+from shoal._ship import plugin_path
 from support import ROOT, SHOAL, journal_of, records, wait_for
 
 # What a notebook does: its cells have no file.
@@ -100,3 +102,61 @@ def test_a_notebook_resumes_after_an_interrupt_but_not_with_another_function():
     again = cell("3.0", 5)
     assert "resuming" in again.communicate()[1] and again.returncode == 0
     assert len(list(Path().glob("hull.model-*.py"))) == 1
+
+
+SCRIPT = """
+import functools, types, typing
+from numpy.random import normal
+import helper, shoal
+
+class Hull(typing.NamedTuple):
+    drag: float = 2
+
+@functools.cache
+def factorial(n):
+    return n * factorial(n - 1) if n else 1
+
+def force(speed=1.0):
+    import late
+    return {"y": Hull().drag * factorial(3) * speed + helper.K + late.K, "noise": normal()}
+
+model = shoal.model(outputs={"y": "1", "noise": "1"})(functools.partial(force, speed=10.0))
+result = shoal.run(model, runs=1e2, threads=2, output="r.nc", force=True)
+print(result.y_mean.item(), len(set(result.noise.values)))
+print(shoal.run(shoal.model(outputs={"y": "1"})(helper.echo), runs=1).y_mean.item())
+"""
+
+
+@pytest.mark.extra
+def test_what_scripts_are_made_of_and_a_folder_that_is_copied():
+    def printed(folder):
+        return subprocess.check_output([sys.executable, "script.py"], cwd=folder, text=True).split()
+
+    Path("old").mkdir()
+    Path("old/script.py").write_text(SCRIPT)
+    Path("old/helper.py").write_text("K = 1\ndef echo(x=7.0):\n    return x\n")
+    Path("old/late.py").write_text("K = 2\n")
+    assert printed("old") == ["123.0", "100", "7.0"]
+    shutil.copytree("old", "new")
+    Path("new/late.py").write_text("K = 20\n")
+    assert printed("new")[0] == "141.0"
+    stored, = Path("new").glob("r.model-*.py")
+    replay = subprocess.run([SHOAL, "replay", "r.nc", "--run", "0", "--plugin", stored.name,
+                             "-o", "t.nc"], cwd="new", text=True, capture_output=True)
+    assert replay.returncode == 0, replay.stderr
+
+
+@pytest.mark.parametrize("text, one, other", [
+    ("f = types.MappingProxyType({'drag': IT})", "1", "2"),
+    ("f = functools.wraps(os.path.join)(lambda: IT)", "1", "2"),
+    ("f = functools.update_wrapper(functools.partial(max, IT), max)", "1", "2"),
+    ("f = IT", "[]", "{}"),
+    ("f = [[IT] for _ in range(30)]\nfor each in f: each += f", "1", "2"),
+])
+def test_a_change_gives_the_stored_function_another_name(text, one, other):
+    def name(value):
+        names = {"__name__": "__main__"}
+        exec(f"import functools, os, types\n{text.replace('IT', value)}\ndef g(): return f", names)
+        return plugin_path(names["g"], Path("r.nc"))
+
+    assert name(one) == name(one) != name(other)

@@ -55,7 +55,7 @@ def test_one_answer_with_every_kind_of_field():
 
 
 @pytest.mark.extra
-def test_sensitivity_a_summary_shards_and_global_generators():
+def test_sensitivity_a_summary_and_shards():
     path = trouble(64, "x = uniform(-1, 1)\n[case a]\n[case b]\nR = 3",
                    "sensitivity = on\nstore = summary\nbaseline = a")
     data = run(path, "r.nc", *MODELS)
@@ -65,10 +65,54 @@ def test_sensitivity_a_summary_shards_and_global_generators():
     shoal("merge", "0.nc", "1.nc", *MODELS, "-o", "merged.nc")
     assert_same(data, xr.load_dataset("merged.nc"))
 
-    path = trouble(50, "", study="careless")
-    data = run(path, "r.nc", *MODELS, "--threads", 1)
+
+CARELESS = """
+import random as chance, types, shoal
+{opening}
+
+@shoal.model(outputs={{"y": "1"}})
+def own():
+    import numpy as np
+    return {draw} + hash("a set's order") % 2
+
+@shoal.model(outputs={{"y": "1"}}, vectorised=True)
+def arrays(x=0.0):
+    import numpy as np
+    return x + {draw}
+"""
+
+
+@pytest.mark.extra
+@pytest.mark.parametrize("opening, draw", [
+    ("", "chance.gauss(0, 1) + np.random.normal()"),
+    ("import numpy\nsea = types.SimpleNamespace(a=numpy.random.default_rng(1), b=chance.Random(1))",
+     "sea.a.normal() + sea.b.gauss(0, 1)")])
+def test_generators_that_outlive_a_run_are_seeded_for_each(opening, draw):
+    Path("own.py").write_text(CARELESS.format(opening=opening, draw=draw))
+    path, plugin = trouble(50, "", study="own"), ["--plugin", "own.py"]
+    data = run(path, "r.nc", *plugin, "--threads", 1)
     assert len(set(data.y.values)) == 50
-    assert_same(data, run(path, "r.nc", *MODELS, "--threads", 2))
+    assert_same(data, run(path, "r.nc", *plugin, "--threads", 2))
+    assert "It draws random numbers" in shoal("run", path, *plugin, "--set", "study=arrays",
+                                              status=1).stderr
+
+
+def test_a_masked_value_is_missing():
+    Path("own.py").write_text("import numpy, shoal\n"
+                              "@shoal.model(outputs={'y': '1'}, vectorised=True)\n"
+                              "def own(x=0.0):\n    return numpy.ma.log(x)\n")
+    data = run(trouble(1, "x = sweep(-1, 1)", study="own"), "r.nc", "--plugin", "own.py")
+    assert np.array_equal(data.y[:, 0], [np.nan, 0], equal_nan=True)
+
+
+@pytest.mark.extra
+def test_a_model_may_bear_the_name_of_a_built_in_study():
+    Path("own.py").write_text("import shoal\n@shoal.model(outputs={'y': '1'}, signals={'z': 'm'})\n"
+                              "def transit(*, record):\n    record(0, z=1)\n    return 1\n")
+    run(trouble(2, "", study="transit"), "r.nc", "--plugin", "own.py")
+    shoal("replay", "r.nc", "--plugin", "own.py", "--run", 0, "-o", "t.nc")
+    shoal("report", "t.nc")
+    assert "Route" not in Path("t.html").read_text()
 
 
 @pytest.mark.parametrize("study, ranks", [
@@ -174,13 +218,17 @@ def test_check_does_not_wait_for_a_long_run():
     assert "more than" in shoal("check", trouble(9, "u = 0"), *MODELS).stdout
 
 
+@pytest.mark.extra
 def test_imported_modules_and_listed_files_are_part_of_the_campaign():
     Path("own.py").write_text("import shoal, helper\n@shoal.model(outputs={'y': '1'}, "
-                              "files=['bed.dat'])\ndef own():\n    return helper.Y\n")
+                              "files=['bed.dat'])\ndef own():\n"
+                              "    from parts import late\n    return helper.Y\n")
+    Path("parts").mkdir()
     words = ["run", trouble(2, "", study="own"), "--plugin", "own.py", "-o", "r.nc"]
-    for changed in "own.py", "helper.py", "bed.dat":
+    for changed in "own.py", "helper.py", "parts/late.py", "bed.dat":
         Path("helper.py").write_text("Y = 1\n")
         Path("bed.dat").touch()
+        Path("parts/late.py").touch()
         shoal(*words, "--force")
         with open(changed, "a") as file:
             file.write("# changed\n")
@@ -196,6 +244,9 @@ def test_imported_modules_and_listed_files_are_part_of_the_campaign():
     ("@model(outputs={'y': 'm'}, units={'z': 'm'})\ndef f(x=1): pass", "'z' is none of its"),
     ("@model(outputs={'y': 'm'})\ndef f(R=1, r=2): pass", "capitals do not tell names apart"),
     ("@model(outputs={'y': 'm'}, vectorised=True)\ndef f(*, rng): pass", "gets no rng"),
+    ("f = model(outputs={'y': 'm'})(lambda x=1: x)", "a lambda cannot be a model"),
+    ("@model(outputs={'y': 'm'})\ndef f(): pass\ng = f\n@model(outputs={'y': 'm'})\ndef f(): pass",
+     "two of its models are named f"),
 ])
 def test_a_bad_file_is_refused(text, cause):
     Path("own.py").write_text(f"from shoal import model\n{text}\n")

@@ -99,6 +99,6 @@ STUDIES = {own.__name__: own for own in (avoidance, streamer, connectivity, tran
 
 def replay_figures(replay: xr.Dataset) -> Iterator[Exhibit]:
     signals = listed(replay, "signals")
-    if signals and replay.attrs["study"] in STUDIES:
+    if signals and replay.attrs["study"] in STUDIES and "plugin" not in replay.attrs:
         return STUDIES[replay.attrs["study"]](replay)
     return over_time(replay, *signals)

@@ -58,8 +58,13 @@ RANKINGS = {
 }
 
 
+def is_ranked(result: xr.Dataset) -> bool:
+    """A plugin may bear a built-in study's name."""
+    return result.attrs["study"] in RANKINGS and "plugin" not in result.attrs
+
+
 def rankings(result: xr.Dataset) -> list[Ranking]:
-    if result.attrs["study"] in RANKINGS and "plugin" not in result.attrs:
+    if is_ranked(result):
         return [RANKINGS[result.attrs["study"]]]
     plain = [output for output in headlines(result) + all_outputs(result)
              if not output.series and not output.is_word]
@@ -136,7 +141,7 @@ def worst_runs(result: xr.Dataset, path: str) -> list[Markup]:
         if positions:
             parts += [tag("h3", ranking.description.rstrip(".")),
                       run_entries(result, path, positions, ranking.shown)]
-    heading = "Worst runs" if result.attrs["study"] in RANKINGS else "Extreme runs"
+    heading = "Worst runs" if is_ranked(result) else "Extreme runs"
     how = note("Each command writes that run's time series, which ", tag("code", "shoal report"),
                " then draws.", " It loads the plugin, so run it only if you trust that file."
                if "plugin" in result.attrs else "")

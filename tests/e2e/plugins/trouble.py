@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import random
 import subprocess
 import sys
 import time
@@ -54,11 +53,6 @@ def trouble(x=0.0, u=9.0, R=2, doubled=False, sea="calm", delay=0.0, *, rng, rec
 def arrays(x=0.0, u=9.0, R=2, sea="calm"):
     misbehave(u.min())
     return {"y": R * x, "pair": np.stack([x, u], axis=1), "sea_again": sea}
-
-
-@shoal.model(outputs={"y": "1"})
-def careless(x=0.0):
-    return random.random() + np.random.normal()
 
 
 @shoal.model(outputs={"y": "1", "count": int})
