@@ -116,7 +116,8 @@ launch() {
     local limit=$1 spare step
     shift
     : > "$status_file"
-    SHOAL_STATUS_FILE=$status_file srun --export=ALL --kill-on-bad-exit=0 --wait="$GRACE" "$@" &
+    SHOAL_STATUS_FILE=$status_file srun --ntasks="$tasks" --export=ALL --kill-on-bad-exit=0 \
+        --wait="$GRACE" "$@" &
     launcher=$! status=''
     while [[ -z $status ]]; do
         spare=$(seconds_to_spare)
@@ -220,6 +221,7 @@ export OMP_NUM_THREADS=$SRUN_CPUS_PER_TASK
 # The default barrier of Slurm 22.05's PMIx does not wait, which can crash a slow rank in MPI_Init.
 export SLURM_PMIX_FENCE=${SLURM_PMIX_FENCE:-ring}
 
+# srun is told this count, as it would otherwise fill an exclusive node with tasks.
 tasks=${SLURM_NTASKS:-$((SLURM_JOB_NUM_NODES * ${SLURM_NTASKS_PER_NODE:-1}))}
 used=$((tasks * OMP_NUM_THREADS)) held=$(squeue -h -j "$job" -o %C) || true
 ((used >= ${held:-0})) || echo "this job uses $used of its $held CPUs; see --cpus-per-task" >&2

@@ -120,7 +120,7 @@ def test_a_model_may_bear_the_name_of_a_built_in_study():
 def test_a_bad_run_costs_that_run_alone_and_can_be_retried(study, ranks):
     path = trouble(64, "x = uniform(-1, 1)\nsea = choice(calm, rough)\nu = integer(0, 31)",
                    "sampler = sobol\nrun_timeout = 2 s", study)
-    data = run(path, "r.nc", *MODELS, "--threads", 1, ranks=ranks)
+    data = run(path, "r.nc", *MODELS, "--threads", 1, ranks=ranks, env={"SHOAL_BLOCK_RUNS": "4"})
     assert set(range(6)) <= set(data.u.values)
     assert (data.status == np.select([data.u < 1, data.u < 6], [TIMED_OUT, MODEL_ERROR])).all()
     assert not processes_in(Path.cwd())

@@ -291,7 +291,7 @@ def campaign_figures(result: xr.Dataset) -> Exhibits:
     if not any(output.has_values(result) for output in all_outputs(result)):
         return
     x = curve_dimension(result)
-    if result.attrs["study"] in STUDIES:
+    if result.attrs["study"] in STUDIES and "plugin" not in result.attrs:
         own, names = STUDIES[result.attrs["study"]]
         yield from own(result, x)
         drawn = [output_named(result, name) for name in names]
