@@ -11,9 +11,6 @@ extern const struct method precision_method, sensitivity_method;
 /* Identities list them in this order, so add at the end. */
 const struct method *const all_methods[] = {&precision_method, &sensitivity_method, NULL};
 
-#define FOR_EACH_METHOD(each, plan) \
-    for (const struct active_method *each = (plan)->methods; (each)->method; (each)++)
-
 bool plan_create(struct plan *plan, const struct study *const *studies, struct shard shard,
                  struct error *error)
 {
@@ -49,7 +46,7 @@ bool plan_create_stored(struct plan *plan, const struct study *const *studies, s
 
 const struct active_method *methods_stager(const struct plan *plan)
 {
-    FOR_EACH_METHOD(each, plan)
+    for (const struct active_method *each = plan->methods; each->method; each++)
         if (each->method->next_stage)
             return each;
     return NULL;
@@ -57,7 +54,7 @@ const struct active_method *methods_stager(const struct plan *plan)
 
 const struct extra_simulations *methods_extra(const struct plan *plan)
 {
-    FOR_EACH_METHOD(each, plan)
+    for (const struct active_method *each = plan->methods; each->method; each++)
         if (each->method->extra.suffix)
             return &each->method->extra;
     return NULL;
@@ -66,7 +63,7 @@ const struct extra_simulations *methods_extra(const struct plan *plan)
 bool methods_evaluate(struct simulator *simulator, const struct assignment *assignment,
                       const struct rows *rows)
 {
-    FOR_EACH_METHOD(each, simulator->plan)
+    for (const struct active_method *each = simulator->plan->methods; each->method; each++)
         if (each->method->evaluate)
             return each->method->evaluate(each->options, simulator, assignment, rows);
     return simulator_sample(simulator, assignment->blocks, assignment->block_count, rows);
@@ -89,7 +86,7 @@ void methods_tally(struct tally *tally, uint64_t first, size_t count, const stru
                    const struct rows *baseline)
 {
     tally_add(tally, first, count, rows, baseline);
-    FOR_EACH_METHOD(each, tally->plan) {
+    for (const struct active_method *each = tally->plan->methods; each->method; each++) {
         for (size_t done = 0; each->method->add_terms && done < count; done += TALLY_CHUNK) {
             struct rows rest = rows_from(rows, done);
             add_terms(each->method, tally_chunk(tally, first + done, count - done), &rest);
@@ -100,7 +97,7 @@ void methods_tally(struct tally *tally, uint64_t first, size_t count, const stru
 size_t methods_estimate_size(const struct plan *plan)
 {
     size_t size = sizeof(struct estimate);
-    FOR_EACH_METHOD(each, plan)
+    for (const struct active_method *each = plan->methods; each->method; each++)
         size += each->method->estimate_size;
     return size;
 }
@@ -109,7 +106,7 @@ void methods_estimate(const struct tally *tally, int output, int variate, void *
 {
     estimate_variate(tally, output, variate, estimate);
     char *next = (char *)estimate + sizeof(struct estimate);
-    FOR_EACH_METHOD(each, tally->plan) {
+    for (const struct active_method *each = tally->plan->methods; each->method; each++) {
         if (each->method->estimate && tally->plan->study->outputs[output].type != FIELD_CATEGORY)
             each->method->estimate(tally, variate, next);
         next += each->method->estimate_size;
@@ -146,7 +143,7 @@ const struct statistic *methods_statistics(const struct plan *plan, struct pool 
 void methods_write(const struct plan *plan, const struct stage *stages, struct dataset *dataset,
                    struct shape points)
 {
-    FOR_EACH_METHOD(each, plan)
+    for (const struct active_method *each = plan->methods; each->method; each++)
         if (each->method->write)
             each->method->write(each->options, plan, stages, dataset, points);
 }

@@ -31,6 +31,7 @@ static size_t slab_at(const struct slab_buffer *slab, size_t position, size_t mo
     size_t size = 1;
     bool may_grow = true;
     for (int i = slab->rank - 1; i >= 0; i--) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a slab with values has no empty side */
         corner[i] = position % slab->lengths[i];
         position /= slab->lengths[i];
         size_t left = slab->lengths[i] - corner[i];

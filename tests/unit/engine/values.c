@@ -47,7 +47,8 @@ TEST(temperatures_convert_to_the_numbers_that_one_would_type)
 {
     struct value value = parsed("heat", "sweep(32, 50, 68, 212, -58, 32.018) degF");
     const double expected[] = {0, 10, 20, 100, -50, 0.01};
-    CU_ASSERT(memcmp(value.numbers, expected, sizeof expected) == 0);
+    for (int i = 0; i < COUNT_OF(expected); i++)
+        CU_ASSERT_EQUAL(value.numbers[i], expected[i]);
     CU_ASSERT_EQUAL(parsed("heat", "273.16 K").numbers[0], 0.01);
     value = parsed("heat", "integer(32, 212) degF");
     CU_ASSERT_EQUAL(distribution_quantile(&value.distribution, 0.999), 100);
