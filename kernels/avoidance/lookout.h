@@ -100,8 +100,7 @@ static inline void lookout_update(struct lookout *lookout, int lane_index, int c
 static inline lane_mask lookout_decide(struct lookout *lookout, lane_mask due, int count,
                                        struct evasion *evasion)
 {
-    FOR_EACH_LANE(lane_index, mask_bits(due))
-    {
+    FOR_EACH_LANE(lane_index, mask_bits(due)) {
         lookout_update(lookout, lane_index, count);
         const struct wall_estimate *estimate = &lookout->estimates[lane_index];
         if (!estimate->near)

@@ -43,8 +43,7 @@ static void start_run(struct simulation *simulation, int lane_index, const struc
 /* A lane that is left without a run idles as a vehicle of the paper's, which costs no fits. */
 static void refill(struct simulation *simulation, unsigned lanes)
 {
-    FOR_EACH_LANE(lane_index, lanes)
-    {
+    FOR_EACH_LANE(lane_index, lanes) {
         if (simulation->queue < simulation->queue_end) {
             start_run(simulation, lane_index, simulation->queue++);
             simulation->busy |= 1U << lane_index;
@@ -129,8 +128,8 @@ LANE_INLINE unsigned collect(struct simulation *simulation)
     unsigned over = simulation->busy & mask_bits(referee_ends(referee, mask_or(escaped, broken)));
     if (over)
         FOR_EACH_LANE(lane_index, over)
-    simulation->job->results[simulation->runs[lane_index]] = referee_result(
-        referee, lane_index, mask_at(escaped, lane_index), mask_at(broken, lane_index));
+            simulation->job->results[simulation->runs[lane_index]] = referee_result(
+                referee, lane_index, mask_at(escaped, lane_index), mask_at(broken, lane_index));
     return over;
 }
 

@@ -35,7 +35,7 @@ bool isa_choose(enum isa *isa, struct error *error)
     if (!isa_available(ISA_GENERIC))
         return fail(error, "this CPU has no fused multiply-add (FMA), which Shoal needs");
     FOR_EACH_ISA(candidate)
-    *isa = candidate;
+        *isa = candidate;
 
     const char *wanted = getenv("SHOAL_ISA");
     if (!wanted || !*wanted)

@@ -18,7 +18,7 @@ static inline enum isa widest_isa(void)
 {
     enum isa widest = ISA_GENERIC;
     FOR_EACH_ISA(isa)
-    widest = isa;
+        widest = isa;
     return widest;
 }
 

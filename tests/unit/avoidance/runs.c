@@ -111,8 +111,7 @@ TEST(a_run_is_the_same_alone_and_in_any_lane)
     struct encounter_result together[RUNS];
     for (int run = 0; run < RUNS; run++)
         alone[run] = run_one(encounters[run] = motley(run));
-    FOR_EACH_ISA(isa)
-    {
+    FOR_EACH_ISA(isa) {
         run_all(encounters, together, RUNS, isa);
         for (int run = 0; run < RUNS; run++)
             CU_ASSERT(same_bits(&alone[run], &together[run]));

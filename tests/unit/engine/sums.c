@@ -42,8 +42,7 @@ TEST(lane_sums_equal_plain_ones_in_any_order)
             exact_sum_add(&plain.sum, values[i]);
             exact_sum_add_product(&plain.squares, values[i], values[i]);
         }
-        FOR_EACH_ISA(isa)
-        {
+        FOR_EACH_ISA(isa) {
             struct moments fast = {COUNT};
             struct buffer packed[2] = {0};
             LANE_VARIANT(exact_sum_add_many, isa)(&fast.sum, &fast.squares, values, COUNT);

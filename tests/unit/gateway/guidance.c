@@ -67,8 +67,7 @@ TEST(search_gives_the_same_bits_at_every_width)
         struct random_fleet fleet;
         struct guidance problem = varied_problem(number, &fleet);
         struct candidate plain = guidance_search_generic(&problem);
-        FOR_EACH_ISA(isa)
-        {
+        FOR_EACH_ISA(isa) {
             struct candidate wide = LANE_VARIANT(guidance_search, isa)(&problem);
             CU_ASSERT(wide.position.x == plain.position.x && wide.position.y == plain.position.y);
         }

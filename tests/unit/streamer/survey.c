@@ -75,8 +75,7 @@ TEST(a_run_is_the_same_alone_and_in_any_company)
         simulate(ISA_GENERIC, scenarios, i, 1, alone);
         CU_ASSERT_EQUAL(alone[i].finite, i != 5);
     }
-    FOR_EACH_ISA(isa)
-    {
+    FOR_EACH_ISA(isa) {
         simulate(isa, scenarios, 0, RUNS, together);
         for (int i = 0; i < RUNS; i++)
             CU_ASSERT(same_bits(&alone[i], &together[i]));
