@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import os
+import shlex
 import struct
 import subprocess
 import time
@@ -38,6 +39,13 @@ def command(*words, ranks=None):
         options = ["--oversubscribe", "--bind-to", "none"] if is_open_mpi() else []
         launcher = [MPIRUN, *options, "-n", ranks]
     return [str(word) for word in [*launcher, SHOAL, *words]]
+
+
+def two_commands(first, second):
+    """One job whose ranks differ. Debian 13's mpirun crashes on its own syntax for that."""
+    first, second = (shlex.join(map(str, words)) for words in (first, second))
+    script = f'[ "${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}" != 0 ] || exec {first}; exec {second}'
+    return [*command(ranks=2)[:-1], "sh", "-c", script]
 
 
 def environment(env=None):

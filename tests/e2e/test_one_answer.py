@@ -1,12 +1,13 @@
 """The result depends on the experiment and on nothing else."""
 
 import re
+import subprocess
 
 import numpy as np
 import pytest
 
-from support import (NO_GLIBC_FMA, ROOT, SHOAL, assert_same, campaign, experiment, isas,
-                     journal_of, records, run, shoal, start, wait_for)
+from support import (NO_GLIBC_FMA, ROOT, SHOAL, assert_same, campaign, environment, experiment,
+                     isas, journal_of, records, run, shoal, start, two_commands, wait_for)
 
 DRAWS = """wall_angle = sweep(0, 50)
 speed = lognormal(-1.5, 0.2)
@@ -83,9 +84,10 @@ def test_the_manuals_numpy_regenerates_the_streams(tmp_path, probe):
 def test_a_rank_that_dies_ends_the_job(tmp_path, probe):
     path = experiment(tmp_path, "probe", 10**5, "delay = 1")
     words = ["run", path, *probe, "-o", tmp_path / "r.nc"]
-    doomed = ["env", "PROBE_DOOMED_RANK=2", "OMPI_COMM_WORLD_RANK=2", SHOAL, *words]
-    done = shoal(*words, ":", "-n", 1, *doomed, ranks=2, status=None)
-    assert done.returncode != 0 and "signal 9" in done.stdout + done.stderr
+    doomed = ["env", "PROBE_DOOMED_RANK=1", "OMPI_COMM_WORLD_RANK=1", SHOAL, *words]
+    done = subprocess.run(two_commands([SHOAL, *words], doomed), env=environment(), text=True,
+                          capture_output=True, timeout=120)
+    assert done.returncode == 128 + 9 or "signal 9" in done.stdout + done.stderr
     assert not (tmp_path / "r.nc").exists()
 
 

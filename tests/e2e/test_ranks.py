@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 from support import (ROOT, SHOAL, assert_same, build_plugin, command, environment, experiment,
-                     journal_of, records, run, shoal, start, wait_for)
+                     journal_of, records, run, shoal, start, two_commands, wait_for)
 
 HOST = socket.gethostname()
 IMPATIENT = {"SHOAL_SILENCE_LIMIT": "2"}
@@ -111,10 +111,9 @@ def test_a_rank_0_that_waits_for_its_files_is_not_silent(tmp_path):
 
 def mixed(folder, first, second):
     """Launch two commands as one job, which must be refused before any file is made."""
-    launcher = command(ranks=1)[:-1]
     before = set(folder.iterdir())
-    done = subprocess.run([*launcher, *map(str, first), ":", "-n", "1", *map(str, second)],
-                          env=environment(), text=True, capture_output=True, cwd=folder, timeout=60)
+    done = subprocess.run(two_commands(first, second), env=environment(), text=True,
+                          capture_output=True, cwd=folder, timeout=60)
     assert done.returncode == 2 and set(folder.iterdir()) == before, done.stderr
     assert done.stderr.count(f"rank 1 on {HOST}: differs from rank 0 on {HOST}") == 1
     return done.stderr
@@ -165,8 +164,9 @@ def test_ranks_may_differ_in_what_changes_no_bit(tmp_path, probe):
     path = experiment(tmp_path, "probe", 400, "delay = 1")
     (tmp_path / "copy.so").write_bytes(probe[1].read_bytes())
     words = ["run", path, "-o", tmp_path / "r.nc"]
-    shoal(*words, *probe, "--threads", 1, ":", "-n", 1, "env", "SHOAL_ISA=generic", SHOAL, *words,
-          "--plugin", tmp_path / "copy.so", "--threads", 3, "--quiet", ranks=1)
+    other = ["env", "SHOAL_ISA=generic", SHOAL, *words, "--plugin", tmp_path / "copy.so", "--quiet"]
+    subprocess.run(two_commands([SHOAL, *words, *probe, "--threads", 1], [*other, "--threads", 3]),
+                   env=environment(), check=True, timeout=60)
     data = xr.load_dataset(tmp_path / "r.nc")
     assert data.ranks == 2
     assert_same(run(path, tmp_path / "s.nc", *probe, "--threads", 8), data)
@@ -198,8 +198,9 @@ def test_one_task_needs_no_mpi(tmp_path):
 
 
 def test_a_signal_ends_a_start_that_waits_for_other_tasks(tmp_path):
-    words = ["run", experiment(tmp_path, "ishigami", 9), ":", "-n", 1, "sleep", 100]
-    process = start(*words, ranks=1, env={"SHOAL_SILENCE_LIMIT": "1"})
+    words = two_commands([SHOAL, "run", experiment(tmp_path, "ishigami", 9)], ["sleep", 100])
+    process = subprocess.Popen(words, env=environment({"SHOAL_SILENCE_LIMIT": "1"}), text=True,
+                               stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)
     assert "still waiting for the launcher's other tasks" in process.stderr.readline()
     os.kill(ranks_under(process.pid)[0], signal.SIGTERM)
     assert "stopped while starting" in process.stderr.readline()
