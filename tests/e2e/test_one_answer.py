@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from support import (NO_GLIBC_FMA, ROOT, SHOAL, assert_same, campaign, environment, experiment,
-                     isas, journal_of, records, run, shoal, start, two_commands, wait_for)
+                     isas, journal_of, records, run, start, two_commands, wait_for)
 
 DRAWS = """wall_angle = sweep(0, 50)
 speed = lognormal(-1.5, 0.2)

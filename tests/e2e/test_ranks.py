@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 from support import (ROOT, SHOAL, assert_same, build_plugin, command, environment, experiment,
-                     journal_of, records, run, shoal, start, two_commands, wait_for)
+                     journal_of, records, run, start, two_commands, wait_for)
 
 HOST = socket.gethostname()
 IMPATIENT = {"SHOAL_SILENCE_LIMIT": "2"}

@@ -109,10 +109,8 @@ def copy_folder_of(path, tmp_path):
 def test_stored_results_are_reproduced_replayed_and_resumed(stored, tmp_path):
     stored = copy_folder_of(stored, tmp_path)
     expected, path, output = xr.load_dataset(stored), stored.with_suffix(".ini"), tmp_path / "r.nc"
-    fresh = run_there(path, tmp_path / "fresh.nc")
-    if fresh.model_version != expected.model_version:
-        pytest.skip("the model has a new version")
-    assert_agrees(fresh, expected)
+    as_before = ["--set", "link_inertia=morison"] if expected.study == "streamer" else []
+    assert_agrees(run_there(path, tmp_path / "fresh.nc", *as_before), expected)
 
     at = [f"--at={name}={expected[name].values[-1]}" for name in expected.status_count.dims[:-1]]
     other("OTHER_SHOAL", "replay", stored, "--run", 1, *at, "-o", tmp_path / "trace.nc")
@@ -152,4 +150,7 @@ def test_the_functions_that_plugins_call(tmp_path):
           "-o", tmp_path / "there.so", "-lm")
     path = experiment(tmp_path, "functions", 20000)
     here = run(path, tmp_path / "here.nc", "--plugin", build_plugin(source, tmp_path / "here.so"))
-    assert_agrees(run_there(path, tmp_path / "there.nc", "--plugin", tmp_path / "there.so"), here)
+    there = run_there(path, tmp_path / "there.nc", "--plugin", tmp_path / "there.so")
+    if not OTHER_CPU:  # another release: SLEEF 3.6 rounds erf differently from 3.5
+        there, here = (data.drop_sel(function=20) for data in (there, here))
+    assert_agrees(there, here)
