@@ -26,7 +26,7 @@ REQUESTS, ANSWERS = 3, 4  # descriptors
 REQUEST, FRAME = struct.Struct("<4Id"), struct.Struct("<2I")
 GREETING, VALUES, FAILURE, INSTANT, END = range(1, 6)
 MODULE = "__shoal_model__"
-PACKAGE = os.path.dirname(__file__)
+PACKAGE = os.path.dirname(os.path.abspath(__file__))
 
 
 def send(kind: int, payload: bytes = b"") -> None:
@@ -38,7 +38,8 @@ def send(kind: int, payload: bytes = b"") -> None:
 def send_failure(error: BaseException, limit: int) -> None:
     """The traceback, without the frames of this package."""
     report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [each for each in report.stack if os.path.dirname(each.filename) != PACKAGE]
+    report.stack[:] = [each for each in report.stack
+                       if os.path.dirname(os.path.abspath(each.filename)) != PACKAGE]
     text = str(error) if isinstance(error, (BadAnswer, InputError)) else "".join(report.format())
     text = text if len(text) <= limit else f"{text[:limit // 4]}\n...\n{text[-limit * 3 // 4:]}"
     send(FAILURE, text.rstrip().replace("\0", "?").encode(errors="replace"))

@@ -3,6 +3,7 @@
 
 #include "src/base/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fts.h>
@@ -38,6 +39,19 @@ bool tree_remove(const char *path)
     if (walk)
         fts_close(walk);
     return removed;
+}
+
+bool tree_clear(const char *folder)
+{
+    int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    DIR *listing = descriptor < 0 ? NULL : fdopendir(descriptor);
+    bool is_empty = listing;
+    for (struct dirent *entry; is_empty && (entry = readdir(listing));)
+        is_empty = strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0 ||
+                   unlinkat(descriptor, entry->d_name, 0) == 0;
+    if (listing)
+        closedir(listing);
+    return is_empty || (tree_remove(folder) && mkdir(folder, S_IRWXU) == 0);
 }
 
 /* A file's bytes, or a link's target. */

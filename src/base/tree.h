@@ -6,6 +6,9 @@
 /* Removes a file, link or folder. It follows no link, and is true if nothing is left. */
 bool tree_remove(const char *path);
 
+/* Leaves an empty folder there. Emptying one costs less than making it anew. */
+bool tree_clear(const char *folder);
+
 /* Packs a folder's files, links and folders. False if any was left out, as for the limit. */
 bool tree_pack(const char *folder, size_t byte_limit, struct buffer *bytes);
 

@@ -196,7 +196,7 @@ bool program_furnish(const struct batch *batch, int run, const char *folder)
 {
     const struct model *model = (const struct model *)batch->study;
     struct pool pool = {0};
-    bool made = tree_remove(folder) && mkdir(folder, S_IRWXU) == 0;
+    bool made = tree_clear(folder);
     for (const struct supply *each = model->supplies;
          made && each < model->supplies + model->supply_count; each++) {
         const char *path = pool_print(&pool, "%s/%s", folder, each->name);

@@ -77,12 +77,18 @@ static void store_draws(const struct parameter *field, const double *draws, int 
 {
     const struct parameter own = *field; /* a copy, which the stores below cannot alias */
     bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
+    if (own.type == FIELD_REAL && !own.periodic) { /* the common case, kept quick */
+        for (int i = 0; i < count; i++, parameters += size) {
+            *(double *)(parameters + own.offset) = draws[i];
+            if (draws[i] < own.low || draws[i] > own.high)
+                status[i] = RUN_INVALID_DRAW;
+        }
+        return;
+    }
     for (int i = 0; i < count; i++, parameters += size) {
         double draw = draws[i];
         if (ranged && !field_holds(&own, draw) && !isnan(draw))
             status[i] = RUN_INVALID_DRAW;
-        else if (own.type == FIELD_REAL && !own.periodic)
-            *(double *)(parameters + own.offset) = draw;
         else if (!isnan(draw))
             field_store(&own, draw, parameters);
     }

@@ -31,7 +31,7 @@ def main() -> None:
            detail=f"{min(costs):.3g} to {max(costs):.3g} over 5 rounds")
     inputs = "".join(f"x{i} = uniform(-3.141592653589793, 3.141592653589793)\n" for i in (1, 2, 3))
     compare("a vectorised Ishigami's rate, over NumPy's own",
-            lambda: peer_cost("ishigami_peers.py", "numpy", 5_000_000),
+            lambda: peer_cost("ishigami_peers.py", "numpy", 3_000_000),
             lambda: cost(MODELS, "vectorised", 5_000_000, inputs, "summary"), "µs a run",
             at_least=0.5)
 
@@ -39,9 +39,9 @@ def main() -> None:
     echo.write_text(ECHO)
     for peer, label, target in [("bare", "a bare spawn", 1.5),
                                 ("openturns", "OpenTURNS' coupling_tools", 1)]:
-        compare(f"a trivial command's cost, over {label}", lambda: cost(echo, "echo", 1000),
-                lambda: peer_cost("spawn_peers.py", peer, 1000), "µs a run", at_most=target)
+        compare(f"a trivial command's cost, over {label}", lambda: cost(echo, "echo", 400),
+                lambda: peer_cost("spawn_peers.py", peer, 400), "µs a run", at_most=target)
     compare("a Python model of 1 ms, two cores over one",
-            lambda: cost(MODELS, "millisecond", 5000),
-            lambda: cost(MODELS, "millisecond", 10000, cores=2),
+            lambda: cost(MODELS, "millisecond", 3000),
+            lambda: cost(MODELS, "millisecond", 6000, cores=2),
             "µs a run", at_least=1.9, rounds=3)

@@ -164,6 +164,14 @@ def test_wrong_answers_are_explained_and_reach_the_report():
     assert "ValueError: &lt;b&gt;no" in Path("r.html").read_text()
 
 
+def test_a_model_that_draws_nothing_has_no_noise():
+    Path("own.py").write_text("import shoal\n@shoal.model(outputs={'y': '1'})\n"
+                              "def own(x=0.0):\n    return x\n")
+    path = trouble(32, "x = uniform(0, 1)", "sensitivity = on", "own")
+    data = run(path, "r.nc", "--plugin", "own.py")
+    assert "y_sobol_first" in data and "y_sobol_noise" not in data
+
+
 def test_a_campaign_whose_first_runs_all_fail_is_given_up():
     errors = shoal("run", trouble(10**6, "u = 2"), *MODELS, "-o", "r.nc", status=1).stderr
     assert "ValueError" in errors and "the first 20 runs failed" in errors
