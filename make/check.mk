@@ -17,7 +17,7 @@ test-programs: $(BUILD)/shoal $(BUILD)/unit-tests $(BUILD)/field-tables
 test: deps ## install what is missing, build, and run the tests
 	@$(MAKE) test-programs
 	$(BUILD)/unit-tests
-	$(pytest) -n 2 -m 'not extra' $(PYTEST_FLAGS)
+	$(pytest) -n 3 -m 'not extra' $(PYTEST_FLAGS)
 
 test-unit: $(BUILD)/unit-tests ## run the CUnit suites alone; ONLY=word picks some by file name
 	$(BUILD)/unit-tests $(ONLY)

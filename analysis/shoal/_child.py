@@ -126,7 +126,17 @@ def answer(call: Callable[..., bytes], *arguments: Any) -> None:
         send(VALUES, values)
 
 
+def keep_freed_memory() -> None:
+    """glibc would hand each batch's arrays back to the kernel, and fault them in again."""
+    import ctypes
+    trim_threshold, mmap_threshold = -1, -3
+    for option, size in (trim_threshold, 64 << 20), (mmap_threshold, 16 << 20):
+        ctypes.CDLL(None).mallopt(option, size)
+
+
 def serve(callers: list[Caller]) -> None:
+    if any(caller.model.vectorised for caller in callers):
+        keep_freed_memory()
     requests = open(REQUESTS, "rb")
     while header := requests.read(REQUEST.size):
         index, count, is_traced, size, hand_in_at = REQUEST.unpack(header)

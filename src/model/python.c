@@ -5,6 +5,7 @@
 #include "src/model/runner.h"
 #include "src/study/trace.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 enum { QUICK_RUNS = 100, NAP_MICROSECONDS = 500 };
@@ -67,6 +68,8 @@ static void send_request(struct runner *runner, int count)
                               runner->hand_in_at};
     buffer_truncate(&child->log, 0);
     buffer_truncate(&child->request, child->sent = 0);
+    if (!study->one_by_one) /* if it may: the two processes then take fewer turns */
+        fcntl(child->descriptors[TO_CHILD], F_SETPIPE_SZ, 1 << 18);
     buffer_append(&child->request, &request, sizeof request);
     buffer_append(&child->request,
                   (const char *)batch->parameters + runner->at * study->parameters_size,

@@ -14,9 +14,11 @@ struct rows {
 /* Enough rows to keep lanes full, and few enough to stay in the cache. */
 static inline struct rows rows_create(const struct plan *plan)
 {
-    enum { MOST = 2048, FEWEST = 8, BYTES = 4 << 20 };
+    enum { FEWEST = 8, BYTES = 4 << 20 };
+    /* A vectorised model pays for each call to its process. */
+    size_t most = plan->study->isolated && !plan->study->one_by_one ? 16384 : 2048;
     size_t capacity = BYTES / (plan->column_count * sizeof(double)) / FEWEST * FEWEST;
-    capacity = capacity > MOST ? MOST : capacity < FEWEST ? FEWEST : capacity;
+    capacity = capacity > most ? most : capacity < FEWEST ? FEWEST : capacity;
     return (struct rows){capacity, allocate(capacity, 1),
                          allocate(capacity * plan->column_count, sizeof(double))};
 }

@@ -18,6 +18,7 @@ import support
 from pages import Page, report
 
 
+@pytest.mark.extra
 def test_warnings_come_first(made, page_of):
     page, stored = page_of("probe"), xr.load_dataset(made("probe")).warnings
     assert page.texts("p[@class='warning']")[0] == stored

@@ -152,6 +152,7 @@ def test_bad_input_is_refused(cause, change, headers, words, tmp_path, capsys, m
     assert cause in message and list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.extra
 def test_the_pages_commands_drive_a_streamer_run(tmp_path):
     """Record the true ranges of a replayed run, pick them, and give them to the same run."""
     page = support.ROOT / "docs/picks.md"

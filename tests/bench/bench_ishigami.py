@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from campaigns import experiment, run, statistics
-from harness import compare, figures, note, peak_megabytes, report, seconds
+from harness import KEEP_MEMORY, compare, figures, note, peak_megabytes, report, seconds
 
 RUNS = 50_000_000
 
@@ -15,7 +15,7 @@ def against(peer: str, runs: int, target: float) -> None:
 
     def their_cost() -> float:
         theirs.update(figures([sys.executable, Path(__file__).with_name("ishigami_peers.py"),
-                               peer.lower(), str(runs)]))
+                               peer.lower(), str(runs)], KEEP_MEMORY))
         return 1e9 * theirs["seconds"] / runs
 
     compare(f"store = summary, the whole command, against {peer}", their_cost,

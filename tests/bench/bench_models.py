@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from campaigns import FOLDER, experiment, run
-from harness import compare, figures, report, seconds
+from harness import KEEP_MEMORY, compare, figures, report, seconds
 
 HERE = Path(__file__).parent
 MODELS = HERE / "models.py"
@@ -22,7 +22,8 @@ def cost(plugin: Path, study: str, runs: int, parameters: str = DRAWN, store: st
 
 
 def peer_cost(script: str, peer: str, runs: int) -> float:
-    return 1e6 * figures([sys.executable, HERE / script, peer, str(runs)])["seconds"] / runs
+    found = figures([sys.executable, HERE / script, peer, str(runs)], KEEP_MEMORY)
+    return 1e6 * found["seconds"] / runs
 
 
 def main() -> None:
@@ -31,7 +32,7 @@ def main() -> None:
            detail=f"{min(costs):.3g} to {max(costs):.3g} over 5 rounds")
     inputs = "".join(f"x{i} = uniform(-3.141592653589793, 3.141592653589793)\n" for i in (1, 2, 3))
     compare("a vectorised Ishigami's rate, over NumPy's own",
-            lambda: peer_cost("ishigami_peers.py", "numpy", 3_000_000),
+            lambda: peer_cost("ishigami_peers.py", "numpy", 20_000_000),
             lambda: cost(MODELS, "vectorised", 5_000_000, inputs, "summary"), "µs a run",
             at_least=0.5)
 

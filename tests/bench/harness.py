@@ -15,6 +15,9 @@ BUILD = ROOT / os.environ.get("BUILD", "build")
 SHOAL = BUILD / "shoal"
 ROUNDS = 5
 
+# Python peers keep freed memory, as Shoal does. Page faults would otherwise be most of their time.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "100000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
+
 Command = Sequence[str | Path]
 missed: list[str] = []
 

@@ -127,6 +127,7 @@ def test_cores_are_shared_and_overbooking_is_told(tmp_path):
     assert f"{cores + 1} threads share {cores} usable" in done.stderr
 
 
+@pytest.mark.extra
 def test_progress_is_a_bar_on_a_terminal_and_lines_in_a_log(tmp_path, probe):
     words = ["run", experiment(tmp_path, "probe", 10**6, "delay = 5"), *probe, "-o",
              tmp_path / "r.nc", "--time-limit"]

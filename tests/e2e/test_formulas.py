@@ -159,6 +159,7 @@ scale = 2 * x
 @pytest.mark.parametrize("settings", [
     "baseline = a\nsensitivity = on", "sampler = sobol\nprecision = high 0.04",
     "store = summary\nsampler = sobol\nbaseline = b\nsensitivity = on", "sampler = lhs"])
+@pytest.mark.extra
 def test_every_method_gives_one_answer(settings, tmp_path, probe):
     (tmp_path / "days.csv").write_text("level (cm)\n10\n50\n200\n")
     path = experiment(tmp_path, "probe", 700, EVERYTHING.format(delay=0), settings)

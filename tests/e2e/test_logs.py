@@ -105,6 +105,7 @@ def test_without_depth(tmp_path):
     assert followed == pytest.approx(straight, rel=1e-4) and abs(np.diff(straight)) > 1e-3
 
 
+@pytest.mark.extra
 def test_smoothing_lets_the_streamer_follow_a_jumped_fix(tmp_path):
     fixes = PATH + np.random.default_rng(1).normal(0, 0.5, (150, 2)) @ [1, 1j]
     fixes[90] += 60

@@ -41,6 +41,7 @@ def run_each(count, *words, settings="", **options):
                **options).isel(run=0)
 
 
+@pytest.mark.extra
 def test_one_answer_with_a_template_files_and_seeds():
     write_model("command = simulate {{seed}} 'a {{sea}};$HOME *'\ntemplate = in.txt.in\n"
                 "files = bed.dat\nresults = out.txt",

@@ -91,6 +91,7 @@ def test_a_rank_that_dies_ends_the_job(tmp_path, probe):
     assert not (tmp_path / "r.nc").exists()
 
 
+@pytest.mark.extra
 def test_a_block_that_takes_far_too_long_is_split_up(tmp_path, probe):
     """One thread would need 100 s for the slow point, and the journal shows if others helped."""
     path = experiment(tmp_path, "probe", 2000, "delay = sweep(50, 0)")

@@ -115,8 +115,8 @@ def test_a_model_may_bear_the_name_of_a_built_in_study():
     assert "Route" not in Path("t.html").read_text()
 
 
-@pytest.mark.parametrize("study, ranks", [
-    ("trouble", 2), pytest.param("arrays", None, marks=pytest.mark.extra)])
+@pytest.mark.parametrize("study, ranks", [("trouble", 2), ("arrays", None)])
+@pytest.mark.extra
 def test_a_bad_run_costs_that_run_alone_and_can_be_retried(study, ranks):
     path = trouble(64, "x = uniform(-1, 1)\nsea = choice(calm, rough)\nu = integer(0, 31)",
                    "sampler = sobol\nrun_timeout = 2 s", study)
@@ -141,6 +141,7 @@ def test_a_bad_run_costs_that_run_alone_and_can_be_retried(study, ranks):
     assert "already finished" in shoal(*again).stderr and not journal_of("r.nc").exists()
 
 
+@pytest.mark.extra
 def test_a_retry_stops_where_an_undisturbed_campaign_does():
     path = trouble(4000, "u = if(v < 0.5, 2, 9)\n[variables]\nv = uniform(0, 1)",
                    "precision = y 0.15")
@@ -226,6 +227,7 @@ def test_check_does_not_wait_for_a_long_run():
     assert "more than" in shoal("check", trouble(9, "u = 0"), *MODELS).stdout
 
 
+@pytest.mark.extra
 @pytest.mark.extra
 def test_imported_modules_and_listed_files_are_part_of_the_campaign():
     Path("own.py").write_text("import shoal, helper\n@shoal.model(outputs={'y': '1'}, "

@@ -149,6 +149,7 @@ def patched(program, old, new):
     return program
 
 
+@pytest.mark.extra
 def test_a_rank_of_another_build_is_refused(tmp_path):
     words = ["run", experiment(tmp_path, "ishigami", 9)]
     other = patched(tmp_path / "other", b"uniform(-3.14159", b"uniform(-3.00000")
@@ -181,6 +182,7 @@ def tasks(folder, outputs):
     return [(process.communicate(timeout=60)[1], process.returncode) for process in processes]
 
 
+@pytest.mark.extra
 def test_tasks_that_formed_no_job_may_not_share_an_output(tmp_path):
     for message, status in tasks(tmp_path, ["r.nc"] * 2):
         assert status == 2 and "did not form one MPI job" in message
