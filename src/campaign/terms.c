@@ -32,19 +32,21 @@ static void describe_study(const struct study *study, struct buffer *text)
         buffer_print(text, "output %d = %s\n", i + 1, study->outputs[i].name);
 }
 
-/* Two builds of a library may round differently, which only its answers show. */
-static uint32_t mathematics_checksum(void)
+/* Two builds of a library may round differently, which only its answers show. Releases of SLEEF
+ * differ in erf, which only a C plugin calls. */
+static uint32_t mathematics_checksum(bool with_erf)
 {
-    double (*const functions[])(double) = {exp,  expm1, log,  log1p, log10,  sin,
-                                           cos,  tan,   asin, acos,  atan,   sinh,
-                                           cosh, tanh,  erf,  erfc,  tgamma, lgamma};
+    double (*const functions[])(double) = {exp,  expm1, log,  log1p,  log10, sin,
+                                           cos,  tan,   asin, acos,   atan,  sinh,
+                                           cosh, tanh,  erfc, tgamma, lgamma};
     struct buffer values = {0};
     for (int i = 1; i < 256; i++) {
         double x = i / 257.0;
         for (int k = 0; k < COUNT_OF(functions); k++)
             buffer_append(&values, &(double){functions[k](x)}, sizeof(double));
-        buffer_append(&values, (double[]){pow(i, x), atan2(x, 0.3), sin(1e3 * x)},
-                      3 * sizeof(double));
+        buffer_append(&values,
+                      (double[]){pow(i, x), atan2(x, 0.3), sin(1e3 * x), with_erf ? erf(x) : 0},
+                      4 * sizeof(double));
     }
     uint32_t checksum = record_checksum(values.data, values.size);
     buffer_free(&values);
@@ -65,7 +67,8 @@ char *terms_of(const struct request *request, const struct plan *plan, struct po
     buffer_print(&text,
                  "Shoal's version = %s\nthe code that it was built from = %s\nthe checksum of its "
                  "elementary functions = %08" PRIx32 "\n",
-                 SHOAL_VERSION, build_sources(), mathematics_checksum());
+                 SHOAL_VERSION, build_sources(),
+                 mathematics_checksum(first->library && !first->isolated));
     if (plan)
         buffer_print(&text, "%s", identity_of(plan, plan->shard, pool));
     return pool_take(pool, &text);
