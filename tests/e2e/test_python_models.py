@@ -173,6 +173,21 @@ def test_a_model_that_draws_nothing_has_no_noise():
     assert "y_sobol_first" in data and "y_sobol_noise" not in data
 
 
+def test_a_stored_result_and_a_stored_retry_go_on():
+    shutil.copytree(ROOT / "tests/fixtures/models-1", ".", dirs_exist_ok=True)
+    stored, words = xr.load_dataset("flaky.nc"), ["run", "flaky.ini", "--plugin", "flaky.py"]
+    shutil.copy("retried.journal", journal_of("r.nc"))
+    assert "40 runs are already done" in shoal(*words, "-o", "r.nc").stderr
+    resumed = xr.load_dataset("r.nc")
+    assert resumed.status.equals(stored.status) and resumed.retried == "yes"
+    assert "It returned None" in resumed.failures
+
+    Path("mended").touch()
+    shoal(*words, "--retry-failed", "--runs", 50)
+    extended = xr.load_dataset("flaky.nc")
+    assert stored.y_count < 40 and (extended.y == 2 * extended.x).sum() == 50
+
+
 def test_a_campaign_whose_first_runs_all_fail_is_given_up():
     errors = shoal("run", trouble(10**6, "u = 2"), *MODELS, "-o", "r.nc", status=1).stderr
     assert "ValueError" in errors and "the first 20 runs failed" in errors
