@@ -65,6 +65,14 @@ bool file_read(const char *path, size_t byte_limit, struct buffer *bytes, struct
     return true;
 }
 
+bool file_read_of_process(long pid, const char *name, struct buffer *bytes)
+{
+    char path[64];
+    struct error ignored;
+    snprintf(path, sizeof path, "/proc/%ld/%s", pid, name);
+    return file_read(path, 1 << 22, bytes, &ignored);
+}
+
 bool file_create(const char *path, const char *bytes, size_t size, unsigned mode)
 {
     int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);

@@ -17,6 +17,9 @@ bool file_exists(const char *path);
 bool file_same(const char *a, const char *b);
 bool file_read(const char *path, size_t byte_limit, struct buffer *bytes, struct error *error);
 
+/* Appends one of a process's files under /proc. False if it is gone, or not ours to read. */
+bool file_read_of_process(long pid, const char *name, struct buffer *bytes);
+
 /* Writes a file that was not there. False, with errno, if it cannot. */
 bool file_create(const char *path, const char *bytes, size_t size, unsigned mode);
 

@@ -61,14 +61,14 @@ char *terms_of(const struct request *request, const struct plan *plan, struct po
         describe_study(plan->study, &text);
     const struct study *first = request->studies[0];
     buffer_print(&text, "the plugin = %s\n",
-                 first->library ? pool_print(pool, "%s with checksum %08" PRIx32, first->name,
-                                             first->library_checksum)
-                                : "none");
+                 first->plugin ? pool_print(pool, "%s with checksum %08" PRIx32, first->name,
+                                            first->plugin_checksum)
+                               : "none");
     buffer_print(&text,
                  "Shoal's version = %s\nthe code that it was built from = %s\nthe checksum of its "
                  "elementary functions = %08" PRIx32 "\n",
                  SHOAL_VERSION, build_sources(),
-                 mathematics_checksum(first->library && !first->isolated));
+                 mathematics_checksum(first->plugin && !first->isolated));
     if (plan)
         buffer_print(&text, "%s", identity_of(plan, plan->shard, pool));
     return pool_take(pool, &text);

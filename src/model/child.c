@@ -220,14 +220,10 @@ bool child_awaits_input(const struct child *child)
 {
     struct pool pool = {0};
     struct buffer text = {0};
-    struct error ignored;
     const char *reading = pool_print(&pool, "%d 0x0 ", SYS_read);
-    bool awaits = child_has_read(child) &&
-                  file_read(pool_print(&pool, "/proc/%d/syscall", (int)*child->pid), 1 << 12, &text,
-                            &ignored) &&
+    bool awaits = child_has_read(child) && file_read_of_process(*child->pid, "syscall", &text) &&
                   strncmp(text.data, reading, strlen(reading)) == 0 &&
-                  file_read(pool_print(&pool, "/proc/%d/status", (int)*child->pid), 1 << 16, &text,
-                            &ignored) &&
+                  file_read_of_process(*child->pid, "status", &text) &&
                   strstr(text.data, "\nThreads:\t1\n");
     buffer_free(&text);
     pool_free(&pool);

@@ -73,17 +73,13 @@ static int end_marked(const char *mark)
     int count = 0;
     DIR *processes = opendir("/proc");
     for (struct dirent *entry; processes && (entry = readdir(processes));) {
-        struct pool pool = {0};
         struct buffer variables = {0};
-        struct error ignored;
         uint64_t pid;
         if (text_whole_number(entry->d_name, &pid) &&
-            file_read(pool_print(&pool, "/proc/%s/environ", entry->d_name), 1 << 22, &variables,
-                      &ignored) &&
+            file_read_of_process((long)pid, "environ", &variables) &&
             memmem(variables.data, variables.size, mark, strlen(mark) + 1))
             count += kill((pid_t)pid, SIGKILL) == 0;
         buffer_free(&variables);
-        pool_free(&pool);
     }
     if (processes)
         closedir(processes);

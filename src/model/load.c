@@ -32,10 +32,10 @@ static bool add_model(struct model start, const char *path, const char *text, st
     if (!model_read(model, path, text, &loaded.pool, error))
         return false;
     model->study.simulate = runner_simulate;
-    model->study.library = path;
-    model->study.library_checksum = loaded.sources.checksum;
+    model->study.plugin = path;
+    model->study.plugin_checksum = loaded.sources.checksum;
     if (model->kind == MODEL_PYTHON) /* its defaults may have come from anywhere */
-        model->study.library_checksum =
+        model->study.plugin_checksum =
             crc32_z(loaded.sources.checksum, (const Bytef *)text, strlen(text));
     buffer_append(&loaded.studies, &(struct study *){&model->study}, sizeof(struct study *));
     return true;

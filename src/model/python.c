@@ -133,7 +133,7 @@ static bool have_child(struct runner *runner)
     struct error error;
     bool has_child = runner_has_child(runner) || python_start(runner, &greeting, &error);
     if (!has_child && !runner->has_fault && !runner_is_stopping(runner))
-        runner_fault(runner, "%s: %s", runner->model->study.library, error.message);
+        runner_fault(runner, "%s: %s", runner->model->study.plugin, error.message);
     buffer_free(&greeting);
     return has_child;
 }
@@ -159,7 +159,7 @@ static void ask(struct runner *runner, int count)
                 runner_fault(runner,
                              "%s: its process answers out of turn; does the model fork, or write "
                              "to descriptor 4?",
-                             runner->model->study.library);
+                             runner->model->study.plugin);
                 return;
             }
         }

@@ -137,11 +137,8 @@ bool runner_start(struct runner *runner, const char *const *words, enum wiring w
 
 static double resident_megabytes(pid_t pid)
 {
-    char path[64];
     struct buffer text = {0};
-    struct error ignored;
-    snprintf(path, sizeof path, "/proc/%d/statm", (int)pid);
-    const char *pages = file_read(path, 1 << 12, &text, &ignored) ? strchr(text.data, ' ') : NULL;
+    const char *pages = file_read_of_process(pid, "statm", &text) ? strchr(text.data, ' ') : NULL;
     double megabytes = pages ? strtod(pages, NULL) * (double)getpagesize() / 1e6 : 0;
     buffer_free(&text);
     return megabytes;
@@ -240,7 +237,7 @@ void runner_end_child(struct runner *runner, double seconds)
     child_end(child, seconds);
 }
 
-void runner_fail_for_exit(struct runner *runner)
+static void fail_for_exit(struct runner *runner)
 {
     const struct child *child = &runner->child;
     runner_end_child(runner, 0);
@@ -270,7 +267,7 @@ bool runner_wait(struct runner *runner)
         if (runner->first_answer > 0 && !child_has_read(child))
             child_end(child, 0);
         else
-            runner_fail_for_exit(runner);
+            fail_for_exit(runner);
         return false;
     }
     double now = clock_seconds();

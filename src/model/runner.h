@@ -57,7 +57,6 @@ bool runner_wait(struct runner *runner);
 /* Fails the run at hand and moves on. The report gains what the child last printed. */
 void runner_fail(struct runner *runner, enum run_status status, const char *format, ...)
     PRINTF_LIKE(3);
-void runner_fail_for_exit(struct runner *runner);
 void runner_fault(struct runner *runner, const char *format, ...) PRINTF_LIKE(2);
 
 /* A scheduler that stops a job signals the children too, and that is no failure of the model. */

@@ -48,8 +48,7 @@ static pid_t find_mpirun(void)
     pid_t pid = getppid();
     while (pid > 1) {
         struct buffer bytes = {0};
-        struct error ignored;
-        file_read(pool_print(&pool, "/proc/%d/stat", (int)pid), 1 << 12, &bytes, &ignored);
+        file_read_of_process(pid, "stat", &bytes);
         const char *line = pool_take(&pool, &bytes);
         const char *name_end = strrchr(line, ')');
         if (strstr(line, " (mpirun") || strstr(line, " (mpiexec") || strstr(line, " (orterun") ||

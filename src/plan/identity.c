@@ -177,8 +177,8 @@ char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool
     const struct study *study = plan->study;
     struct buffer text = {0};
     buffer_print(&text, "study = %s\nmodel version = %d\n", study->name, study->version);
-    if (study->library)
-        buffer_print(&text, "plugin checksum = %08" PRIx32 "\n", study->library_checksum);
+    if (study->plugin)
+        buffer_print(&text, "plugin checksum = %08" PRIx32 "\n", study->plugin_checksum);
     print_settings(plan, shard, &text);
     const struct experiment *experiment = &plan->experiment;
     print_by_case("case", experiment->case_names, words_count(experiment->case_names), &text);

@@ -217,8 +217,8 @@ bool plugin_load(const char *path, bool has_threads, struct error *error)
     struct buffer bytes = {0};
     bool loaded = file_read(path, 1 << 30, &bytes, error) &&
                   (adopt(path, error) || locate(error, "%s: ", path));
-    plugin.study.library = pool_print(&plugin.pool, "%s", path);
-    plugin.study.library_checksum = crc32_z(0, (const Bytef *)bytes.data, bytes.size);
+    plugin.study.plugin = pool_print(&plugin.pool, "%s", path);
+    plugin.study.plugin_checksum = crc32_z(0, (const Bytef *)bytes.data, bytes.size);
     buffer_free(&bytes);
     return loaded;
 }

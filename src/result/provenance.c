@@ -76,8 +76,8 @@ void layout_provenance(struct dataset *dataset, const struct plan *plan, const c
     dataset_text(dataset, NC_GLOBAL, "content", content);
     dataset_text(dataset, NC_GLOBAL, "study", study->name);
     dataset_whole(dataset, NC_GLOBAL, "model_version", (uint32_t)study->version);
-    if (study->library)
-        dataset_text(dataset, NC_GLOBAL, "plugin", study->library);
+    if (study->plugin)
+        dataset_text(dataset, NC_GLOBAL, "plugin", study->plugin);
     layout_settings(dataset, plan);
     dataset_text(dataset, NC_GLOBAL, "experiment", plan->input.text);
     dataset_text(dataset, NC_GLOBAL, "experiment_path", plan->input.path);

@@ -188,13 +188,13 @@ static inline bool batch_cancelled(const struct batch *batch)
 struct study {
     const char *name;
     const char *help;
-    int version;               /* of the model: goes up whenever any run's value changes */
-    bool noisy;                /* whether it draws from noise streams */
-    bool in_lanes;             /* whether a lane of runs takes little longer than one run */
-    bool isolated;             /* whether its runs are in other processes, which can be ended */
-    bool one_by_one;           /* whether those finish a batch's runs in order, each on its own */
-    const char *library;       /* a plugin's path, or NULL */
-    uint32_t library_checksum; /* CRC-32 of that file, and of those that it names */
+    int version;              /* of the model: goes up whenever any run's value changes */
+    bool noisy;               /* whether it draws from noise streams */
+    bool in_lanes;            /* whether a lane of runs takes little longer than one run */
+    bool isolated;            /* whether its runs are in other processes, which can be ended */
+    bool one_by_one;          /* whether those finish a batch's runs in order, each on its own */
+    const char *plugin;       /* a plugin's path, or NULL */
+    uint32_t plugin_checksum; /* CRC-32 of that file, and of those that it names */
     /* If a default has changed, the study as release 1 had it, by which that release's files are
      * read; and in that one, a clause that tells the user what differs. */
     const struct study *as_release_1;
