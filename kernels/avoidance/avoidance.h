@@ -3,6 +3,7 @@
 
 #include "kernels/avoidance/design.h"
 #include "kernels/lanes/isa.h"
+#include "kernels/random/tape.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -76,9 +77,8 @@ struct avoidance_job {
     int count;
     const struct encounter *encounters; /* [count] */
     struct encounter_result *results;   /* [count] */
-    uint64_t noise_key, gain_key;       /* from stream_key */
-    uint64_t turbulence_key;            /* likewise */
-    void *context;                      /* for the two below, which are optional */
+    struct noise noise;
+    void *context; /* for the two below, which are optional */
     bool (*cancelled)(void *context);
     void (*observe)(void *context, const struct snapshot *snapshot); /* for a job of one run */
 };

@@ -79,17 +79,17 @@ static inline void world_start(struct world *world, int lane_index, const struct
     FILL_LANE(world->thermistor, lane_index, thermistor);
     LANE_AT(world->step, lane_index) = 1 / (design->sample_rate * encounter_steps(encounter));
     LANE_AT(world->noise, lane_index) = faults->noise;
-    stream_open_lane(&world->noise_source, lane_index, job->noise_key, encounter->number);
+    noise_open_lane(&world->noise_source, lane_index, &job->noise, "sensor", encounter->number);
 
     lane_bits number = lane_bits_of(encounter->number);
     struct wave waves[WAVE_COUNT];
     if (world->turbulent) {
-        turbulence_draw(&encounter->turbulence,
-                        stream_open(lane_bits_of(job->turbulence_key), number), waves);
+        turbulence_draw(&encounter->turbulence, noise_open(&job->noise, "turbulence", number),
+                        waves);
         copy_lane(world->waves, waves, sizeof waves, lane_index);
     }
 
-    stream gains = stream_open(lane_bits_of(job->gain_key), number);
+    stream gains = noise_open(&job->noise, "gain", number);
     for (int i = 0; i < world->sensor_count; i++) {
         struct sensor sensor = {.gain = 1 + faults->gain_error * stream_normal(&gains)};
         if (faults->dead >> i & 1)

@@ -3,11 +3,6 @@
 
 #define SOUND_SPEED 1500.0 /* m/s */
 
-static stream open_noise(uint64_t seed, uint64_t run, const char *name)
-{
-    return stream_open(stream_key(seed, "noise/", name), run);
-}
-
 static struct vec2 normal_point(stream *source, double deviation)
 {
     struct vec2 unit = {0};
@@ -26,11 +21,11 @@ static struct vec2 random_zone(const struct tiers *tiers, stream *source)
     return vec2_scale(vec2_at_angle(tiers->sector * stream_uniform(source)), radius);
 }
 
-static void draw_chart(const struct scenario *scenario, uint64_t seed, uint64_t run,
+static void draw_chart(const struct scenario *scenario, const struct noise *noise, uint64_t run,
                        struct chart *chart)
 {
-    stream layout = open_noise(seed, run, "layout");
-    stream jitter = open_noise(seed, run, "layout_jitter");
+    stream layout = noise_open(noise, "layout", run);
+    stream jitter = noise_open(noise, "layout_jitter", run);
     chart->vehicles = scenario->vehicles;
     chart->tiers = scenario->layout == LAYOUT_TIERS ? scenario->tiers : (struct tiers){0};
     for (int i = 0; i < chart->vehicles; i++) {
@@ -42,10 +37,10 @@ static void draw_chart(const struct scenario *scenario, uint64_t seed, uint64_t 
     }
 }
 
-static void deploy(struct mission *mission, uint64_t seed, uint64_t run)
+static void deploy(struct mission *mission, const struct noise *noise, uint64_t run)
 {
     const struct scenario *scenario = &mission->scenario;
-    stream source = open_noise(seed, run, "phase");
+    stream source = noise_open(noise, "phase", run);
     int phases[VEHICLE_LIMIT];
     for (int i = 0; i < scenario->vehicles; i++)
         phases[i] = scenario->random_phase ? (int)(PATROL_WAYPOINTS * stream_uniform(&source))
@@ -158,7 +153,7 @@ static enum mission_outcome pass_waypoint(struct mission *mission)
 }
 
 enum mission_outcome mission_start(struct mission *mission, const struct scenario *scenario,
-                                   uint64_t seed, uint64_t run)
+                                   const struct noise *noise, uint64_t run)
 {
     size_t vehicles = scenario->vehicles;
     mission->scenario = *scenario;
@@ -174,14 +169,14 @@ enum mission_outcome mission_start(struct mission *mission, const struct scenari
         channel->range = channel_half_range(channel);
     mission->scenario.briefing.range = channel->range;
     mission->slot_time = channel->bits / channel->acoustics.bit_rate + channel->range / SOUND_SPEED;
-    mission->fleet_noise = (struct channel_noise){open_noise(seed, run, "fleet_loss"),
-                                                  open_noise(seed, run, "fleet_fading")};
-    mission->gateway_noise = (struct channel_noise){open_noise(seed, run, "gateway_loss"),
-                                                    open_noise(seed, run, "gateway_fading")};
-    mission->report_noise = open_noise(seed, run, "position");
+    mission->fleet_noise = (struct channel_noise){noise_open(noise, "fleet_loss", run),
+                                                  noise_open(noise, "fleet_fading", run)};
+    mission->gateway_noise = (struct channel_noise){noise_open(noise, "gateway_loss", run),
+                                                    noise_open(noise, "gateway_fading", run)};
+    mission->report_noise = noise_open(noise, "position", run);
 
-    draw_chart(scenario, seed, run, &mission->chart);
-    deploy(mission, seed, run);
+    draw_chart(scenario, noise, run, &mission->chart);
+    deploy(mission, noise, run);
     if (!gateway_start(&mission->gateway, &mission->scenario.briefing, &mission->chart,
                        &mission->format))
         return MISSION_OUT_OF_MEMORY;

@@ -47,7 +47,7 @@ enum mission_outcome { MISSION_OK, MISSION_LEG_FAILED, MISSION_OUT_OF_MEMORY };
 
 /* Brings the mission to epoch 0, and then to each next one. */
 enum mission_outcome mission_start(struct mission *mission, const struct scenario *scenario,
-                                   uint64_t seed, uint64_t run);
+                                   const struct noise *noise, uint64_t run);
 enum mission_outcome mission_step(struct mission *mission);
 
 static inline bool mission_has_gateway(const struct mission *mission)

@@ -80,6 +80,11 @@ double normal_cdf(double z)
     return z > 0 ? 1 - beyond : beyond;
 }
 
+double normal_to_uniform(double z)
+{
+    return fmin(fmax(normal_cdf(z), 0x1p-1000), 1 - 0x1p-53);
+}
+
 /* Wichura, "Algorithm AS 241: the percentage points of the normal distribution", 1988. */
 static const struct rational quantile_centre = {
     {0, 2509.0809287301226727, 33430.575583588128105, 67265.770927008700853, 45921.953931549871457,

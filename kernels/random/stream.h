@@ -4,6 +4,8 @@
 #pragma once
 
 #include "kernels/lanes/maths.h"
+#include "kernels/random/normal.h"
+#include "kernels/random/tape.h"
 
 #define GOLDEN_GAMMA UINT64_C(0x9e3779b97f4a7c15)   /* 2^64 over the golden ratio */
 #define PCG_MULTIPLIER UINT64_C(0xda942042e4dd58b5) /* O'Neill's "cheap multiplier" */
@@ -31,14 +33,51 @@ LANE_INLINE stream stream_open(lane_bits key, lane_bits run)
                     hash_mix(base + 3 * GOLDEN_GAMMA), hash_mix(base + 4 * GOLDEN_GAMMA) | 1};
 }
 
-/* Starts one lane on a new run and leaves the others as they are. */
-static inline void stream_open_lane(stream *source, int index, uint64_t key, uint64_t run)
+/* A lane that reads a tape has this increment_low, where a generator's is odd. Its increment_high
+ * is then the tape's address, and its state_low the position. */
+enum { READS_TAPE = 2 };
+
+/* The runs' streams for the source of noise of that name. */
+static inline stream noise_open(const struct noise *noise, const char *name, lane_bits runs)
 {
-    stream fresh = stream_open(lane_bits_of(key), lane_bits_of(run));
+    uint64_t key = stream_key(noise->seed, "noise/", name);
+    if (!noise->find_tape)
+        return stream_open(lane_bits_of(key), runs);
+    stream source = {.increment_low = lane_bits_of(READS_TAPE)};
+    for (int i = 0; i < LANE_WIDTH; i++)
+        LANE_AT(source.increment_high, i) =
+            (uintptr_t)noise->find_tape(noise->owner, key, LANE_AT(runs, i));
+    return source;
+}
+
+/* Starts one lane on a new run and leaves the others as they are. Lane 0 must be started first. */
+static inline void noise_open_lane(stream *source, int index, const struct noise *noise,
+                                   const char *name, uint64_t run)
+{
+    stream fresh = noise_open(noise, name, lane_bits_of(run));
     LANE_AT(source->state_high, index) = LANE_AT(fresh.state_high, 0);
     LANE_AT(source->state_low, index) = LANE_AT(fresh.state_low, 0);
     LANE_AT(source->increment_high, index) = LANE_AT(fresh.increment_high, 0);
     LANE_AT(source->increment_low, index) = LANE_AT(fresh.increment_low, 0);
+}
+
+LANE_INLINE bool stream_reads_tape(const stream *source)
+{
+    return __builtin_expect(LANE_AT(source->increment_low, 0) == READS_TAPE, 0);
+}
+
+/* Each lane's next score, or the chance of a lower one. */
+__attribute__((noinline, unused)) static lane stream_read_tape(stream *source, bool as_uniform)
+{
+    lane values = {0};
+    for (int i = 0; i < LANE_WIDTH && LANE_AT(source->increment_low, i) == READS_TAPE; i++) {
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): lanes hold only numbers
+        struct tape *tape = (struct tape *)(uintptr_t)LANE_AT(source->increment_high, i);
+        double score = tape_score(tape, LANE_AT(source->state_low, i));
+        LANE_AT(values, i) = as_uniform ? normal_to_uniform(score) : score;
+    }
+    source->state_low += 1;
+    return values;
 }
 
 /* Takes back the draws made since `before` in the lanes that `drew` leaves out. A run's draws must
@@ -71,14 +110,15 @@ LANE_INLINE lane uniform_from_bits(lane_bits bits, int width)
 
 LANE_INLINE lane stream_uniform(stream *source)
 {
+    if (stream_reads_tape(source))
+        return stream_read_tape(source, true);
     return uniform_from_bits(stream_next(source), 52);
 }
 
 /* Two independent standard normals from one output, by Box and Muller's method: the top 40 bits
  * give the radius, which therefore reaches 7.5, and the low 24 the angle. */
-LANE_INLINE void stream_normal_pair(stream *source, lane *first, lane *second)
+LANE_INLINE void normals_from_bits(lane_bits bits, lane *first, lane *second)
 {
-    lane_bits bits = stream_next(source);
     lane radius = lane_sqrt(-2 * lane_log(uniform_from_bits(bits, 40)));
     lane sine;
     lane cosine;
@@ -87,10 +127,22 @@ LANE_INLINE void stream_normal_pair(stream *source, lane *first, lane *second)
     *second = radius * sine;
 }
 
+LANE_INLINE void stream_normal_pair(stream *source, lane *first, lane *second)
+{
+    if (stream_reads_tape(source)) {
+        *first = stream_read_tape(source, false);
+        *second = stream_read_tape(source, false);
+    } else {
+        normals_from_bits(stream_next(source), first, second);
+    }
+}
+
 LANE_INLINE lane stream_normal(stream *source)
 {
+    if (stream_reads_tape(source))
+        return stream_read_tape(source, false);
     lane first;
     lane second;
-    stream_normal_pair(source, &first, &second);
+    normals_from_bits(stream_next(source), &first, &second);
     return first;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/vec3.h"
+#include "kernels/random/tape.h"
 #include "kernels/streamer/scenario.h"
 
 #include <stddef.h>
@@ -13,7 +14,7 @@
 struct group {
     const struct scenario *scenarios[LANE_WIDTH];
     lane_bits numbers;
-    uint64_t seed;
+    struct noise noise;
 };
 
 static inline lane gather_at(const struct group *group, size_t offset)

@@ -57,7 +57,7 @@ static int compare_entries(const void *first, const void *second)
     return order ? order : ORDER(b->run.scenario->duration, a->run.scenario->duration);
 }
 
-bool survey_simulate(enum isa isa, const struct survey_run *runs, int count, uint64_t seed,
+bool survey_simulate(enum isa isa, const struct survey_run *runs, int count, struct noise noise,
                      const struct survey_watcher *watcher)
 {
     struct entry *entries = malloc(count * sizeof *entries);
@@ -72,7 +72,8 @@ bool survey_simulate(enum isa isa, const struct survey_run *runs, int count, uin
         for (; end < count && compare_shapes(&entries[first].shape, &entries[end].shape) == 0;
              end++)
             sorted[end] = entries[end].run;
-        done = LANE_VARIANT(survey_simulate_alike, isa)(sorted + first, end - first, seed, watcher);
+        done =
+            LANE_VARIANT(survey_simulate_alike, isa)(sorted + first, end - first, noise, watcher);
     }
     free(entries);
     free(sorted);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/isa.h"
+#include "kernels/random/tape.h"
 #include "kernels/streamer/scenario.h"
 
 #include <stdint.h>
@@ -44,10 +45,10 @@ struct survey_watcher {
 };
 
 /* Simulates any mix of runs, those of one shape in the same lanes. False if memory is short. */
-bool survey_simulate(enum isa isa, const struct survey_run *runs, int count, uint64_t seed,
+bool survey_simulate(enum isa isa, const struct survey_run *runs, int count, struct noise noise,
                      const struct survey_watcher *watcher);
 
 /* The same for runs that all have one shape. */
 LANE_DECLARE(bool, survey_simulate_alike,
-             (const struct survey_run *runs, int count, uint64_t seed,
+             (const struct survey_run *runs, int count, struct noise noise,
               const struct survey_watcher *watcher));

@@ -169,14 +169,14 @@ static bool is_cancelled(const struct survey_watcher *watcher)
     return watcher->cancelled && watcher->cancelled(watcher->context);
 }
 
-static bool simulate_group(const struct survey_run *runs, int count, uint64_t seed,
+static bool simulate_group(const struct survey_run *runs, int count, struct noise noise,
                            const struct survey_watcher *watcher)
 {
     struct survey *survey = allocate_lanes(sizeof *survey);
     if (!survey)
         return false;
     double duration = 0;
-    survey->group.seed = seed;
+    survey->group.noise = noise;
     for (int i = 0; i < LANE_WIDTH; i++) {
         const struct survey_run *run = &runs[i < count ? i : count - 1];
         survey->group.scenarios[i] = run->scenario;
@@ -200,12 +200,12 @@ static bool simulate_group(const struct survey_run *runs, int count, uint64_t se
     return started;
 }
 
-bool LANE_NAME(survey_simulate_alike)(const struct survey_run *runs, int count, uint64_t seed,
+bool LANE_NAME(survey_simulate_alike)(const struct survey_run *runs, int count, struct noise noise,
                                       const struct survey_watcher *watcher)
 {
     for (int first = 0; first < count && !is_cancelled(watcher); first += LANE_WIDTH) {
         int size = count - first < LANE_WIDTH ? count - first : LANE_WIDTH;
-        if (!simulate_group(runs + first, size, seed, watcher))
+        if (!simulate_group(runs + first, size, noise, watcher))
             return false;
     }
     return true;

@@ -23,7 +23,7 @@ struct truth {
 
 static inline stream noise_stream(const struct group *group, const char *name)
 {
-    return stream_open(lane_bits_of(stream_key(group->seed, "noise/", name)), group->numbers);
+    return noise_open(&group->noise, name, group->numbers);
 }
 
 /* `values` needs room for an even count. */

@@ -83,7 +83,7 @@ char *placeholders_fill(const struct batch *batch, int run, const char *text, st
 uint32_t placeholders_seed(const struct batch *batch, int run)
 {
     const uint32_t range = INT32_MAX - 1;
-    uint64_t key = stream_key(batch->seed, "noise/", "model");
+    uint64_t key = stream_key(batch->noise.seed, "noise/", "model");
     uint64_t number = batch->numbers[run];
     uint32_t value = (uint32_t)((number << 1 >> 1) % range);
     value = number >> 63 ? range - 1 - value : value;

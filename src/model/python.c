@@ -74,7 +74,7 @@ static void send_request(struct runner *runner, int count)
     buffer_append(&child->request,
                   (const char *)batch->parameters + runner->at * study->parameters_size,
                   count * study->parameters_size);
-    uint64_t key = stream_key(batch->seed, "noise/", "model");
+    uint64_t key = stream_key(batch->noise.seed, "noise/", "model");
     for (int i = 0; study->noisy && i < count; i++) {
         stream source = stream_open(key, batch->numbers[runner->at + i]);
         buffer_append(&child->request, &source, sizeof source);

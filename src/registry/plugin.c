@@ -21,7 +21,6 @@ static struct {
 
 struct source {
     char *name;
-    uint64_t key;
     int open_for; /* the run in the batch, from 1 */
     stream stream;
 };
@@ -41,13 +40,13 @@ static stream *source_stream(struct shoal_run *run, const char *name)
     while (found < count && strcmp(((struct source *)context->sources.data)[found].name, name) != 0)
         found++;
     if (found == count) {
-        struct source added = {memcpy(allocate(strlen(name) + 1, 1), name, strlen(name) + 1),
-                               stream_key(context->batch->seed, "noise/", name)};
+        struct source added = {memcpy(allocate(strlen(name) + 1, 1), name, strlen(name) + 1)};
         *(struct source *)buffer_extend(&context->sources, sizeof added) = added;
     }
     struct source *source = (struct source *)context->sources.data + found;
     if (source->open_for != context->index + 1) {
-        source->stream = stream_open(source->key, context->batch->numbers[context->index]);
+        source->stream =
+            noise_open(&context->batch->noise, name, context->batch->numbers[context->index]);
         source->open_for = context->index + 1;
     }
     return &source->stream;

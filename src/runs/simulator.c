@@ -12,8 +12,11 @@
 
 struct simulator simulator_create(const struct plan *plan, enum isa isa, size_t capacity)
 {
-    struct simulator simulator = {
-        .plan = plan, .isa = isa, .capacity = capacity, .hand_in_at = INFINITY};
+    struct simulator simulator = {.plan = plan,
+                                  .isa = isa,
+                                  .capacity = capacity,
+                                  .noise = {plan->settings->seed},
+                                  .hand_in_at = INFINITY};
     struct pool *pool = &simulator.pool;
     simulator.parameters = pool_allocate(pool, capacity, plan->study->parameters_size);
     simulator.numbers = pool_allocate(pool, capacity, sizeof(uint64_t));
@@ -268,7 +271,7 @@ static bool make_pass(struct pass pass, const uint64_t *noise, double *elements)
                             .isa = simulator->isa,
                             .count = simulator->count,
                             .parameters = simulator->parameters,
-                            .seed = plan->settings->seed,
+                            .noise = simulator->noise,
                             .numbers = noise,
                             .status = pass.status,
                             .outputs = simulator->outputs,

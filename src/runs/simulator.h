@@ -9,6 +9,7 @@ struct simulator {
     enum isa isa;
     size_t capacity;
     const atomic_bool *cancelled; /* may be NULL; once true, the results mean nothing */
+    struct noise noise;           /* the experiment's seed, unless a method plays tapes */
     struct trace *trace;          /* may be NULL */
 
     /* For an isolated study: see struct host. The first few failures of each kind leave a report.

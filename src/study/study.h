@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/isa.h"
+#include "kernels/random/tape.h"
 #include "src/base/buffer.h"
 
 #include <stdatomic.h>
@@ -163,7 +164,7 @@ struct batch {
     enum isa isa;
     int count;
     const void *parameters;  /* [count] of the study's parameter struct */
-    uint64_t seed;           /* noise comes from stream_key(seed, "noise/", NAME) and ... */
+    struct noise noise;      /* streams come from noise_open, with this and ... */
     const uint64_t *numbers; /* ... [count] these run numbers */
     uint8_t *status;         /* [count] RUN_OK on entry; an `isolated` study skips any others */
     double *const *outputs;  /* see batch_output; NaN, meaning missing, on entry */

@@ -1,5 +1,5 @@
 /* Study `avoidance`: a lateral line of hot thermistors keeps a vehicle off a wall. */
-#include "kernels/random/stream.h"
+#include "kernels/lanes/maths.h"
 #include "src/studies/avoidance/parameters.h"
 #include "src/studies/avoidance/replay.h"
 
@@ -168,9 +168,7 @@ static bool simulate_into(const struct batch *batch, struct encounter *encounter
         .count = batch->count,
         .encounters = encounters,
         .results = results,
-        .noise_key = stream_key(batch->seed, "noise/", "sensor"),
-        .gain_key = stream_key(batch->seed, "noise/", "gain"),
-        .turbulence_key = stream_key(batch->seed, "noise/", "turbulence"),
+        .noise = batch->noise,
         .context = &binding,
         .cancelled = cancelled,
         .observe = batch->trace ? observe : NULL,

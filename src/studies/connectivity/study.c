@@ -189,7 +189,7 @@ static bool simulate_run(const struct batch *batch, int run, struct mission *mis
     struct scenario scenario = connectivity_scenario(own, batch->isa);
     struct totals totals = {0};
     enum mission_outcome outcome =
-        mission_start(mission, &scenario, batch->seed, batch->numbers[run]);
+        mission_start(mission, &scenario, &batch->noise, batch->numbers[run]);
     while (outcome == MISSION_OK && !batch_cancelled(batch)) {
         if (batch->trace)
             connectivity_record(batch->trace, mission);

@@ -111,7 +111,7 @@ static bool simulate(const struct batch *batch)
         if (batch->trace)
             streamer_start_replay(batch->trace, &work[0].scenario);
         struct survey_watcher watcher = {is_cancelled, batch->trace ? record : NULL, batch};
-        done = survey_simulate(batch->isa, runs, batch->count, batch->seed, &watcher);
+        done = survey_simulate(batch->isa, runs, batch->count, batch->noise, &watcher);
     }
     for (int i = 0; done && i < batch->count && !batch_cancelled(batch); i++)
         report(batch, i, work[i].scenario.tow.links, &work[i].result);

@@ -20,7 +20,7 @@ static bool time_runs(enum isa isa, int count, double jacobian_frequency)
     for (int i = 0; i < count; i++)
         runs[i] = (struct survey_run){&scenario, i, &results[i]};
     double start = thread_seconds();
-    if (!survey_simulate(isa, runs, count, 1, &(struct survey_watcher){0}))
+    if (!survey_simulate(isa, runs, count, (struct noise){1}, &(struct survey_watcher){0}))
         return false;
     printf("seconds %g\n", (thread_seconds() - start) / count);
 

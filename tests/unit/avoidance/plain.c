@@ -287,11 +287,11 @@ struct encounter_result plain_run(const struct encounter *encounter,
 {
     const struct design *design = &encounter->design;
     struct run run = {design, hull_of(&design->hull),
-                      .noise = stream_open(keys->noise_key, encounter->number)};
+                      .noise = noise_open(&keys->noise, "sensor", encounter->number)};
     if (encounter->turbulence.rms > 0) {
         run.wave_count = WAVE_COUNT;
         turbulence_draw(&encounter->turbulence,
-                        stream_open(keys->turbulence_key, encounter->number), run.waves);
+                        noise_open(&keys->noise, "turbulence", encounter->number), run.waves);
     }
     start(&run, encounter);
     int steps = (int)lround(1 / (design->sample_rate * encounter->step));

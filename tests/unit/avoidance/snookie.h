@@ -40,10 +40,5 @@ static inline struct encounter literal_scheme(struct encounter encounter)
 static inline struct avoidance_job job_of(uint64_t seed, const struct encounter *encounters,
                                           struct encounter_result *results, int count)
 {
-    return (struct avoidance_job){count,
-                                  encounters,
-                                  results,
-                                  .noise_key = stream_key(seed, "noise/", "sensor"),
-                                  .gain_key = stream_key(seed, "noise/", "gain"),
-                                  .turbulence_key = stream_key(seed, "noise/", "turbulence")};
+    return (struct avoidance_job){count, encounters, results, .noise = {seed}};
 }

@@ -85,7 +85,7 @@ static void check_coverage(const struct problem *problem, const char *sampler)
     double squares = 0;
     for (int seed = 1; seed <= SEEDS; seed++) {
         struct estimates estimate;
-        trial.plan.experiment.settings.seed = seed;
+        trial.simulator.noise.seed = trial.plan.experiment.settings.seed = seed;
         run_seed(&trial);
         methods_estimate(&trial.tally, problem->output, problem->output, &estimate);
         struct location found = pick(&estimate, problem->quantity);

@@ -54,10 +54,9 @@ static bool check(const void *own, struct error *error)
 
 static bool simulate(const struct batch *batch)
 {
-    uint64_t key = stream_key(batch->seed, "noise/", "toy");
     for (int i = 0; i < batch->count; i++) {
         const struct toy *toy = (const struct toy *)batch->parameters + i;
-        stream source = stream_open(key, batch->numbers[i]);
+        stream source = noise_open(&batch->noise, "toy", batch->numbers[i]);
         double noise = toy->noise > 0 ? toy->noise * stream_normal(&source) : 0;
         *batch_output(batch, i, TOY_SUM, 0) = toy->x + toy->y + noise;
         *batch_output(batch, i, TOY_HIT, 0) = toy->x + noise < toy->chance;

@@ -25,7 +25,7 @@ TEST(lanes_follow_plain_128_bit_arithmetic)
 {
     stream source = {0};
     for (int i = 0; i < LANE_WIDTH; i++)
-        stream_open_lane(&source, i, stream_key(1, "noise/", "test"), i);
+        noise_open_lane(&source, i, &(struct noise){1}, "test", i);
     for (int draw = 0; draw < 10000; draw++) {
         stream before = source;
         stream_next(&source);
@@ -57,7 +57,7 @@ TEST(normal_tails_have_the_right_weight)
     double product = 0;
     stream source = {0};
     for (int i = 0; i < LANE_WIDTH; i++)
-        stream_open_lane(&source, i, stream_key(1, "noise/", "tails"), i);
+        noise_open_lane(&source, i, &(struct noise){1}, "tails", i);
 
     for (int draw = 0; draw < PAIRS / LANE_WIDTH; draw++) {
         lane pair[2];

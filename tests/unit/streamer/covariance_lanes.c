@@ -128,7 +128,7 @@ TEST(tiles_give_what_the_textbook_filter_gives)
 {
     stream source = {0};
     for (int i = 0; i < LANE_WIDTH; i++)
-        stream_open_lane(&source, i, stream_key(1, "noise/", "matrix"), i);
+        noise_open_lane(&source, i, &(struct noise){1}, "matrix", i);
     struct covariance *covariance = covariance_create(MOVING, SIZE - MOVING, INPUTS);
     for (int i = 0; i < MOVING * BODY; i++)
         covariance->transition[i] = 0.25 * stream_normal(&source);

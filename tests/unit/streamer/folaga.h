@@ -45,7 +45,7 @@ static inline struct scenario folaga_scenario(void)
 /* Runs 0, 1, ... of one scenario. */
 static inline struct group group_of(const struct scenario *scenario)
 {
-    struct group group = {.seed = 1};
+    struct group group = {.noise = {.seed = 1}};
     for (int i = 0; i < LANE_WIDTH; i++) {
         group.scenarios[i] = scenario;
         LANE_AT(group.numbers, i) = i;

@@ -10,7 +10,7 @@ static void simulate(enum isa isa, const struct scenario *scenarios, int first, 
     struct survey_run runs[32];
     for (int i = 0; i < count; i++)
         runs[i] = (struct survey_run){&scenarios[first + i], first + i, &results[first + i]};
-    CU_ASSERT(survey_simulate(isa, runs, count, 7, &(struct survey_watcher){0}));
+    CU_ASSERT(survey_simulate(isa, runs, count, (struct noise){7}, &(struct survey_watcher){0}));
 }
 
 /* Neighbours differ in everything that may differ within a group, and in some that may not. */
@@ -158,6 +158,7 @@ TEST(a_cancelled_survey_stops_at_once)
     struct survey_result result;
     int polls = 0;
     struct survey_watcher watcher = {.cancelled = after_three_polls, .context = &polls};
-    survey_simulate(ISA_GENERIC, &(struct survey_run){&scenario, 0, &result}, 1, 1, &watcher);
+    survey_simulate(ISA_GENERIC, &(struct survey_run){&scenario, 0, &result}, 1, (struct noise){1},
+                    &watcher);
     CU_ASSERT_EQUAL(polls, 4);
 }
