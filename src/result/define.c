@@ -104,10 +104,11 @@ static struct slab_buffer define_statistic(struct dataset *dataset, const struct
                                                 field->categories, field->name));
 
     bool is_count = statistic->unit == AS_COUNT;
-    int variable = dataset_variable(
-        dataset, pool_print(pool, "%s%s", field->name, statistic->suffix),
-        is_count ? NC_INT64 : NC_DOUBLE, shape, statistic->unit == AS_OUTPUT ? field->unit : NULL,
-        pool_print(pool, "%s %s", statistic->description, field->name));
+    const char *name = pool_print(pool, "%s%s", field->name, statistic->suffix);
+    int variable = dataset_variable(dataset, name, is_count ? NC_INT64 : NC_DOUBLE, shape,
+                                    statistic->unit == AS_OUTPUT ? field->unit : NULL,
+                                    pool_print(pool, "%s %s", statistic->description, field->name));
+    layout_label(dataset, name, field->label);
     if (!is_count)
         dataset_allow_missing(dataset, variable);
     if (statistic->offset ==

@@ -16,7 +16,8 @@ static struct run_variable input_variable(const struct plan *plan, int input, st
         plan->inputs[input].column,
         plan->inputs[input].length,
         1,
-        true};
+        true,
+        field->label};
 }
 
 struct run_variable *layout_run_variables(const struct plan *plan, struct pool *pool)
@@ -41,7 +42,8 @@ struct run_variable *layout_run_variables(const struct plan *plan, struct pool *
                                       plan_column(plan, 0, place->element),
                                       place->length,
                                       1,
-                                      true};
+                                      true,
+                                      field->label};
         *next++ = output;
         if (!extra || field->type == FIELD_CATEGORY)
             continue;
@@ -61,6 +63,12 @@ static nc_type type_of(enum field_type type)
                                                             : NC_DOUBLE;
 }
 
+void layout_label(struct dataset *dataset, const char *variable, const char *label)
+{
+    if (label)
+        dataset_text(dataset, dataset_find(dataset, variable), "label", label);
+}
+
 int layout_field(struct dataset *dataset, const struct run_variable *field, struct shape shape)
 {
     if (field->dimension)
@@ -68,6 +76,7 @@ int layout_field(struct dataset *dataset, const struct run_variable *field, stru
             shape, dataset_numbered(dataset, field->dimension, field->length, 1, field->dimension));
     int variable = dataset_variable(dataset, field->name, type_of(field->type), shape, field->unit,
                                     field->help);
+    layout_label(dataset, field->name, field->label);
     if (field->may_be_missing)
         dataset_allow_missing(dataset, variable);
     if (field->categories)
@@ -104,9 +113,11 @@ struct shape layout_points(struct dataset *dataset, const struct plan *plan)
         shape = shape_along(shape,
                             dataset_labelled(dataset, "case", plan->experiment.case_names, "case"));
     for (const struct sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count;
-         sweep++)
-        shape = shape_along(
-            shape, layout_sweep(dataset, &plan->study->parameters[sweep->parameter], sweep->value));
+         sweep++) {
+        const struct parameter *field = &plan->study->parameters[sweep->parameter];
+        shape = shape_along(shape, layout_sweep(dataset, field, sweep->value));
+        layout_label(dataset, field->name, field->label);
+    }
     return shape;
 }
 
@@ -145,8 +156,10 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int input
             numbers[i * own.length + item] = item < items ? found[item] : NAN;
         labels[i] = is_text(field) ? label_at(plan, at, input, found) : NULL;
     }
-    if (is_text(field))
+    if (is_text(field)) {
         dataset_words(dataset, field->name, shape, labels, field->help);
-    else
+        layout_label(dataset, field->name, field->label);
+    } else {
         slab_put_all(dataset, layout_field(dataset, &own, shape), numbers, count * own.length);
+    }
 }

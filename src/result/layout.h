@@ -18,6 +18,7 @@ struct run_variable {
     const char *dimension; /* the output's own, or NULL */
     int column, length, simulations;
     bool may_be_missing;
+    const char *label;
     struct slab_buffer slab;
 };
 
@@ -30,6 +31,9 @@ static inline int run_variable_column(const struct plan *plan, const struct run_
     return variable->column + value / variable->length * plan->element_count +
            value % variable->length;
 }
+
+/* Gives a variable its field's label, if the field has one. */
+void layout_label(struct dataset *dataset, const char *variable, const char *label);
 
 /* A variable of a field's type, with its flags. */
 int layout_field(struct dataset *dataset, const struct run_variable *field, struct shape shape);

@@ -84,9 +84,10 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
                                                     trace_dimension_length(trace, name), 1, name));
         }
         struct run_variable field = {
-            signal->name,       signal->categories ? FIELD_CATEGORY : FIELD_REAL,
-            signal->unit,       signal->help,
-            signal->categories, .may_be_missing = true};
+            signal->name,          signal->categories ? FIELD_CATEGORY : FIELD_REAL,
+            signal->unit,          signal->help,
+            signal->categories,    .may_be_missing = true,
+            .label = signal->label};
         slab_put_all(dataset, layout_field(dataset, &field, shape), (double *)trace->values[i].data,
                      trace->values[i].size / sizeof(double));
         buffer_print(&names, "%s%s", names.size ? " " : "", signal->name);

@@ -93,6 +93,7 @@ struct parameter {
     bool fixed;      /* one value for the whole experiment: not swept, sampled or set by a case */
     /* A categorical parameter and one of its categories, without which this one has no effect. */
     const char *used_with[2];
+    const char *label; /* a short name for a figure's axis, without the unit; or NULL */
 };
 
 /* Starts a table row for the member of that name: {PARAMETER(struct own, speed), FIELD_REAL, ...}
@@ -111,6 +112,7 @@ struct output {
     bool headline;           /* `shoal summary` leads with it */
     const char *warning;     /* sentences for a result in which this single number's mean ... */
     double warn_above;       /* ... is above this at any point; or NULL */
+    const char *label;       /* as a parameter's; for a switch, the name of its share of runs */
 };
 
 /* Of an output whose length is constant. */
@@ -127,6 +129,7 @@ struct signal {
     const char *const *categories; /* for a categorical signal */
     const char *dimensions[2];     /* besides time; numbered from 1 */
     bool constant;                 /* given once, not along time */
+    const char *label;             /* as a parameter's */
 };
 
 /* Stored in results: add at the end only. */

@@ -24,36 +24,42 @@ enum {
 };
 
 /* clang-format off */
-#define AXES(name, what, dimension)                                   \
-    {name "_north", "m", what ", north", .dimensions = {dimension}},  \
-    {name "_east", "m", what ", east", .dimensions = {dimension}},    \
-    {name "_depth", "m", what ", down", .dimensions = {dimension}}
+#define AXES(name, title, what, dimension)                                                       \
+    {name "_north", "m", what ", north", .dimensions = {dimension}, .label = title " north"},    \
+    {name "_east", "m", what ", east", .dimensions = {dimension}, .label = title " east"},       \
+    {name "_depth", "m", what ", down", .dimensions = {dimension}, .label = title " depth"}
 
-#define POINT_SIGNALS(name, whose, dimension)                                                   \
-    AXES(name, whose " true position", dimension),                                              \
-    AXES(name "_estimate", whose " estimated position", dimension),                             \
-    AXES(name "_sigma", "the filter's standard deviation of " whose " position", dimension),    \
-    {name "_correlation", "1", "the filter's correlation of " whose " north and east errors",   \
-     .dimensions = {dimension}}
+#define POINT_SIGNALS(name, title, whose, dimension)                                             \
+    AXES(name, title, whose " true position", dimension),                                        \
+    AXES(name "_estimate", "estimated " title, whose " estimated position", dimension),          \
+    AXES(name "_sigma", "standard deviation of " title,                                          \
+         "the filter's standard deviation of " whose " position", dimension),                    \
+    {name "_correlation", "1", "the filter's correlation of " whose " north and east errors",    \
+     .dimensions = {dimension}, .label = title " error correlation"}
 /* clang-format on */
 
 const struct signal streamer_signals[] = {
-    POINT_SIGNALS("auv", "the AUV's", NULL),
-    POINT_SIGNALS("hydrophone", "each hydrophone's", "hydrophone"),
-    AXES("plan", "the AUV's planned position", NULL),
-    AXES("sparker", "each sparker's true position", "sparker"),
-    {"current_north", "m/s", "true current at the AUV, north"},
-    {"current_east", "m/s", "true current at the AUV, east"},
-    {"current_estimate_north", "m/s", "estimated current at the AUV, north"},
-    {"current_estimate_east", "m/s", "estimated current at the AUV, east"},
-    {"heading", "degree", "the AUV's true heading, from north towards east"},
-    {"heading_estimate", "degree", "the AUV's estimated heading"},
-    {"sound_speed_error_estimate", "m/s", "estimated sound_speed_error"},
-    {"trigger_delay_estimate", "ms", "estimated trigger_delay"},
-    {"compass_bias_estimate", "degree", "estimated compass_bias"},
-    {"tail_error", "m", "distance from the last hydrophone to its estimate"},
+    POINT_SIGNALS("auv", "AUV", "the AUV's", NULL),
+    POINT_SIGNALS("hydrophone", "hydrophone", "each hydrophone's", "hydrophone"),
+    AXES("plan", "planned", "the AUV's planned position", NULL),
+    AXES("sparker", "sparker", "each sparker's true position", "sparker"),
+    {"current_north", "m/s", "true current at the AUV, north", .label = "north current"},
+    {"current_east", "m/s", "true current at the AUV, east", .label = "east current"},
+    {"current_estimate_north", "m/s", "estimated current at the AUV, north",
+     .label = "estimated north current"},
+    {"current_estimate_east", "m/s", "estimated current at the AUV, east",
+     .label = "estimated east current"},
+    {"heading", "degree", "the AUV's true heading, from north towards east", .label = "heading"},
+    {"heading_estimate", "degree", "the AUV's estimated heading", .label = "estimated heading"},
+    {"sound_speed_error_estimate", "m/s", "estimated sound_speed_error",
+     .label = "estimated sound speed error"},
+    {"trigger_delay_estimate", "ms", "estimated trigger_delay", .label = "estimated trigger delay"},
+    {"compass_bias_estimate", "degree", "estimated compass_bias",
+     .label = "estimated compass bias"},
+    {"tail_error", "m", "distance from the last hydrophone to its estimate",
+     .label = "tail position error"},
     {"range", "m", "the range that reached the filter in this step, if any",
-     .dimensions = {"sparker", "hydrophone"}},
+     .dimensions = {"sparker", "hydrophone"}, .label = "measured range"},
 };
 _Static_assert(COUNT_OF(streamer_signals) == STREAMER_SIGNAL_COUNT &&
                    SIGNAL_RANGE + 1 == STREAMER_SIGNAL_COUNT,
