@@ -4,6 +4,7 @@ A benchmark is a module `bench_NAME.py` in this folder with a function `main()`.
 """
 
 import os
+import resource
 import statistics
 import subprocess
 import time
@@ -38,6 +39,14 @@ def seconds(command: Command, env: Mapping[str, str] | None = None, cores: int =
     start = time.perf_counter()
     output(command, env, cores)
     return time.perf_counter() - start
+
+
+def cpu_seconds(command: Command, env: Mapping[str, str] | None = None) -> float:
+    """The user and system time of a whole command on one core."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    output(command, env)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def figures(command: Command, env: Mapping[str, str] | None = None) -> dict[str, float]:
