@@ -9,6 +9,7 @@ bool gateway_start(struct gateway *gateway, const struct briefing *briefing,
                    const struct chart *chart, const struct message_format *format)
 {
     gateway->briefing = briefing;
+    gateway->memo.kept = 0;
     gateway->pose = (struct pose){.ahead = {1, 0}};
     if (briefing->strategy == STRATEGY_BUOY)
         gateway->pose.position = chart_centroid(chart);
@@ -33,21 +34,32 @@ static int expect(const struct roster *roster, int epoch, struct vec2 *targets, 
     return count;
 }
 
-static bool solve(const struct gateway *gateway, const struct guidance *problem,
+static bool solve_afresh(const struct gateway *gateway, const struct guidance *problem,
+                         struct solution *solution)
+{
+    if (gateway->briefing->solver == SOLVER_GPM)
+        return optimal_control_solve(problem, &gateway->mesh, solution);
+    struct candidate best = LANE_VARIANT(guidance_search, gateway->briefing->isa)(problem);
+    *solution = (struct solution){course_toward(&problem->reach, best.position), true};
+    return true;
+}
+
+static bool solve(struct gateway *gateway, const struct guidance *problem,
                   struct solution *solution, struct decision *decision)
 {
-    if (gateway->briefing->solver == SOLVER_GLOBAL) {
-        struct candidate best = LANE_VARIANT(guidance_search, gateway->briefing->isa)(problem);
-        *solution = (struct solution){course_toward(&problem->reach, best.position), true};
-    } else if (!optimal_control_solve(problem, &gateway->mesh, solution)) {
+    const struct solution *known = memo_find(&gateway->memo, problem);
+    if (known)
+        *solution = *known;
+    else if (solve_afresh(gateway, problem, solution))
+        memo_keep(&gateway->memo, problem, solution);
+    else
         return false;
-    }
     decision->solves++;
     decision->unconverged += !solution->converged;
     return true;
 }
 
-static bool optimise(const struct gateway *gateway, const struct guidance *weighted,
+static bool optimise(struct gateway *gateway, const struct guidance *weighted,
                      struct decision *decision)
 {
     double ones[VEHICLE_LIMIT];

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/gateway/lookahead.h"
-#include "kernels/gateway/optimal_control.h"
+#include "kernels/gateway/memo.h"
 
 enum strategy {
     STRATEGY_PAPER,
@@ -38,6 +38,7 @@ struct gateway {
     struct pose pose;
     struct roster roster;
     struct gpm_mesh mesh; /* kept from run to run; starts as {0} */
+    struct memo memo;
     struct lookahead lookahead;
 };
 

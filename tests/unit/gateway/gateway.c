@@ -122,6 +122,40 @@ TEST(a_relayed_farewell_does_not_bring_a_vehicle_back)
     }
 }
 
+/* Two vehicles go round their laps; the third is heard twice a lap, so the weights differ. */
+static struct decision decide_on_patrol(int epoch)
+{
+    for (int vehicle = 1; vehicle <= 2 + (epoch % 3 == 0); vehicle++) {
+        struct status status = at_centre(vehicle);
+        status.next.y = 150 * vehicle * (epoch % 6);
+        hear(status, epoch);
+    }
+    return decide(epoch);
+}
+
+TEST(remembered_solutions_are_those_found_afresh)
+{
+    enum { EPOCHS = 60 };
+    struct decision afresh[EPOCHS];
+    start(STRATEGY_PAPER, false);
+    for (int epoch = 0; epoch < EPOCHS; epoch++) {
+        gateway.memo.kept = 0;
+        afresh[epoch] = decide_on_patrol(epoch);
+    }
+    int solves = 0;
+    start(STRATEGY_PAPER, false);
+    CU_ASSERT_EQUAL(gateway.memo.kept, 0);
+    for (int epoch = 0; epoch < EPOCHS; epoch++) {
+        struct decision decision = decide_on_patrol(epoch);
+        struct course *course = &decision.course;
+        CU_ASSERT_EQUAL(vec2_distance(course->end.position, afresh[epoch].course.end.position), 0);
+        CU_ASSERT_EQUAL(course->length, afresh[epoch].course.length);
+        CU_ASSERT_EQUAL(decision.solves, afresh[epoch].solves);
+        solves += decision.solves;
+    }
+    CU_ASSERT(gateway.memo.kept < solves);
+}
+
 TEST(lookahead_learns_a_lap_and_gives_up_on_the_silent)
 {
     start(STRATEGY_LOOKAHEAD, false);
