@@ -3,6 +3,7 @@
 
 static struct vehicle_set set_union(struct vehicle_set first, const struct vehicle_set *second)
 {
+#pragma GCC unroll SET_WORDS
     for (int i = 0; i < SET_WORDS; i++)
         first.words[i] |= second->words[i];
     return first;
@@ -11,6 +12,7 @@ static struct vehicle_set set_union(struct vehicle_set first, const struct vehic
 static int set_size(struct vehicle_set set)
 {
     int size = 0;
+#pragma GCC unroll SET_WORDS
     for (int i = 0; i < SET_WORDS; i++)
         size += __builtin_popcountll(set.words[i]);
     return size;

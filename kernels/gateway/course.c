@@ -32,7 +32,7 @@ static struct course with_kept_heading(const struct reach *reach, struct vec2 of
 
     double turn = lane_min(plot.turn, reach->length / radius);
     double straight = lane_clamp(reach_room(reach, turn), 0, plot.straight);
-    struct course_ends end = course_ends(reach, to_port ? turn : -turn, straight);
+    struct course_ends end = course_ends(reach, turn_by(to_port ? turn : -turn), straight);
     struct vec2 ahead = {end.cosine, end.sine};
     return (struct course){{{end.x, end.y}, vec2_scale(ahead, 1 / vec2_length(ahead))},
                            radius * turn + straight};

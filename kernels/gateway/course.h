@@ -45,14 +45,27 @@ struct course_ends {
     lane cosine, sine;
 };
 
-/* Where a turn (rad, positive to port) and a straight run (m) lead. */
-LANE_INLINE struct course_ends course_ends(const struct reach *reach, lane turn, lane straight)
+/* First turns, one a lane. Courses that share a turn need its sine and cosine only once. */
+struct turn {
+    lane angle; /* rad, positive to port */
+    lane sine, cosine;
+};
+
+LANE_INLINE struct turn turn_by(lane angle)
 {
-    lane sine;
-    lane cosine;
-    lane_sincos(turn, &sine, &cosine);
+    struct turn turn = {angle};
+    lane_sincos(angle, &turn.sine, &turn.cosine);
+    return turn;
+}
+
+/* Where a turn and a straight run (m) lead. */
+LANE_INLINE struct course_ends course_ends(const struct reach *reach, struct turn turn,
+                                           lane straight)
+{
+    lane sine = turn.sine;
+    lane cosine = turn.cosine;
     double radius = reach_first_radius(reach);
-    lane to_centre = lane_select(lane_less(turn, 0), -radius, radius);
+    lane to_centre = lane_select(lane_less(turn.angle, 0), -radius, radius);
     lane forward = lane_fma(straight, cosine, to_centre * sine);
     lane port = lane_fma(straight, sine, to_centre * (1 - cosine));
     struct pose start = reach->start;

@@ -2,71 +2,45 @@
  * after next; then a finer search of the courses that are open now. */
 #include "kernels/gateway/lookahead.h"
 
-#define DISCOUNT 0.9       /* for each interval */
-#define OVERREACH_COST 0.5 /* of the spread of values, for each squared reach beyond the first */
-#define SAILING_COST 0.001 /* pairs for a full interval under way: it breaks ties */
+#include "kernels/gateway/lattice.h"
+
+#define DISCOUNT 0.9 /* for each interval */
 
 enum {
     HORIZON = 3, /* intervals */
-    LATTICE_SIDE = 12,
-    TURNS = 32, /* of the first fan of courses */
+    TURNS = 32,  /* of the first fan of courses */
     SHARES = 6,
     REFINEMENTS = 3, /* fans of half the spacing, each about the best so far */
     FINE_SIDE = 4,
-    PLACE_LIMIT = TURNS * SHARES,
-};
-_Static_assert(PLACE_LIMIT >= LATTICE_SIDE * LATTICE_SIDE, "the lattice must fit");
-
-/* Places, and what being there is worth from some epoch on. */
-struct places {
-    int count;
-    double x[PLACE_LIMIT], y[PLACE_LIMIT]; /* m */
-    double values[PLACE_LIMIT];
+    FAN_LIMIT = TURNS * SHARES,
 };
 
 /* No place outside the box about the vehicles is nearer to any of them than one inside. */
-static void lay_lattice(const struct forecast *forecast, const struct roster *roster, int epoch,
-                        struct places *lattice)
+static void lay_lattice(const struct demand *demand, struct lattice *lattice)
 {
     struct vec2 low = {INFINITY, INFINITY};
     struct vec2 high = {-INFINITY, -INFINITY};
-    for (int i = 0; i < roster->chart->vehicles; i++) {
-        struct vec2 at = forecast_at(forecast, roster, i, epoch).position;
-        low = (struct vec2){fmin(low.x, at.x), fmin(low.y, at.y)};
-        high = (struct vec2){fmax(high.x, at.x), fmax(high.y, at.y)};
+    for (int i = 0; i < demand->count; i++) {
+        struct vec2 at = {demand->x[i], demand->y[i]};
+        low = (struct vec2){at.x < low.x ? at.x : low.x, at.y < low.y ? at.y : low.y};
+        high = (struct vec2){at.x > high.x ? at.x : high.x, at.y > high.y ? at.y : high.y};
     }
     struct vec2 spacing = vec2_scale(vec2_sub(high, low), 1.0 / LATTICE_SIDE);
-    lattice->count = 0;
     for (int row = 0; row < LATTICE_SIDE; row++) {
+#pragma omp simd
         for (int column = 0; column < LATTICE_SIDE; column++) {
-            lattice->x[lattice->count] = low.x + (column + 0.5) * spacing.x;
-            lattice->y[lattice->count++] = low.y + (row + 0.5) * spacing.y;
+            lattice->x[row * LATTICE_SIDE + column] = low.x + (column + 0.5) * spacing.x;
+            lattice->y[row * LATTICE_SIDE + column] = low.y + (row + 0.5) * spacing.y;
         }
     }
+    LANE_NAME(demand_value)(demand, LATTICE_PLACES, lattice->x, lattice->y, lattice->values);
 }
 
-/* Adds to each place the best that can follow it. A later place beyond reach still counts, at a
- * cost, which draws the gateway from any distance and bridges a lattice coarser than its reach. */
-static void add_future(const struct places *later, double reach, struct places *places)
+static void add_future(const struct lattice *later, struct lattice *lattice)
 {
-    double most = -INFINITY;
-    double least = INFINITY;
-    for (int k = 0; k < later->count; k++) {
-        most = later->values[k] > most ? later->values[k] : most;
-        least = later->values[k] < least ? later->values[k] : least;
-    }
-    double cost = OVERREACH_COST * (most - least + SAILING_COST) / (reach * reach);
-    for (int i = 0; i < places->count; i += LANE_WIDTH) {
-        lane x = lane_load(places->x + i);
-        lane y = lane_load(places->y + i);
-        lane best = lane_of(-INFINITY);
-        for (int k = 0; k < later->count; k++) {
-            lane east = later->x[k] - x;
-            lane north = later->y[k] - y;
-            lane beyond = lane_fma(east, east, lane_fma(north, north, -reach * reach));
-            best = lane_max(best, lane_fma(-cost, lane_max(beyond, 0), later->values[k]));
-        }
-        lane_store(places->values + i, lane_fma(DISCOUNT, best, lane_load(places->values + i)));
+    for (int i = 0; i < LATTICE_PLACES; i += LANE_WIDTH) {
+        lane best = best_future(later, lane_load(lattice->x + i), lane_load(lattice->y + i));
+        lane_store(lattice->values + i, lane_fma(DISCOUNT, best, lane_load(lattice->values + i)));
     }
 }
 
@@ -77,28 +51,65 @@ struct fan {
     int turns, shares;
 };
 
-/* Fills in each course's turn and share, and where it ends. */
-static void lay_fan(const struct reach *reach, const struct fan *fan, double *turns, double *shares,
-                    struct places *ends)
+/* A fan's courses, row after row of one share. */
+struct courses {
+    int count;
+    double turns[FAN_LIMIT], shares[FAN_LIMIT];
+    double x[FAN_LIMIT], y[FAN_LIMIT]; /* m: where they end */
+    double values[FAN_LIMIT];          /* of being there, for that epoch alone */
+};
+
+static void lay_fan(const struct reach *reach, const struct fan *fan, struct courses *courses)
 {
-    ends->count = 0;
+    courses->count = fan->shares * fan->turns;
     for (int row = 0; row < fan->shares; row++) {
+        double share = fan->share + (row - (fan->shares - 1) / 2.0) * fan->share_step;
+#pragma omp simd
         for (int column = 0; column < fan->turns; column++) {
-            turns[ends->count] = fan->turn + (column - (fan->turns - 1) / 2.0) * fan->turn_step;
-            shares[ends->count++] = fan->share + (row - (fan->shares - 1) / 2.0) * fan->share_step;
+            courses->turns[row * fan->turns + column] =
+                fan->turn + (column - (fan->turns - 1) / 2.0) * fan->turn_step;
+            courses->shares[row * fan->turns + column] = share;
         }
     }
     double widest = reach->heading_kept ? reach_widest_turn(reach) : INFINITY;
-    for (int i = 0; i < ends->count; i += LANE_WIDTH) {
-        lane turn = lane_clamp(lane_load(turns + i), -widest, widest);
-        lane straight = lane_clamp(lane_load(shares + i), 0, 1) * reach_room(reach, turn);
-        struct course_ends end = course_ends(reach, turn, straight);
-        lane_store(ends->x + i, end.x);
-        lane_store(ends->y + i, end.y);
+    int period = fan->turns > LANE_WIDTH ? fan->turns : LANE_WIDTH; /* after which turns repeat */
+    for (int first = 0; first < period; first += LANE_WIDTH) {
+        struct turn turn = turn_by(lane_clamp(lane_load(courses->turns + first), -widest, widest));
+        lane room = reach_room(reach, turn.angle);
+        for (int i = first; i < courses->count; i += period) {
+            lane straight = lane_clamp(lane_load(courses->shares + i), 0, 1) * room;
+            struct course_ends end = course_ends(reach, turn, straight);
+            lane_store(courses->x + i, end.x);
+            lane_store(courses->y + i, end.y);
+        }
     }
 }
 
-static struct vec2 best_course(const struct demand *demand, const struct places *later,
+/* The first of the best courses, if it is better than `best_value`, which it then raises; or -1.
+ * The future is worked out only where the best of all futures would make a course so. */
+static int better_course(const struct courses *courses, const struct lattice *later,
+                         double *best_value)
+{
+    int best = -1;
+    for (int i = 0; i < courses->count; i += LANE_WIDTH) {
+        lane now = lane_load(courses->values + i);
+        lane sailing = SAILING_COST * lane_abs(lane_load(courses->shares + i));
+        lane ceiling = lane_fma(DISCOUNT, later->row_most[later->best_row], now) - sailing;
+        if (!mask_any(lane_greater(ceiling, *best_value)))
+            continue;
+        lane future = best_future(later, lane_load(courses->x + i), lane_load(courses->y + i));
+        lane value = lane_fma(DISCOUNT, future, now) - sailing;
+        for (int k = 0; k < LANE_WIDTH; k++) {
+            if (LANE_AT(value, k) > *best_value) {
+                *best_value = LANE_AT(value, k);
+                best = i + k;
+            }
+        }
+    }
+    return best;
+}
+
+static struct vec2 best_course(const struct demand *demand, const struct lattice *later,
                                const struct reach *reach)
 {
     struct fan fan = {0,     2 * reach_widest_turn(reach) / TURNS, 0.5, 1.0 / (SHARES - 1), TURNS,
@@ -106,22 +117,16 @@ static struct vec2 best_course(const struct demand *demand, const struct places 
     struct vec2 best = reach->start.position;
     double best_value = -INFINITY;
     for (int round = 0; round <= REFINEMENTS; round++) {
-        double turns[PLACE_LIMIT];
-        double shares[PLACE_LIMIT];
-        struct places ends;
-        lay_fan(reach, &fan, turns, shares, &ends);
-        LANE_NAME(demand_value)(demand, ends.count, ends.x, ends.y, ends.values);
-        add_future(later, reach->length, &ends);
+        struct courses courses;
+        lay_fan(reach, &fan, &courses);
+        LANE_NAME(demand_value)(demand, courses.count, courses.x, courses.y, courses.values);
         fan = (struct fan){fan.turn,           fan.turn_step / 2, fan.share,
                            fan.share_step / 2, FINE_SIDE,         FINE_SIDE};
-        for (int i = 0; i < ends.count; i++) {
-            double value = ends.values[i] - SAILING_COST * fabs(shares[i]);
-            if (value > best_value) {
-                best_value = value;
-                best = (struct vec2){ends.x[i], ends.y[i]};
-                fan.turn = turns[i];
-                fan.share = shares[i];
-            }
+        int i = better_course(&courses, later, &best_value);
+        if (i >= 0) {
+            best = (struct vec2){courses.x[i], courses.y[i]};
+            fan.turn = courses.turns[i];
+            fan.share = courses.shares[i];
         }
     }
     return best;
@@ -131,14 +136,14 @@ struct vec2 LANE_NAME(lookahead_target)(struct lookahead *lookahead, const struc
                                         const struct reach *reach, double range, int epoch)
 {
     struct demand *demand = &lookahead->demand;
-    struct places lattices[2];
+    struct lattice lattices[2];
     for (int ahead = HORIZON; ahead > 1; ahead--) {
-        struct places *lattice = &lattices[ahead % 2];
-        lay_lattice(&lookahead->forecast, roster, epoch + ahead, lattice);
+        struct lattice *lattice = &lattices[ahead % 2];
         LANE_NAME(demand_expect)(demand, &lookahead->forecast, roster, range, epoch, epoch + ahead);
-        LANE_NAME(demand_value)(demand, lattice->count, lattice->x, lattice->y, lattice->values);
+        lay_lattice(demand, lattice);
         if (ahead < HORIZON)
-            add_future(&lattices[(ahead + 1) % 2], reach->length, lattice);
+            add_future(&lattices[(ahead + 1) % 2], lattice);
+        lattice_survey(lattice, reach->length);
     }
     LANE_NAME(demand_expect)(demand, &lookahead->forecast, roster, range, epoch, epoch + 1);
     return best_course(demand, &lattices[0], reach);

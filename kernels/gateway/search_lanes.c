@@ -33,12 +33,12 @@ struct rectangle {
     lane along, across; /* m: half sides */
 };
 
-LANE_INLINE struct rectangle enclose(const struct reach *reach, lane turn, lane share,
+LANE_INLINE struct rectangle enclose(const struct reach *reach, struct turn turn, lane share,
                                      double half_turn, double half_share)
 {
     /* Turning further swings the end sideways and, short of the edge, also moves it ahead. */
     double arc = reach_first_radius(reach) * half_turn;
-    lane room = reach_room(reach, turn);
+    lane room = reach_room(reach, turn.angle);
     lane swing = share * (room + arc) * half_turn;
     lane advance = (1 - share) * arc;
     lane run = (room + arc) * half_share;
@@ -147,15 +147,17 @@ static void split(const struct guidance *problem, const struct region *region,
                   struct children *children)
 {
     static const double numbers[CHILDREN] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    double columns = turn_cuts(&problem->reach, region);
-    double rows = CHILDREN / columns;
+    int columns = turn_cuts(&problem->reach, region);
+    double rows = CHILDREN / (double)columns;
     children->half_turn = region->half_turn / columns;
     children->half_share = region->half_share / rows;
+    struct turn turn;
     for (int i = 0; i < CHILDREN; i += LANE_WIDTH) {
         lane number = lane_load(numbers + i);
         lane row = lane_floor(number * (rows / CHILDREN));
-        lane column = number - row * columns;
-        lane turn = region->turn + (2 * column + 1 - columns) * children->half_turn;
+        lane column = number - row * (double)columns;
+        if (i == 0 || columns > LANE_WIDTH)
+            turn = turn_by(region->turn + (2 * column + 1 - (double)columns) * children->half_turn);
         lane share = region->share + (2 * row + 1 - rows) * children->half_share;
         struct rectangle box =
             enclose(&problem->reach, turn, share, children->half_turn, children->half_share);
@@ -164,7 +166,7 @@ static void split(const struct guidance *problem, const struct region *region,
         lane_store(children->merit + i, merit);
         lane_store(children->size + i,
                    lane_sqrt(lane_fma(box.along, box.along, box.across * box.across)));
-        lane_store(children->turn + i, turn);
+        lane_store(children->turn + i, turn.angle);
         lane_store(children->share + i, share);
         lane_store(children->x + i, box.centre.x);
         lane_store(children->y + i, box.centre.y);
