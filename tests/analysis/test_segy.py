@@ -208,7 +208,10 @@ def test_what_segyio_writes_is_read(segyio, tmp_path):
                  delay="DelayRecordingTime", samples="TRACE_SAMPLE_COUNT", year="YearDataRecorded",
                  interval="TRACE_SAMPLE_INTERVAL", day="DayOfYear", hour="HourOfDay",
                  minute="MinuteOfHour", second="SecondOfMinute", time_scalar="ScalarTraceHeader",
-                 unit="TraceValueMeasurementUnit", transduction_unit="TransductionUnit")
+                 unit="TraceValueMeasurementUnit", transduction_unit="TransductionUnit",
+                 time_basis="TimeBaseCode", offset="offset", elevation="ReceiverGroupElevation",
+                 source_elevation="SourceSurfaceElevation", source_depth="SourceDepth",
+                 elevation_scalar="ElevationScalar")
     values = {name: 300 + place for place, name in enumerate(TRACE_FIELDS)}
     spec = segyio.spec()
     spec.format, spec.samples, spec.tracecount = 1, range(100), 1

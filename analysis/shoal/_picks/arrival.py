@@ -7,7 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .encoding import Array
-from .pulse import DETECTION_SIGMAS, FAINTEST_SHARE, PHASES, Pulse, noise_level
+from .gate import Gate, noise_level
+from .pulse import DETECTION_SIGMAS, FAINTEST_SHARE, PHASES, Pulse
 
 BASELINE_TIME = 0.02        # s over which the level of a trace is taken as steady
 BASELINE_SAMPLES = 64       # or this many, if that is longer
@@ -49,12 +50,14 @@ def is_clipped(raw: Array, near: slice) -> bool:
     return False
 
 
-def find_arrival(raw: Array, trace: Array, pulse: Pulse) -> Arrival:
-    """Match the pulse to the first thing in the levelled trace that stands clear of the noise."""
+def find_arrival(raw: Array, trace: Array, pulse: Pulse, gate: Gate) -> Arrival:
+    """Match the pulse to the first thing in the levelled trace's gate that stands out."""
     length = pulse.bank.shape[1]
     matched = np.correlate(np.pad(trace, length), pulse.bank[0])
-    matched_noise = noise_level(matched)
-    strength = np.abs(matched)
+    matched_noise = noise_level(matched[gate.quiet])
+    starts = np.arange(len(matched)) - length
+    within = gate.holds(starts + pulse.onset) | gate.holds(starts + pulse.peak)
+    strength = np.abs(matched) * within
     loud = np.flatnonzero(strength > max(DETECTION_SIGMAS * matched_noise,
                                          FAINTEST_SHARE * strength.max()))
     if not loud.size:
@@ -70,7 +73,7 @@ def find_arrival(raw: Array, trace: Array, pulse: Pulse) -> Arrival:
     first = int(loud[0] + lag) - length
     amplitude = float(amplitudes[lag, phase])
 
-    noise = noise_level(trace)
+    noise = noise_level(trace[gate.quiet])
     allowance = noise ** 2 * (length + 6 * math.sqrt(2 * length))
     if first + pulse.onset < 1 or first + length > len(trace):
         return Arrival("cut_off")

@@ -34,10 +34,12 @@ class Encoding(NamedTuple):
                          "offsets": [byte - 1 for byte, _ in fields.values()],
                          "formats": [self.order + kind for _, kind in fields.values()]})
 
+    def unswapped(self, data: bytes) -> bytes:
+        """With any swapped pairs put right; or, for writing, swapped again."""
+        return np.frombuffer(data, np.uint16).byteswap().tobytes() if self.swapped else data
+
     def unpack(self, data: bytes, kind: np.dtype[Any]) -> Array:
-        if self.swapped and kind.itemsize > 1:
-            data = np.frombuffer(data, np.uint16).byteswap().tobytes()
-        return np.frombuffer(data, kind)
+        return np.frombuffer(self.unswapped(data) if kind.itemsize > 1 else data, kind)
 
     def samples(self, data: bytes) -> Array:
         kind, width = FORMATS[self.code]

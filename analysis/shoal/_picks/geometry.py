@@ -1,13 +1,12 @@
-"""Works out from a recording's headers what each trace is: its sensor, its shot, and their time."""
+"""Works out from a recording's headers what each trace is: its sensor, shot and offset."""
 
-import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from .._files import InputError
 from .encoding import Array
-from .segy import Recording
+from .segy import Recording, factor_of
 from .timing import delays, sample_interval
 
 # Trace identification codes
@@ -19,7 +18,6 @@ REVISION_2_CODES = [*range(23, 42)]     # depths, gravity, electric and magnetic
 INTERPOLATED = 16384                # added to a code, from revision 2
 
 MOTION_UNITS = [5, 6, 7]            # m, m/s, m/s^2
-DEFAULT_SHOT_INTERVAL = 1.0         # s
 
 
 class Geometry(NamedTuple):
@@ -30,6 +28,8 @@ class Geometry(NamedTuple):
     hydrophone: Array
     dead: Array
     delay: Array        # s from the shot to the first sample
+    offset: Array       # m from the source, with the difference in depth; NaN if not given
+    has_depths: Array
     interval: float     # s between samples
     left_out: int       # traces that are not a hydrophone's
 
@@ -74,32 +74,41 @@ def number_traces(recording: Recording, index: Array,
     return record - record.min(), channel
 
 
+def read_offsets(recording: Recording, index: Array) -> tuple[Array, Array]:
+    """Each trace's distance from its source, and whether that allows for their depths."""
+    offset, receiver, surface, depth, scalar = (recording.header(name)[index] for name in (
+        "offset", "elevation", "source_elevation", "source_depth", "elevation_scalar"))
+    source = np.where(depth != 0, depth, surface)
+    apart = (np.abs(receiver) - np.abs(source)) * factor_of(scalar) * (receiver != 0)
+    return np.where(offset != 0, recording.metres * np.hypot(offset, apart), np.nan), receiver != 0
+
+
 def read_geometry(recording: Recording, hydrophones: int | None, rate: float | None) -> Geometry:
     index, dead = find_hydrophones(recording)
     return Geometry(index, *number_traces(recording, index, hydrophones), dead,
-                    delays(recording, index), sample_interval(recording, index, rate),
+                    delays(recording, index), *read_offsets(recording, index),
+                    sample_interval(recording, index, rate),
                     len(recording.layout.headers) - len(index))
 
 
-def clock_seconds(recording: Recording, index: Array) -> Array:
-    """The headers' date and time, in s from that of the first of these traces."""
-    year, day, hour, minute, second, nanoseconds = (recording.header(name)[index] for name in (
-        "year", "day", "hour", "minute", "second", "nanoseconds"))
-    days = day + [datetime.date(min(max(each, 1), 9999), 1, 1).toordinal() for each in year]
-    whole = ((days * 24 + hour) * 60 + minute) * 60 + second
-    return np.asarray(whole - whole[0] + 1e-9 * (nanoseconds - nanoseconds[0]))
+def renumber(geometry: Geometry, channels: list[int]) -> tuple[Geometry, Array]:
+    """These channels alone, as hydrophones 1, 2 and so on; and which traces are theirs."""
+    if missing := set(channels) - set(geometry.hydrophone):
+        raise InputError(f"it has no channel {min(missing)}; give --channels from among its own, "
+                         f"{geometry.hydrophone.min()} to {geometry.hydrophone.max()}")
+    kept = np.isin(geometry.hydrophone, channels)
+    geometry = Geometry._make(part[kept] if isinstance(part, np.ndarray) else part
+                              for part in geometry)
+    numbers = {channel: number for number, channel in enumerate(channels, 1)}
+    return geometry._replace(
+        hydrophone=np.array([numbers[channel] for channel in geometry.hydrophone])), kept
 
 
-def shot_times(recording: Recording, geometry: Geometry,
-               interval: float | None) -> tuple[Array, str]:
-    """When each trace's shot was fired, in s from the first; and where that comes from."""
-    _, first, of_trace = np.unique(geometry.shot, return_index=True, return_inverse=True)
-    clock = clock_seconds(recording, geometry.place[first])
-    if interval or not np.ptp(clock):
-        step = interval or DEFAULT_SHOT_INTERVAL
-        return geometry.shot * step, (f"shots {step:g} s apart" if interval else
-                                      f"shots taken as {step:g} s apart (see --shot-interval)")
-    if (np.diff(clock) <= 0).any():
-        raise InputError("its headers' clock, which often has whole seconds only, does not advance "
-                         "with every shot; give --shot-interval")
-    return clock[of_trace], "shot times from the headers"
+def warn_of_far_end(recording: Recording, geometry: Geometry) -> None:
+    order = np.lexsort([geometry.hydrophone, geometry.shot])
+    steps = np.diff(geometry.offset[order])[np.diff(geometry.shot[order]) == 0]
+    if steps.size and (steps < 0).all():
+        first, last = geometry.hydrophone.min(), geometry.hydrophone.max()
+        recording.warnings.append(
+            f"by its offsets channel {first} is the farthest from the source, but hydrophones "
+            f"count from the tow point; if it is the tail, give --channels {last}-{first}")

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import interpolate, signal
 
 from .encoding import Array
+from .gate import Gate, noise_level
 
 PHASES = 16                 # steps within a sample
-SIGMA_PER_MAD = 1.4826      # of a normal distribution
 DETECTION_SIGMAS = 6.0
 FAINTEST_SHARE = 0.05       # of a trace's strongest arrival: anything weaker is not an arrival
 LOBE_GROWTH = 1.15          # the main lobe is the first that the next does not outgrow by this
@@ -22,7 +22,9 @@ FOOT_HEIGHT = 0.6           # of the first lobe, up to which its onset is fitted
 ONSET_POWERS = (1, 1.5, 2, 3)
 GENTLE_EVIDENCE = 9         # in chi-square, by which a higher power must fit better than the first
 ZERO_PHASE_LIKENESS = 0.97  # of a pulse and its mirror image
-RICKER_LIKENESS = 0.99
+RICKER_LIKENESS = 0.99      # of a leading part that a close echo may have bent
+UNBENT_LIKENESS = 0.997     # of one that nothing but noise has
+CODA_WIDTHS, CODA_HEIGHT = 5, 0.25  # a wavelet and a close echo have died down to this by then
 
 
 class Lobe(NamedTuple):
@@ -40,21 +42,16 @@ class Pulse(NamedTuple):
     sharpness: float        # the norm of a row's slope: noise over amplitude, over this, is time
 
 
-def noise_level(values: Array) -> float:
-    """A standard deviation that a few strong arrivals do not sway. Padding does not count."""
-    live = np.trim_zeros(values)
-    live = live if len(live) > len(values) / 2 else values
-    return SIGMA_PER_MAD * float(np.median(np.abs(live)))
-
-
-def main_lobe(trace: Array) -> Lobe | None:
+def main_lobe(trace: Array, gate: Gate) -> Lobe | None:
     """The first arrival's main lobe, if it stands clear of the noise."""
-    size = np.abs(trace)
-    floor = max(DETECTION_SIGMAS * noise_level(trace), 2 * FAINTEST_SHARE * size.max())
+    within = gate.holds(np.arange(len(trace)))
+    floor = max(DETECTION_SIGMAS * noise_level(trace[gate.quiet]),
+                2 * FAINTEST_SHARE * np.abs(trace[within]).max(initial=0))
     lobes: list[Lobe] = []
     for sign in (1, -1):
         half = np.maximum(sign * trace, 0)
-        peaks = signal.find_peaks(half, height=floor, prominence=0.8 * floor)[0][:8]
+        peaks = signal.find_peaks(half, height=floor, prominence=0.8 * floor)[0]
+        peaks = peaks[within[peaks]][:8]
         widths, _, lefts, rights = signal.peak_widths(half, peaks)
         lobes += map(Lobe, (lefts + rights) / 2, trace[peaks], widths)
     lobes.sort()
@@ -111,7 +108,11 @@ def likeness(first: Array, second: Array) -> float:
 
 def find_centre(times: Array, shape: Array, onset: float, width: float) -> float | None:
     """The peak of a zero-phase pulse: one that is its own mirror image, or that leads like a
-    Ricker wavelet whatever an echo does to its tail."""
+    Ricker wavelet whatever an echo does to its tail.
+
+    A causal pulse and its ghosts lead roughly so too, but the source rings on. So a rough likeness
+    counts only if the pulse soon dies down.
+    """
     curve = spline(times, shape)
     peaks = times[signal.find_peaks(np.abs(shape), height=0.8, prominence=0.5)[0]]
     for peak in peaks[peaks > -width][:3]:
@@ -125,13 +126,16 @@ def find_centre(times: Array, shape: Array, onset: float, width: float) -> float
     squares = ((leading - centres[:, None]) / scales) ** 2
     rickers = (1 - 2 * squares) * np.exp(-squares)
     fits = rickers @ shape[times < 0] / np.linalg.norm(rickers, axis=2)
-    if fits.max() > RICKER_LIKENESS * np.linalg.norm(shape[times < 0]):
+    energy, noise = np.sum(shape[times < 0] ** 2), len(leading) * shape[times < times[0] / 2].var()
+    rings_on = np.abs(shape[times > CODA_WIDTHS * width]).max() > CODA_HEIGHT
+    if (fits.max() > RICKER_LIKENESS * np.sqrt(energy)
+            and not (rings_on and fits.max() < UNBENT_LIKENESS * np.sqrt(energy - noise))):
         return float(centres[fits.max(axis=0).argmax()])
     return None
 
 
 def learn(lobes: dict[int, Lobe], read: Callable[[int], Array]) -> Pulse:
-    """The pulse that some traces share, given its main lobe by each one's place in the file."""
+    """The pulse that some traces share, given its main lobe by each one's place."""
     width = float(np.median([lobe.width for lobe in lobes.values()]))
     times = np.linspace(-REACH * width, REACH * width, 2 * REACH * 32 + 1)
     excerpts = [excerpt(read(index), lobe, times[-1]) for index, lobe in lobes.items()]

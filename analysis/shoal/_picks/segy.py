@@ -5,6 +5,10 @@ Bytes are counted from 1, as in the standard. To read another field, add it to o
 
 import os
 import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -13,12 +17,13 @@ from .._files import InputError
 from .encoding import Array, Fields, find_encoding
 
 LABEL_SIZE, HEADERS_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE = 128, 3600, 3200, 240
+FEET, FOOT = 2, 0.3048      # as a unit of length in the binary header, and in m
 UNSTATED = -1   # as a number of text records
 
 # Writers fill in fields of revision 1 and leave the revision at 0, so these are always read.
 FILE_FIELDS: Fields = {
-    "interval": (3217, "u2"), "samples": (3221, "u2"), "fixed_length": (3503, "i2"),
-    "text_headers": (3505, "i2")}
+    "interval": (3217, "u2"), "samples": (3221, "u2"), "length_unit": (3255, "i2"),
+    "fixed_length": (3503, "i2"), "text_headers": (3505, "i2")}
 REVISION_2_FIELDS: Fields = {
     "extended_samples": (3269, "u4"), "extended_interval": (3273, "f8"),
     "extra_headers": (3507, "u2"), "extra_headers_low": (3509, "u2"), "traces": (3513, "u8"),
@@ -27,7 +32,9 @@ TRACE_FIELDS: Fields = {
     "record": (9, "i4"), "channel": (13, "i4"), "code": (29, "i2"), "delay": (109, "i2"),
     "samples": (115, "u2"), "interval": (117, "u2"), "year": (157, "i2"), "day": (159, "i2"),
     "hour": (161, "i2"), "minute": (163, "i2"), "second": (165, "i2"), "unit": (203, "i2"),
-    "transduction_unit": (211, "i2"), "time_scalar": (215, "i2")}
+    "transduction_unit": (211, "i2"), "time_scalar": (215, "i2"), "time_basis": (167, "i2"),
+    "offset": (37, "i4"), "elevation": (41, "i4"), "source_elevation": (45, "i4"),
+    "source_depth": (49, "i4"), "elevation_scalar": (69, "i2")}
 EXTENSION_FIELDS: Fields = {    # of trace header extension 1
     "extended_record": (17, "i8"), "extended_samples": (137, "u4"), "nanoseconds": (141, "i4"),
     "extended_interval": (145, "f8"), "extra_headers": (157, "u2")}
@@ -44,9 +51,24 @@ class Layout(NamedTuple):
     """Every array has a place for each trace."""
 
     headers: Array      # the trace's and the extension's fields
+    origins: Array      # of the headers, in bytes from 0
     starts: Array       # of the samples, in bytes from 0
     sizes: Array        # of the samples, in bytes
     unread: int         # bytes between the last trace and the trailer
+
+
+@contextmanager
+def blamed(path: Path) -> Iterator[None]:
+    """Put a recording's name before any error."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def factor_of(scalar: Array) -> Array:
+    """What a header's scalar multiplies by: a negative one divides, and 0 is 1."""
+    return np.asarray(np.maximum(np.abs(scalar.astype(float)), 1) ** np.sign(scalar))
 
 
 def are_alike(headers: Array) -> bool:
@@ -72,6 +94,8 @@ class Recording:
         values = self.encoding.unpack(data, self.encoding.record(fields, HEADERS_SIZE))[0].item()
         self.binary = dict.fromkeys(REVISION_2_FIELDS, 0) | dict(zip(fields, values))
         self.fixed_length = self.revision >= 1 and self.binary["fixed_length"] == 1
+        self.text_start = origin
+        self.metres = FOOT if self.binary["length_unit"] == FEET else 1.0   # in its unit of length
         self.layout = self.find_layout(origin + HEADERS_SIZE)
         if self.layout.unread:
             self.warnings.append(f"{self.layout.unread} bytes are left unread after the "
@@ -83,11 +107,22 @@ class Recording:
         return np.asarray(values, dtype=float if values.dtype.kind == "f" else np.int64)
 
     def trace(self, index: int) -> Array:
-        size = int(self.layout.sizes[index])
-        data = self.read(int(self.layout.starts[index]), size)
+        return self.encoding.samples(self.stored_samples(index))
+
+    def checksum(self, index: int) -> int:
+        return zlib.crc32(self.stored_samples(index))
+
+    def stored_samples(self, index: int) -> bytes:
+        return self.read_all(int(self.layout.starts[index]), int(self.layout.sizes[index]))
+
+    def after_warnings(self, path: Path, line: str) -> str:
+        return "\n".join([*(f"shoal: warning: {path}: {each}" for each in self.warnings), line])
+
+    def read_all(self, start: int, size: int) -> bytes:
+        data = self.read(start, size)
         if len(data) < size:
             raise InputError("it was truncated while being read; try again")
-        return self.encoding.samples(data)
+        return data
 
     def read(self, start: int, size: int) -> bytes:
         self.file.seek(start)
@@ -152,6 +187,7 @@ class Recording:
             self.binary["extra_headers_low"] if self.revision == 2 else 0)
         end = self.size - TEXT_SIZE * max(self.binary["trailers"], 0)
         headers = bytearray()
+        origins: list[int] = []
         starts: list[int] = []
         sizes: list[int] = []
         while not starts or not self.traces_end(start, end, len(starts)):
@@ -167,13 +203,14 @@ class Recording:
                 raise InputError(f"no header gives the number of samples in trace "
                                  f"{len(starts) + 1}; set bytes 3221-3222")
             headers += own.tobytes()
+            origins.append(start)
             starts.append(start + TRACE_HEADER_SIZE * (1 + int(own["extra_headers"] or extra)))
             sizes.append(int(count) * self.encoding.width)
             start = starts[-1] + sizes[-1]
             if start > end:
                 raise self.truncated(len(starts) - 1)
-        return Layout(np.frombuffer(headers, packed), np.array(starts), np.array(sizes),
-                      0 if self.binary["trailers"] == UNSTATED else end - start)
+        return Layout(np.frombuffer(headers, packed), np.array(origins), np.array(starts),
+                      np.array(sizes), 0 if self.binary["trailers"] == UNSTATED else end - start)
 
     def traces_end(self, start: int, end: int, found: int) -> bool:
         if self.binary["traces"]:
