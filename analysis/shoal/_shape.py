@@ -1,6 +1,7 @@
 """What a file holds: its outputs, its points, and their names as a reader should see them."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,19 @@ from ._files import InputError
 
 Array = npt.NDArray[Any]
 Point = dict[str, int]  # an index along each of some dimensions
+
+PER_CENT, POINTS = "%", "percentage points"
+SYMBOLS = {"degree": "°", "degC": "°C"}
+# The built-in studies' fractions, which a reader expects to see multiplied by 100.
+FRACTIONS = {
+    "connectivity": {
+        **{measure + ending: POINTS if ending == "_gain" else PER_CENT
+           for measure in ("connectivity", "propagation", "fleet_propagation")
+           for ending in ("", "_base", "_gain", "_now")},
+        "connectivity_series": PER_CENT, "propagation_series": PER_CENT, "gain_series": POINTS,
+        "unconverged": PER_CENT, "charge": PER_CENT},
+    "streamer": {"ranges_rejected": PER_CENT},
+}
 
 
 def listed(dataset: xr.Dataset, attribute: str) -> list[str]:
@@ -27,8 +41,45 @@ def unit_of(variable: xr.DataArray) -> str:
     return "" if unit == "1" else unit
 
 
+def built_in_study(dataset: xr.Dataset) -> str:
+    """The study's name, or "" for a user's model, which may bear a built-in study's."""
+    return "" if "plugin" in dataset.attrs else str(dataset.attrs.get("study"))
+
+
+def percent_unit(dataset: xr.Dataset, name: str) -> str:
+    """The unit of 100 times an output or a signal, if it is shown so, and otherwise ""."""
+    is_users = name in named_in_identity(dataset, r"^output (\w+) = ")
+    return "" if is_users else FRACTIONS.get(built_in_study(dataset), {}).get(name, "")
+
+
+def named_in_identity(dataset: xr.Dataset, pattern: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(pattern, dataset.attrs.get("identity", ""), re.MULTILINE)))
+
+
+def spaced(name: object) -> str:
+    return str(name).replace("_", " ").strip()
+
+
+def label_of(variable: xr.DataArray) -> str:
+    """A field's name for a reader: the study's label, or else its identifier with spaces."""
+    return str(variable.attrs.get("label", spaced(variable.name)))
+
+
+def labels_of(dataset: xr.Dataset, names: Iterable[str]) -> str:
+    return ", ".join(label_of(dataset[name]) for name in names)
+
+
+def unit_text(unit: str) -> str:
+    return re.sub(r"\w+", lambda word: SYMBOLS.get(word[0], word[0]), unit)
+
+
 def with_unit(name: object, unit: str) -> str:
-    return f"{name} ({unit})" if unit else str(name)
+    return f"{name} ({unit_text(unit)})" if unit else str(name)
+
+
+def amount(number: str, unit: str) -> str:
+    """Such as "0.2 m/s", "70°" or "39%"."""
+    return number + ("" if unit in ("", "degree", PER_CENT) else " ") + unit_text(unit)
 
 
 def numbers_of(variable: xr.DataArray) -> Array:
@@ -90,29 +141,46 @@ def level_text(level: object) -> str:
 
 
 def point_text(result: xr.Dataset, point: Point, named: bool = True) -> str:
-    """Such as "paper, speed = 0.2 m/s", or without names "paper, 0.2 m/s"."""
+    """Such as "paper, cruise speed = 0.2 m/s", or without names "paper, 0.2 m/s"."""
     parts = []
     for name, index in point.items():
-        level = f"{level_text(result[name].values[index])} {unit_of(result[name])}".rstrip()
-        parts.append(f"{name} = {level}" if named and name != "case" else level)
+        level = amount(level_text(result[name].values[index]), unit_of(result[name]))
+        if named and name != "case":
+            level = f"{label_of(result[name])} = {level}"
+        parts.append(f"case {level}" if named and level.isdigit() else level)
     return ", ".join(parts)
 
 
 @dataclass(frozen=True)
 class Output:
     name: str
+    label: str
     unit: str
+    percent: str        # the unit of 100 times its value, if it is shown so
     help: str
-    is_word: bool
+    is_categorical: bool
     is_share: bool      # a yes/no or a category
     series: str | None  # its own dimension
+
+    @property
+    def mean_label(self) -> str:
+        return self.label if self.is_share else f"mean {self.label}"
+
+    def shown_unit(self, paired: bool = False) -> str:
+        return POINTS if paired and self.percent else self.percent or self.unit
 
     def estimate(self, result: xr.Dataset, paired: bool = False) -> list[xr.DataArray]:
         """The mean, share or paired difference, and its lower and upper confidence limits."""
         endings = (["diff_mean", "diff_ci_low", "diff_ci_high"] if paired else
-                   ["share", "share_ci_low", "share_ci_high"] if self.is_word else
+                   ["share", "share_ci_low", "share_ci_high"] if self.is_categorical else
                    ["mean", "ci_low", "ci_high"])
         return [result[f"{self.name}_{ending}"] for ending in endings]
+
+    def quantile(self, result: xr.Dataset, level: float) -> list[xr.DataArray]:
+        """A quantile and its confidence limits, which an older result lacks."""
+        value = result[f"{self.name}_quantile"].sel(quantile=level)
+        return [value, *(result[name].sel(quantile=level) if name in result else value * np.nan
+                         for name in (f"{value.name}_ci_low", f"{value.name}_ci_high"))]
 
     def has_values(self, result: xr.Dataset) -> bool:
         return bool(result[f"{self.name}_count"].values.any())
@@ -124,11 +192,14 @@ def output_named(result: xr.Dataset, name: str) -> Output:
         raise InputError(f"there is no output {name!r}; choose from "
                          f"{', '.join(listed(result, 'outputs'))}")
     count = result[f"{name}_count"]
-    is_word = f"{name}_share" in result
+    is_categorical = f"{name}_share" in result
     own = [str(dimension) for dimension in count.dims if dimension not in points]
-    return Output(name, "" if is_word else unit_of(result[f"{name}_mean"]),
-                  str(count.attrs.get("comment", name)), is_word,
-                  is_word or name in listed(result, "yes_no_outputs"), own[0] if own else None)
+    is_share = is_categorical or name in listed(result, "yes_no_outputs")
+    return Output(name, str(count.attrs.get("label", spaced(name))),
+                  "" if is_categorical else unit_of(result[f"{name}_mean"]),
+                  PER_CENT if is_share else percent_unit(result, name),
+                  str(count.attrs.get("comment", name)), is_categorical, is_share,
+                  own[0] if own else None)
 
 
 def all_outputs(result: xr.Dataset) -> list[Output]:

@@ -85,7 +85,7 @@ def test_curves_and_bands(opened, ax):
     result = opened("avoidance")
     assert plot.means(result, "avoided", ax=ax) is ax
     noisy = result.sel(sensor_noise=0.2)
-    assert ax.lines[1].get_label() == "0.2 mV" and ax.get_xlabel() == "wall_angle (degree)"
+    assert ax.lines[1].get_label() == "0.2 mV" and ax.get_xlabel() == "wall angle (°)"
     np.testing.assert_array_equal(ax.lines[1].get_data(), [noisy.wall_angle, noisy.avoided_mean])
     assert set(ax.collections[1].get_paths()[0].vertices[:, 1]) == {
         *noisy.avoided_ci_low.values, *noisy.avoided_ci_high.values}

@@ -14,10 +14,13 @@ from pages import ODD_TITLE
 # A window cannot be as narrow as a phone, so the report is measured in a frame.
 FRAME = """<iframe src="report.html" style="width: %dpx; height: 800px" onload="
   const page = this.contentDocument, images = [...page.images];
+  page.querySelectorAll('details').forEach(each => each.open = true);
   const boxes = images.map(image => image.getBoundingClientRect());
   document.body.textContent = JSON.stringify({
     title: page.querySelector('h1').innerText,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    hidden: [...page.querySelectorAll('.scroll')].filter(box =>
+      box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1).length,
     drawn: images.filter(image => image.complete && image.naturalWidth > 0).length,
     narrowest: Math.min(...boxes.map(box => box.width)),
     columns: new Set(boxes.map(box => Math.round(box.left))).size,
@@ -42,4 +45,4 @@ def test_every_image_is_drawn_and_nothing_overflows(width, columns, page_of, tmp
     seen = json.loads(unescape(re.search(r"<body>(.*)</body>", done.stdout, re.S)[1]))
     assert seen.pop("narrowest") > 300
     assert seen == {"title": ODD_TITLE, "overflow": 0, "drawn": len(page.texts("img")),
-                    "columns": columns, "overlaps": 0}
+                    "columns": columns, "overlaps": 0, "hidden": 0}

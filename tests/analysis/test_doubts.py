@@ -32,7 +32,7 @@ def test_rare_shares_and_partial_indices(tmp_path):
     page = Page(report(tmp_path / "result.nc"))
     count = round(3000 * (1 - result.feasible_mean.item()))
     assert f"; all but {count} of 3,000 runs" in page.text and f"; {count} of 3,000" in page.text
-    assert f"all but {count}" in page.texts("td")
+    assert f"all but {count} of 3,000 runs" in page.texts("td/small")
     assert f"rests on only {result.energy_sobol_count.item():,} of 3,000 runs" in page.text
 
 
@@ -41,8 +41,8 @@ def test_an_interval_is_cut_at_zero(tmp_path):
                               "target_depth = 0\ntime_allowed = 400", "store = summary")
     assert result.energy_ci_low < 0
     answer, = (text for text in Page(report(tmp_path / "result.nc")).texts("section")
-               if text.startswith("mean energy"))
-    assert "interval 0* to " in answer and "unreliable" in answer
+               if text.startswith("Energy"))
+    assert "CI 0* to " in answer and "unreliable" in answer
 
 
 def test_a_result_opens_where_locks_fail(made, tmp_path):
@@ -63,7 +63,7 @@ def test_a_locked_result_is_the_same_result(tmp_path):
         fcntl.flock(file, fcntl.LOCK_EX)
         with shoal.open_result(path) as result:
             locked = result.load()
-        assert "none failed" in Page(report(path)).text
+        assert "no simulation errors" in Page(report(path)).text
     assert locked.identical(shoal.open_result(path))
 
 

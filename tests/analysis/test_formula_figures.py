@@ -3,14 +3,13 @@
 import support
 from pages import Page, report
 from shoal._open import open_coded
-from shoal._report import gallery
-from shoal._report.campaign_figures import campaign_figures
+from shoal._report import gallery, studies
 
 
 def exhibits_of(folder, *experiment):
     support.campaign(folder, *experiment)
     result = open_coded(folder / "result.nc", ["run"])
-    return {each.name: each for each in campaign_figures(result)}
+    return {each.name: each for each in studies.figures(result)}
 
 
 def test_variables_come_first_and_derived_outputs_are_drawn(tmp_path):
@@ -26,7 +25,7 @@ def test_many_cases_are_drawn_against_what_they_set(tmp_path):
     exhibits = exhibits_of(tmp_path, "ishigami", 1, "x1 = 0\nx2 = pi / 2", "cases = t.csv")
     figure, = gallery.draw(exhibits["y-means"])
     assert figure.axes[0].lines[0].get_xydata().tolist() == [[row, row] for row in range(50)]
-    assert "at case 50" in "".join(Page(report(tmp_path / "result.nc")).root.itertext())
+    assert "for case 50" in "".join(Page(report(tmp_path / "result.nc")).root.itertext())
 
 
 def test_maps_that_share_their_colours_stay_in_per_cent(tmp_path):

@@ -16,18 +16,18 @@ from pages import ODD_CASES, ODD_TITLE, Page, flaws, report
 from shoal import _runs
 from shoal.__main__ import main
 from shoal._open import open_coded
-from shoal._report import gallery, worst
-from shoal._report.campaign_figures import campaign_figures
+from shoal._report import gallery, studies, worst
 from shoal._report.replay_figures import replay_figures
 
 FIGURES = {
-    "avoidance": {"avoided-means", "avoided-map", "outcome-shares", "avoided-convergence"},
-    "streamer": {"tail_rmse-sparker1", "hydrophone_rmse-series", "nees-band", "error-bound"},
-    "connectivity": {"fleet_propagation_gain-distribution", "connectivity-course",
-                     "gain_series-series"},
-    "transit": {"feasible-means", "energy-differences", "reason-shares", "energy-against"},
+    "avoidance": {"avoided-means", "outcome-shares"},
+    "streamer": {"tail_rmse-sparker1", "tail_bound-sparker1", "hydrophone_rmse-series", "nees-band",
+                 "error-bound"},
+    "connectivity": {"fleet_propagation_gain-means", "fleet_propagation_gain-distribution",
+                     "fleet_propagation-means", "gain_series-series"},
+    "transit": {"feasible-means", "energy-means", "energy-distribution", "energy-against"},
     "sobol": {"y-sobol", "y-distribution", "y-against", "y-convergence"},
-    "probe": {"value-means", "hit-means", "sign-shares", "series-series", "sometimes-against"},
+    "probe": {"value-means", "hit-means", "sign-shares", "series-series", "value-against"},
     "avoidance-replay": {"encounter", "approach", "signal-voltage"},
     "streamer-replay": {"streamer", "tow-track", "tail-error"},
     "connectivity-replay": {"fleet"},
@@ -61,7 +61,7 @@ def test_each_study_gets_its_figures_on_a_page_that_needs_nothing_else(name, pag
 @pytest.mark.extra
 @pytest.mark.parametrize("name", FIGURES)
 def test_axes_are_named_and_no_labels_overlap(name, made):
-    choose = replay_figures if name.endswith("replay") else campaign_figures
+    choose = replay_figures if name.endswith("replay") else studies.figures
     for exhibit in choose(open_coded(made(name), [])):
         for figure in gallery.draw(exhibit):
             ax = figure.axes[0]
@@ -73,17 +73,10 @@ def test_the_answer_and_the_table_are_the_engines(made, page_of):
     page, result = page_of("sobol"), xr.load_dataset(made("sobol"))
     expected = [result[f"y_{ending}"].item() for ending in ("mean", "ci_low", "ci_high")]
     value, low, high = (f"{number:.2f}" for number in expected)
-    assert page.texts("section/ul/li") == [f"{value} (95% interval {low} to {high})"]
-    assert page.texts("td")[:3] == ["256", value, f"{low} to {high}"]
+    assert f"The mean y is {value} (95% CI {low} to {high})." in page.texts("section/p")
+    assert page.texts("td")[0] == f"{value}{low} to {high}" and page.texts("td")[-1] == "256"
     assert page.texts("p[@class='question']") == ["What happens here?"]
     assert page.texts("pre[@class='experiment']") == [result.attrs["experiment"]]
-
-
-def test_shares_are_in_per_cent_and_extremes_are_placed(tmp_path):
-    page = page_for(tmp_path, "transit", 5, "time_allowed = linspace(20, 900, 9)")
-    lowest, highest = page.texts("section/ul/li")[:2]
-    assert lowest.startswith("lowest: 0.0 % (95% interval 0.0 to 52.2), at time_allowed = 20 s")
-    assert highest.startswith("highest: 100.0 % (95% interval 47.8 to 100.0), at time_allowed")
 
 
 def test_odd_titles_and_case_names_stay_text(page_of):
@@ -107,10 +100,12 @@ def test_the_worst_run_comes_first(made, page_of, tmp_path):
 
 
 @pytest.mark.parametrize("slab_runs", [5, 13, 40])
-def test_slabs_of_any_size_rank_alike(slab_runs, made, monkeypatch):
+def test_slabs_of_any_size_give_the_worst_run_of_the_worst_points(slab_runs, made, monkeypatch):
     result = open_coded(made("streamer"), ["run"])
     monkeypatch.setattr(_runs, "SLAB_RUNS", slab_runs)
-    expected = np.argsort(-result.tail_rmse.values.ravel())[:worst.LISTED_RUNS]
+    errors = result.tail_rmse.values.reshape(6, 6)
+    points = np.argsort(-errors.max(axis=1))[:worst.LISTED_RUNS]
+    expected = 6 * points + errors.argmax(axis=1)[points]
     assert worst.top_runs(result, worst.RANKINGS["streamer"].keys) == list(expected)
 
 
@@ -119,8 +114,9 @@ def test_failed_runs_are_counted_and_can_be_replayed(made, page_of, tmp_path):
     assert failed > 0 and f"{failed} of 120 runs failed" in page_of("probe").text
     replay = run_as_printed(page_of("probe").commands()[0], tmp_path)
     assert replay.status != 0
-    assert "The run failed" in Page(report(next(tmp_path.glob("*.nc")))).text
-    assert "none failed" in page_of("sobol").text
+    assert Page(report(next(tmp_path.glob("*.nc")))).texts("h1") == [
+        f"Run {replay.attrs['run']}: a simulation error"]
+    assert "no simulation errors" in page_of("sobol").text
 
 
 def test_a_plugins_result_and_replay_need_no_plugin(tmp_path):
@@ -134,7 +130,7 @@ def test_a_plugins_result_and_replay_need_no_plugin(tmp_path):
 @pytest.mark.parametrize("study", ["ishigami", "avoidance", "streamer", "connectivity", "transit"])
 def test_one_run(study, tmp_path):
     page = page_for(tmp_path, study, 1)
-    assert "1 run at 1 point" in page.text and len(page.commands()) == 1
+    assert "1 run at 1 design point" in page.text and len(page.commands()) == 1
     assert not re.search(r"\bnan\b", page.text)
 
 
@@ -159,13 +155,14 @@ def test_a_shard_says_so_and_lists_only_its_own_runs(tmp_path):
 def test_precision(tmp_path):
     page = page_for(tmp_path, "ishigami", 5000, "b = sweep(0.001, 5)\nx1 = 1\nx2 = 1",
                     "precision = y 0.1")
-    assert "was reached at 1 of 2 points" in page.text and "none failed" in page.text
+    assert "was reached at 1 of 2 design points" in page.text
+    assert "no simulation errors" in page.text
 
 
 def test_four_sweeps(tmp_path):
     page = page_for(tmp_path, "ishigami", 2, "a = linspace(0, 7, 9)\nb = sweep(0.3, 0.1, 0.2)\n"
                     "x1 = sweep(1, 2, 3, 0)\nx2 = linspace(0, 1, 5)")
-    assert "The panels are 4 of the 12 along b, x1" in page.text and "y-map" in page.figures()
+    assert "The panels are 4 of the 12 along b, x1" in page.text and "y-means" in page.figures()
     assert run_as_printed(page.commands()[0], tmp_path).attrs["reproduced"] == "yes"
 
 
@@ -174,7 +171,8 @@ def test_four_sweeps(tmp_path):
     (1_000_000, ""), (2, "a = linspace(0, 7, 400)\nb = linspace(0, 1, 250)")])
 def test_a_large_campaign_makes_a_small_page(runs, parameters, tmp_path):
     page = page_for(tmp_path, "ishigami", runs, parameters)
-    assert "y-convergence" in page.figures() and page.path.stat().st_size < 5e6
+    assert ("y-map" if parameters else "y-convergence") in page.figures()
+    assert page.path.stat().st_size < 5e6
 
 
 def test_figures_beyond_the_pages_size_are_named(made, tmp_path, monkeypatch):

@@ -8,14 +8,17 @@ import xarray as xr
 from .._files import InputError, check_output, write_whole
 from .._open import damaged, open_coded
 from .._runs import is_failure
-from .._shape import count_points, listed, point_dimensions
-from .campaign_figures import campaign_figures
-from .estimates import answers, tables
+from .._shape import built_in_study, count_points, listed, point_dimensions, spaced
+from . import studies, verdicts
 from .gallery import Gallery
-from .markup import OPENING, Markup, note, page, table, tag, warning
+from .markup import OPENING, Markup, counted, note, page, table, tag, warning
 from .replay_figures import replay_figures
-from .worst import failed_runs, value_text, worst_runs
+from .tables import named, tables
+from .worst import failed_runs, run_label, value_text, values_text, worst_runs
 
+# What a campaign may be asked, in the order of the page. Each module has answers(result), which
+# yields cards, and figures(result), which yields exhibits; both yield nothing if it was not asked.
+TOPICS = [verdicts, studies]
 UNREAD = ["run", "tally", "tally_size"]  # large, and of no use to a report
 FACTS = {
     "program_version": "Shoal", "study": "study", "model_version": "model version",
@@ -23,6 +26,8 @@ FACTS = {
     "threads": "threads", "instruction_set": "instruction set", "start_time": "started",
     "end_time": "ended", "slurm_job_id": "Slurm job",
 }
+OUTCOMES = {"avoided": "the vehicle avoids the {}", "collided": "the vehicle hits the {}",
+            "false_alarm": "a false alarm", "timeout": "the vehicle runs out of time"}
 REPRODUCED = {"yes": "It reproduces the stored outputs bit for bit.",
               "unchecked": "The result stores no outputs of this run to check it by."}
 
@@ -34,10 +39,6 @@ def question(dataset: xr.Dataset) -> str:
         lambda line: line.startswith(("#", ";")), lines))
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def overview(result: xr.Dataset) -> list[Markup]:
     kinds = [str(kind) for kind in result["status_kind"].values]
     totals = dict(zip(kinds, result["status_count"].values.reshape(-1, len(kinds)).sum(axis=0)))
@@ -45,14 +46,15 @@ def overview(result: xr.Dataset) -> list[Markup]:
     made = counted(totals["ok"] + failed, "run")
     points = count_points(result, point_dimensions(result))
     facts = result.attrs
-    parts = [note(f"Study {facts['study']}: {made} at {counted(points, 'point')}",
-                  "; ", tag("a", f"{failed:,} failed", href="#failed") if failed else "none failed",
-                  ".")]
+    parts = [note(f"Study {facts['study']}: {made} at {counted(points, 'design point')}, with ",
+                  tag("a", counted(failed, "simulation error"), href="#failed") if failed
+                  else "no simulation errors", ".")]
     parts += [warning(line) for line in str(facts.get("warnings", "")).split("\n") if line]
     if failed and "warnings" not in facts:
-        parts.append(warning(f"{failed:,} of {made} failed. The estimates leave them out."))
+        parts.append(warning(f"{failed:,} of {made} ended in a simulation error. The estimates "
+                             "leave them out."))
     if "retried" in facts:
-        parts.append(note("Runs that had failed were simulated again, with --retry-failed."))
+        parts.append(note("Runs with simulation errors were run again, with --retry-failed."))
     if "shard_count" in facts:
         parts.append(warning(f"This is shard {facts['shard_index']}/{facts['shard_count']}, a part "
                              "of the campaign. Join the shards with ", tag("code", "shoal merge"),
@@ -63,7 +65,7 @@ def overview(result: xr.Dataset) -> list[Markup]:
         reached = int((result["precision_reached"].values == 1).sum())
         parts.append((note if reached == points else warning)(
             f"The precision asked of {facts['precision_output']}, ±{facts['precision']:g}, was "
-            f"reached at {reached:,} of {counted(points, 'point')}, with at most "
+            f"reached at {reached:,} of {counted(points, 'design point')}, with at most "
             f"{counted(facts['runs'], 'run')} each."))
     return parts
 
@@ -85,26 +87,47 @@ def reproduction(dataset: xr.Dataset) -> list[Markup]:
 
 
 def values_table(replay: xr.Dataset, heading: str, names: list[str]) -> list[Markup]:
-    rows = [[name, value_text(replay, name), replay[name].attrs.get("long_name", "")]
+    rows = [[named(run_label(replay, name), name), value_text(replay, name),
+             replay[name].attrs.get("long_name", "")]
             for name in names if replay[name].ndim == 0]
     return [tag("h2", heading), table(["name", "value", "meaning"], rows, 3)] if rows else []
 
 
+def replay_title(replay: xr.Dataset) -> str:
+    """What happened in the run."""
+    first = [name for name in listed(replay, "headline_outputs") if replay[name].ndim == 0]
+    study = built_in_study(replay)
+    if value_text(replay, "status") != "ok":
+        what = "a simulation error"
+    elif study == "avoidance":
+        what = OUTCOMES[value_text(replay, "outcome")].format(value_text(replay, "obstacle"))
+    elif study == "transit":
+        what = ("the route is feasible" if value_text(replay, "feasible") == "yes"
+                else f"the route is infeasible ({spaced(value_text(replay, 'reason'))})")
+    else:
+        what = values_text(replay, first[:1])
+    return f"Run {replay.attrs.get('run')}: {what}".removesuffix(": ")
+
+
 def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
     facts = replay.attrs
-    where = f" at {facts['point']}" if "point" in facts else ""
-    status = value_text(replay, "status")
-    first = [name for name in listed(replay, "headline_outputs") if replay[name].ndim == 0]
-    values = ", ".join(f"{name} = {value_text(replay, name)}" for name in first)
-    parts = [tag("p", tag("strong", f"Run {facts.get('run')}"), where,
-                 f": {values}." if values and status == "ok" else ".", class_="question"),
+    campaign = f"“{facts['title']}”, " if facts["title"] in facts["experiment"] else ""
+    where = f", at {facts['point']}" if "point" in facts else ""
+    parts = [tag("p", f"A replay from {campaign}study {facts['study']}{where}.", class_="question"),
              note(REPRODUCED[facts["reproduced"]]) if facts.get("reproduced") in REPRODUCED
              else warning("This replay does not reproduce the stored outputs.")]
-    if status != "ok":
-        parts.append(warning(f"The run failed, with status {status}."))
+    if (status := value_text(replay, "status")) != "ok":
+        parts.append(warning(f"The run has no outputs: its status is {status}."))
     return [*parts, *(gallery.section() or [note("The run recorded no signals to draw.")]),
             *values_table(replay, "Outputs", listed(replay, "outputs")),
             *values_table(replay, "Sampled parameters", listed(replay, "sampled_parameters"))]
+
+
+def campaign_parts(result: xr.Dataset, gallery: Gallery, path: str) -> list[Markup]:
+    cards = (card for topic in TOPICS for card in topic.answers(result))
+    return [tag("p", question(result), class_="question"), *overview(result), tag("h2", "Answer"),
+            tag("div", *cards, class_="answers"), *failed_runs(result, path), *gallery.section(),
+            *tables(result), *worst_runs(result, path)]
 
 
 def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gallery]:
@@ -113,13 +136,11 @@ def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gall
     if title not in str(dataset.attrs["experiment"]):  # the study's line of help stands in
         title = title[:1].upper() + title[1:]
     if dataset.attrs.get("content") == "replay":
-        gallery = Gallery(replay_figures(dataset), form)
+        title, gallery = replay_title(dataset), Gallery(replay_figures(dataset), form)
         parts = replay_parts(dataset, gallery)
     else:
-        gallery = Gallery(campaign_figures(dataset), form)
-        parts = [tag("p", question(dataset), class_="question"), *overview(dataset),
-                 *answers(dataset), *failed_runs(dataset, path), *gallery.section(),
-                 *tables(dataset), *worst_runs(dataset, path)]
+        gallery = Gallery((each for topic in TOPICS for each in topic.figures(dataset)), form)
+        parts = campaign_parts(dataset, gallery, path)
     return page(title, [tag("h1", title), *parts, *reproduction(dataset)]), gallery
 
 

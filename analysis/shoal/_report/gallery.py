@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..plot import _canvas as canvas
-from .markup import Markup, note, tag
+from .markup import Markup, capital, note, tag
 
 PAGE_DPI, FILE_DPI = 130, 180
 IMAGE_BYTE_LIMIT = 3_000_000    # of a page, which so stays under 5 MB with its tables
@@ -103,7 +103,7 @@ class Gallery:
         panels = [tag("img", src=f"data:image/svg+xml;base64,{image}",
                       alt=f"{exhibit.heading}: {panel.title}".removesuffix(": "))
                   for image, panel in zip(images, exhibit.panels)]
-        caption = tag("figcaption", tag("h3", exhibit.heading), tag("p", exhibit.caption))
+        caption = tag("figcaption", tag("h3", capital(exhibit.heading)), tag("p", exhibit.caption))
         self.figures.append(tag("figure", caption, tag("div", *panels, class_="panels"),
                                 id=exhibit.name, class_="several" if len(panels) > 1 else ""))
 

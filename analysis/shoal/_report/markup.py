@@ -6,6 +6,7 @@ from importlib import resources
 
 OPENING = '<!DOCTYPE html>\n<html lang="en" class="shoal-report">\n'
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+NARROW_COLUMNS = 3
 
 
 class Markup(str):
@@ -23,6 +24,17 @@ def tag(name: str, *content: str, **attributes: str) -> Markup:
     return Markup(f"<{name}{pairs}>" + ("" if name == "img" else f"{join(content)}</{name}>"))
 
 
+def capital(text: str) -> str:
+    """Text that opens a heading or a sentence. A symbol or an identifier keeps its case."""
+    first = text.partition(" ")[0].rstrip(",;:")
+    is_prose = len(first) > 1 and first.replace("'", "").replace("-", "").isalpha()
+    return text[0].upper() + text[1:] if is_prose else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def note(*content: str) -> Markup:
     return tag("p", *content, class_="note")
 
@@ -31,15 +43,18 @@ def warning(*content: str) -> Markup:
     return tag("p", *content, class_="warning")
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Markup:
-    """A table whose first columns hold text, and the others numbers."""
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int,
+          style: str = "") -> Markup:
+    """A table whose first columns hold text, and the others numbers. On a narrow screen the rows of
+    a wide one wrap, unless it has a `style`."""
     def line(cells: Sequence[str], kind: str) -> Markup:
         return tag("tr", *(tag(kind, cell, class_="text" if column < text_columns else "")
                            for column, cell in enumerate(cells)))
 
     body = tag("tbody", *(line(row, "td") for row in rows))
-    return tag("div", tag("table", tag("thead", line(headers, "th")), body), class_="scroll",
-               tabindex="0")
+    style = style or ("wraps" if len(headers) > NARROW_COLUMNS else "")
+    return tag("div", tag("table", tag("thead", line(headers, "th")), body, class_=style),
+               class_="scroll", tabindex="0")
 
 
 def page(title: str, parts: Iterable[str]) -> str:

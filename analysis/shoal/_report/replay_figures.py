@@ -8,10 +8,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .. import plot
-from .._shape import listed, categories_of
+from .._shape import built_in_study, categories_of, labels_of, listed
 from ..plot._canvas import use_log
 from .campaign_figures import sentence
 from .gallery import Exhibit, Panel
+from .worst import value_text
 
 
 def single(name: str, heading: str, caption: str, draw: Callable[..., Axes]) -> Exhibit:
@@ -31,8 +32,10 @@ def over_time(replay: xr.Dataset, *groups: str) -> Iterator[Exhibit]:
                  if name in listed(replay, "signals") and "time" in replay[name].dims
                  and replay[name].notnull().values.any()]
         if names:
-            caption = "; ".join(replay[name].attrs.get("long_name", name) for name in names)
-            yield single(f"signal-{names[0]}", ", ".join(names), sentence(caption),
+            helps = [replay[name].attrs.get("long_name", name) for name in names]
+            caption = "" if helps == names else "; ".join(helps)
+            yield single(f"signal-{names[0]}", labels_of(replay, names),
+                         caption and sentence(caption),
                          partial(plot.signals, replay, *names))
 
 
@@ -46,7 +49,8 @@ def approach(replay: xr.Dataset, ax: Axes) -> Axes:
 def tail_error(replay: xr.Dataset, ax: Axes) -> Axes:
     variance = sum(replay[f"hydrophone_sigma_{axis}"].values[:, -1] ** 2
                    for axis in ("north", "east", "depth"))
-    both = replay[["tail_error"]].assign(tail_sigma=("time", np.sqrt(variance), {"units": "m"}))
+    both = replay[["tail_error"]].assign(tail_sigma=(
+        "time", np.sqrt(variance), {"units": "m", "label": "estimated by the filter"}))
     plot.signals(both.assign_attrs(signals="tail_error tail_sigma"), *map(str, both), ax=ax)
     if (both["tail_error"].values > 0).any():
         use_log(ax.yaxis)
@@ -56,12 +60,12 @@ def tail_error(replay: xr.Dataset, ax: Axes) -> Axes:
 def avoidance(replay: xr.Dataset) -> Iterator[Exhibit]:
     yield single("encounter", "The vehicle and the obstacle", "Seen from above, to scale. A dot "
                  "marks the nose.", partial(plot.encounter, replay))
-    if "filtered_voltage" in replay:
+    if value_text(replay, "strategy") == "paper":
         yield single("approach", "The sensors on the approach",
-                     "The filtered readings until the first trigger. The manoeuvre's own flow is "
-                     "far stronger.", partial(approach, replay))
-    yield from over_time(replay, "voltage", "flow", "clearance estimated_gap",
-                         "bearing estimated_bearing", "surge sway", "phase")
+                     "The high-pass filtered readings, up to the first trigger if there is one. "
+                     "A manoeuvre's own flow is far stronger.", partial(approach, replay))
+    yield from over_time(replay, "clearance estimated_gap", "bearing estimated_bearing", "voltage",
+                         "surge sway", "phase")
 
 
 def streamer(replay: xr.Dataset) -> Iterator[Exhibit]:
@@ -99,6 +103,6 @@ STUDIES = {own.__name__: own for own in (avoidance, streamer, connectivity, tran
 
 def replay_figures(replay: xr.Dataset) -> Iterator[Exhibit]:
     signals = listed(replay, "signals")
-    if signals and replay.attrs["study"] in STUDIES and "plugin" not in replay.attrs:
+    if signals and built_in_study(replay) in STUDIES:
         return STUDIES[replay.attrs["study"]](replay)
     return over_time(replay, *signals)

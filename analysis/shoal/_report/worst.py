@@ -1,7 +1,8 @@
-"""Finds the failed runs and the worst ones, and the command that replays each."""
+"""Finds the simulation errors and the worst runs, and the command that replays each."""
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -10,10 +11,12 @@ import numpy as np
 import xarray as xr
 
 from .._runs import has_runs, is_failure, slabs
-from .._shape import (Array, Point, all_outputs, headlines, listed, numbers_of, point_at,
-                      point_dimensions, point_text, unit_of, varying, categories_of)
-from .markup import Markup, join, note, table, tag, warning
+from .._shape import (Array, Point, all_outputs, amount, categories_of, headlines, label_of, listed,
+                      numbers_of, percent_unit, point_at, point_dimensions, point_text, spaced,
+                      unit_of, varying)
 from .estimates import rounded
+from .markup import Markup, counted, join, note, table, tag, warning
+from .studies import own_study
 
 LISTED_RUNS = 5
 OUTCOME_SEVERITY = {"collided": 3, "timeout": 2, "false_alarm": 1}
@@ -42,46 +45,55 @@ def transit_keys(slab: xr.Dataset) -> list[Array]:
     return [-feasible, lateness, np.nan_to_num(flat(slab, "energy"))]
 
 
-def extreme(name: str, sign: int, *others: str) -> Ranking:
-    return Ranking(f"The {'highest' if sign > 0 else 'lowest'} {name}.", [name, *others],
-                   lambda slab: [sign * flat(slab, name)])
+def extreme(label: str, sign: int, *names: str) -> Ranking:
+    """By the first of the outputs, and among ties by the others."""
+    return Ranking(f"The {'highest' if sign > 0 else 'lowest'} {label}.", list(names),
+                   lambda slab: [sign * flat(slab, name) for name in names])
 
 
 RANKINGS = {
-    "avoidance": Ranking("Collisions first, the latest detected leading; then timeouts, false "
+    "avoidance": Ranking("Collisions, by shortest detection distance; then timeouts, false "
                          "alarms and the closest passes.",
                          ["outcome", "min_clearance", "detection_gap"], avoidance_keys),
-    "streamer": extreme("tail_rmse", 1, "nees"),
-    "connectivity": extreme("fleet_propagation_gain", -1, "fleet_propagation"),
-    "transit": Ranking("Infeasible runs first, the latest leading; then those that need the most "
+    "streamer": extreme("tail RMS error", 1, "tail_rmse", "nees"),
+    "connectivity": extreme("gain", -1, "fleet_propagation_gain", "fleet_propagation"),
+    "transit": Ranking("Infeasible runs, by how late they are; then those that need the most "
                        "energy.", ["reason", "time_margin", "energy"], transit_keys),
 }
 
 
-def is_ranked(result: xr.Dataset) -> bool:
-    """A plugin may bear a built-in study's name."""
-    return result.attrs["study"] in RANKINGS and "plugin" not in result.attrs
-
-
 def rankings(result: xr.Dataset) -> list[Ranking]:
-    if is_ranked(result):
+    if own_study(result):
         return [RANKINGS[result.attrs["study"]]]
     plain = [output for output in headlines(result) + all_outputs(result)
-             if not output.series and not output.is_word]
+             if not output.series and not output.is_categorical]
     plain.sort(key=lambda output: output.is_share)
-    return [extreme(output.name, sign) for output in plain[:1] for sign in (1, -1)]
+    return [extreme(output.label, sign, output.name) for output in plain[:1] for sign in (1, -1)]
 
 
 def top_runs(result: xr.Dataset, keys: Callable[[xr.Dataset], list[Array]]) -> list[int]:
-    """The places in flat `status` of the runs with the highest keys; ties go to the earliest."""
+    """The places in flat `status` of the runs with the highest keys, from as many points as can be.
+
+    Ties go to the earliest.
+    """
+    runs = result.sizes["run"]
     leaders: list[tuple[float, ...]] = []
     for first, slab in slabs(result):
         columns = keys(slab)
         known = np.flatnonzero(~np.isnan(columns[0]))
-        order = np.lexsort([-column[known] for column in reversed(columns)])
-        leaders += [(*(-column[at] for column in columns), first + at)
-                    for at in known[order[:LISTED_RUNS]]]
-    return [int(leader[-1]) for leader in sorted(leaders)[:LISTED_RUNS]]
+        order = known[np.lexsort([-column[known] for column in reversed(columns)])]
+        points = (first + order) // runs
+        for point in points[np.sort(np.unique(points, return_index=True)[1])[:LISTED_RUNS]]:
+            leaders += [(*(-column[at] for column in columns), first + at)
+                        for at in order[points == point][:LISTED_RUNS]]
+    ranked = [int(leader[-1]) for leader in sorted(leaders)]
+    turns: Counter[int] = Counter()
+    turn = {}
+    for position in ranked:
+        turn[position] = turns[position // runs]
+        turns[position // runs] += 1
+    chosen = sorted(ranked, key=turn.__getitem__)[:LISTED_RUNS]
+    return [position for position in ranked if position in chosen]
 
 
 def value_text(run: xr.Dataset, name: str) -> str:
@@ -93,7 +105,19 @@ def value_text(run: xr.Dataset, name: str) -> str:
     if np.isnan(number):
         return "missing"
     words = ["no", "yes"] if name in listed(run, "yes_no_outputs") else categories_of(variable)
-    return words[int(number)] if words else f"{rounded(number)} {unit_of(variable)}".rstrip()
+    if words:
+        return words[int(number)]
+    percent = percent_unit(run, name)
+    return amount(rounded(100 * number if percent else number), percent or unit_of(variable))
+
+
+def run_label(run: xr.Dataset, name: str) -> str:
+    """A yes/no output's label names its share of many runs, which does not suit one."""
+    return spaced(name) if name in listed(run, "yes_no_outputs") else label_of(run[name])
+
+
+def values_text(run: xr.Dataset, names: list[str]) -> str:
+    return ", ".join(f"{run_label(run, name)} = {value_text(run, name)}" for name in names)
 
 
 def replay_command(result: xr.Dataset, path: str, point: Point, run: int) -> str:
@@ -118,10 +142,10 @@ def run_entries(result: xr.Dataset, path: str, positions: list[int], shown: list
         point = point_at(result, [*point_dimensions(result), "run"], position)
         here = result[["status", *shown, *listed(result, "sampled_parameters")]].isel(point)
         where = point_text(result, {name: point[name] for name in varying(result)})
-        values, drawn = (", ".join(f"{name} = {value_text(here, name)}" for name in names)
+        values, drawn = (values_text(here, names)
                          for names in (shown, listed(result, "sampled_parameters")))
-        entries += [tag("p", tag("strong", f"Run {point['run']}"), f" at {where}" if where else "",
-                        f": {values}. ", tag("span", drawn and f"Drew {drawn}.", class_="note")),
+        entries += [tag("p", tag("strong", f"Run {point['run']}"), where and f" ({where})",
+                        f": {values}. ", tag("span", drawn and f"Inputs: {drawn}.", class_="note")),
                     tag("pre", replay_command(result, path, point, point["run"]), class_="replay")]
     return join(entries)
 
@@ -139,10 +163,12 @@ def worst_runs(result: xr.Dataset, path: str) -> list[Markup]:
         positions = [at for at in top_runs(result, ranking.keys) if at not in seen]
         seen.update(positions)
         if positions:
-            parts += [tag("h3", ranking.description.rstrip(".")),
+            parts += [tag("p", ranking.description),
                       run_entries(result, path, positions, ranking.shown)]
-    heading = "Worst runs" if is_ranked(result) else "Extreme runs"
-    how = note("Each command writes that run's time series, which ", tag("code", "shoal report"),
+    heading = "Worst runs" if own_study(result) else "Extreme runs"
+    how = note("They are taken from as many design points as possible. "
+               if varying(result) else "",
+               "Each command writes that run's time series, which ", tag("code", "shoal report"),
                " then draws.", " It loads the plugin, so run it only if you trust that file."
                if "plugin" in result.attrs else "")
     return [tag("h2", heading), how, *parts] if parts else []
@@ -163,17 +189,18 @@ def failed_runs(result: xr.Dataset, path: str) -> list[Markup]:
     points = np.argsort(-failed, kind="stable")[:min(20, np.count_nonzero(failed))]
     rows = [[point_text(result, point_at(result, varying(result), at)) or "all",
              *(f"{counts[at, code]:,}" for code in [kinds.index("ok"), *causes])] for at in points]
-    parts = [tag("h2", "Failed runs", id="failed"),
-             warning(f"{failed.sum():,} failed, at {np.count_nonzero(failed):,} of {len(failed):,} "
-                     "points. They have no outputs, so the estimates describe the other runs only, "
-                     "and are biased if failure goes with the outcome."),
-             table(["point", "ok", *(kinds[code] for code in causes)], rows, 1)]
+    parts = [tag("h2", "Simulation errors", id="failed"),
+             warning(f"{counted(failed.sum(), 'run')} ended in a simulation error, at "
+                     f"{np.count_nonzero(failed):,} of {counted(len(failed), 'design point')}. "
+                     "Such runs have no outputs, so the estimates describe the other runs only, "
+                     "and are biased if errors go with the outcome."),
+             table(["design point", "ok", *(kinds[code] for code in causes)], rows, 1)]
     if len(points) < np.count_nonzero(failed):
-        parts.append(note(f"These are the {len(points)} points with the most failures."))
+        parts.append(note(f"These are the {len(points)} design points with the most errors."))
     if "failures" in result.attrs:
         reports = re.split(r"\n(?! )", result.attrs["failures"].strip())
         parts += [tag("h3", "What went wrong"), *(tag("pre", report) for report in reports)]
     if has_runs(result):
-        parts += [tag("h3", "The first to fail"),
+        parts += [tag("h3", "Runs to replay"),
                   run_entries(result, path, top_runs(result, failure_keys), ["status"])]
     return parts

@@ -12,13 +12,16 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._shape import Array, Output, Point, is_numeric, level_text, point_text, unit_of, with_unit
+from .._shape import (Array, Output, Point, is_numeric, label_of, labels_of, level_text, point_text,
+                      unit_of, with_unit)
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 # Olive stands in for their yellow, which is too faint for a line.
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, OLIVE = COLOURS = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999933")
 GREY = "#6b6b6b"
+# For the categories of an outcome, of which a green one would be taken for success.
+CATEGORY_COLOURS = (BLUE, RED, ORANGE, PINK, BLACK, OLIVE, SKY, GREY)
 MARKERS = "os^Dv<>P"
 LINE_LIMIT = len(COLOURS)
 WIDTH, HEIGHT = 5.2, 3.3        # inches, before rows and legends add to it
@@ -60,21 +63,21 @@ def literal(text: str, width: int = 48) -> str:
 
 
 def axis_label(variable: xr.DataArray) -> str:
-    is_ratio = variable.attrs.get("units") == "1" and variable.encoding.get("dtype") == float
-    return literal(with_unit(variable.name, "–" if is_ratio else unit_of(variable)))
+    return literal(with_unit(label_of(variable), unit_of(variable)))
 
 
-def label_output(axis: Any, output: Output, form: str = "{}", paired: bool = False) -> None:
-    """Name an axis after an output. Shares are drawn as fractions and labelled in per cent."""
-    unit = output.unit or "–"
-    if output.is_share:
-        unit = "percentage points" if paired else "% of runs"
+def label_axis(axis: Any, label: str, unit: str, in_percent: bool) -> None:
+    """Fractions are drawn as they are, and labelled in per cent."""
+    if in_percent:
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick_text(100 * value)))
-    axis.set_label_text(literal(with_unit(form.format(output.name), unit), 38))
+    text, width = with_unit(label, unit), 32 if axis.axis_name == "y" else 42
+    unbroken = text.replace("percentage points", "percentage~points")
+    axis.set_label_text(literal(unbroken, width).replace("percentage~", "percentage "))
 
 
-def mean_form(output: Output) -> str:
-    return "{}" if output.is_share else "mean {}"
+def label_output(axis: Any, output: Output, label: str = "", paired: bool = False) -> None:
+    unit = "% of runs" if output.is_share and not paired else output.shown_unit(paired)
+    label_axis(axis, label or output.label, unit, bool(output.percent))
 
 
 def tick_text(value: float) -> str:
@@ -123,7 +126,7 @@ def suits_log(values: Array, ratio: float = 15) -> bool:
 
 def shades(count: int) -> list[Any]:
     """Colours for levels that have an order."""
-    return list(matplotlib.colormaps["viridis"](np.linspace(0, 0.85, count)))
+    return list(matplotlib.colormaps["plasma"](np.linspace(0, 0.8, count)))
 
 
 def styles(result: xr.Dataset, points: Sequence[Point]) -> list[dict[str, Any]]:
@@ -145,8 +148,8 @@ def entry(text: str) -> str:
     return (" " if text.startswith("_") else "") + literal(text)
 
 
-def legend(ax: Axes, names: Sequence[str] = ()) -> None:
-    """Put the legend above the axes, where it hides nothing. `names` are its title."""
+def legend(ax: Axes, title: str = "") -> None:
+    """Put the legend above the axes, where it hides nothing."""
     handles, labels = ax.get_legend_handles_labels()
     if not handles:
         return
@@ -155,7 +158,7 @@ def legend(ax: Axes, names: Sequence[str] = ()) -> None:
         column.max() for column in np.array_split(widths, count))), default=1)
     rows = math.ceil(len(labels) / columns)
     columns = math.ceil(len(labels) / rows)
-    title = literal(", ".join(names), LEGEND_CHARACTERS) if list(names) != ["case"] else ""
+    title = literal(title, LEGEND_CHARACTERS) if title != "case" else ""
     ax.legend(handles, labels, title=title or None, loc="lower right", bbox_to_anchor=(1, 1.02),
               ncols=columns, frameon=False, fontsize=9, title_fontsize=9,
               borderaxespad=0, borderpad=0, columnspacing=1.2, handlelength=1.6,
@@ -181,7 +184,7 @@ def label_rows(ax: Axes, labels: Sequence[str], title: str, marks: int = 1) -> N
 def label_point_rows(ax: Axes, result: xr.Dataset, points: Sequence[Point],
                      marks: int = 1) -> None:
     labels = [point_text(result, point, named=False) for point in points]
-    label_rows(ax, labels, ", ".join(points[0]), marks)
+    label_rows(ax, labels, labels_of(result, points[0]), marks)
 
 
 def recolour(mesh: Any, low: float, high: float) -> None:

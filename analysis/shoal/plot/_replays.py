@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .._files import InputError
-from .._shape import Array, listed, numbers_of, spread, unit_of, with_unit, categories_of
+from .._shape import (Array, categories_of, label_of, listed, numbers_of, percent_unit, spread,
+                      unit_of)
 from . import _canvas as canvas
 from ._studies import require_study
 
@@ -55,7 +56,7 @@ def draw_signal(ax: Axes, variable: xr.DataArray, colour: str, dashes: str) -> N
         values = table[:, column]
         sparse = np.isfinite(values).mean() < 0.5
         place = np.unravel_index(column, variable.shape[1:]) if own else ()
-        label = ", ".join(str(index + 1) for index in place) if own else str(variable.name)
+        label = ", ".join(str(index + 1) for index in place) if own else label_of(variable)
         ax.plot(times, values, color=shade, linewidth=0.9 if own else 1.4,
                 markersize=4 if own else 8,
                 linestyle="none" if sparse else dashes, rasterized=table.size > DENSE_POINTS,
@@ -66,7 +67,7 @@ def draw_signal(ax: Axes, variable: xr.DataArray, colour: str, dashes: str) -> N
                                   colors.ListedColormap(canvas.shades(count)))
         ax.figure.colorbar(scale, ax=ax, label=" × ".join(own))
     elif own:
-        canvas.legend(ax, own)
+        canvas.legend(ax, ", ".join(own))
 
 
 def signals(replay: xr.Dataset, *names: str, ax: Axes | None = None) -> Axes:
@@ -84,8 +85,12 @@ def signals(replay: xr.Dataset, *names: str, ax: Axes | None = None) -> Axes:
     words = categories_of(variables[0])
     if words:
         canvas.label_levels(ax.yaxis, words, 16)
-    unit = unit_of(variables[0]) or ("" if words else "–")
-    ax.set(xlabel="time (s)", ylabel=canvas.literal(with_unit(", ".join(names), unit), 38))
+    percent = percent_unit(replay, names[0]) if all(
+        percent_unit(replay, name) for name in names) else ""
+    label = ", ".join(label_of(each) for each in variables
+                      if each is variables[0] or not label_of(each).startswith("estimated "))
+    canvas.label_axis(ax.yaxis, label, percent or unit_of(variables[0]), bool(percent))
+    ax.set_xlabel("time (s)")
     ax.yaxis.set_inverted(names[0].endswith("depth"))
     if len(names) > 1:
         canvas.legend(ax)
@@ -102,7 +107,7 @@ def encounter(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     hull = replay["hull_x"].values + 1j * replay["hull_y"].values
     ax.plot(replay["obstacle_x"], replay["obstacle_y"], color=canvas.BLACK, linewidth=2.5,
             label="obstacle")
-    ax.plot(x, y, color=canvas.BLUE, label="track of the centre")
+    ax.plot(x, y, color=canvas.BLUE, label="track")
     plot = ax.plot
 
     def outline(index: int, **style: object) -> None:
@@ -111,11 +116,11 @@ def encounter(replay: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
     for index in spread(len(x), HULL_OUTLINES)[:-1]:
         outline(index, color=canvas.GREY, linewidth=0.7, alpha=0.6,
-                label="" if index else "hull, at even times")
+                label="" if index else "hull, at equal intervals")
     cruising = numbers_of(replay["phase"]) == categories_of(replay["phase"]).index("cruise")
     for number, index in enumerate(np.flatnonzero(cruising[:-1] & ~cruising[1:]) + 1):
         outline(index, color=canvas.RED, linestyle="--", label="" if number else "at a trigger")
-    outline(-1, color=canvas.GREEN, label="at the end")
+    outline(-1, color=canvas.BLACK, label="at the end")
     ax.plot(x[0], y[0], "o", color=canvas.BLUE, markersize=5, label="start")
     return finish_plan(ax, "x, along the starting heading (m)", "y, to port (m)")
 

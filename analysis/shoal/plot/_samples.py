@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 
 from .._files import InputError
 from .._runs import good_runs, has_runs, require_runs
-from .._shape import Array, Output, Point, categories_of, listed, typical_points, unit_of, varying
+from .._shape import (Array, Output, Point, categories_of, labels_of, listed, typical_points,
+                      unit_of, varying)
 from . import _canvas as canvas
 from ._statistics import numeric_output, scale_means
 
@@ -54,7 +55,7 @@ def draw_histograms(ax: Axes, result: xr.Dataset, output: Output, points: Sequen
     if log:
         canvas.use_log(ax.xaxis)
     ax.set_ylabel("share of runs in the bin (%)")
-    canvas.legend(ax, list(points[0]))
+    canvas.legend(ax, labels_of(result, points[0]))
 
 
 def draw_boxes(ax: Axes, result: xr.Dataset, output: Output, points: Sequence[Point]) -> None:
@@ -65,13 +66,13 @@ def draw_boxes(ax: Axes, result: xr.Dataset, output: Output, points: Sequence[Po
     for low, high, width, colour in [(0.01, 0.99, 0.8, canvas.GREY), (0.05, 0.95, 4, canvas.SKY),
                                      (0.25, 0.75, 9, canvas.BLUE)]:
         canvas.spans(ax.hlines, rows, level[low], level[high], linewidth=width, color=colour,
-                     label=f"{100 * low:g}–{100 * high:g}%")
+                     label=f"{100 * low:g}–{100 * high:g}")
     ax.plot(level[0.5], rows, "o", color="white", markeredgecolor=canvas.BLACK, markersize=5,
             label="median")
     canvas.label_point_rows(ax, result, points)
     if canvas.suits_log(table.ravel(), 30):
         canvas.use_log(ax.xaxis)
-    canvas.legend(ax)
+    canvas.legend(ax, "percentiles of the runs")
 
 
 def distribution(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> Axes:
@@ -160,7 +161,7 @@ def against_parameter(result: xr.Dataset, output: str, parameter: str, *,
         canvas.use_log(ax.yaxis)
     label_parameter(ax.xaxis, result[parameter])
     canvas.label_output(ax.yaxis, field)
-    canvas.legend(ax, varying(result))
+    canvas.legend(ax, labels_of(result, varying(result)))
     return ax if points else canvas.say_empty(ax)
 
 
@@ -186,6 +187,6 @@ def convergence(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> A
     if points:
         canvas.use_log(ax.xaxis)
     ax.set_xlabel("runs with a value")
-    canvas.label_output(ax.yaxis, field, canvas.mean_form(field))
-    canvas.legend(ax, varying(result))
+    canvas.label_output(ax.yaxis, field, field.mean_label)
+    canvas.legend(ax, labels_of(result, varying(result)))
     return ax if points else canvas.say_empty(ax)

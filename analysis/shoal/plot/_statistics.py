@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .._files import InputError
-from .._shape import (Array, Output, Point, count_points, is_numeric, output_named, points_along,
-                      typical_points, varying)
+from .._shape import (Array, Output, Point, count_points, is_numeric, label_of, labels_of,
+                      output_named, points_along, spaced, typical_points, varying)
 from . import _canvas as canvas
 
 CURVE_LEVELS = 3    # fewer levels than this make rows, not a curve
@@ -63,7 +63,7 @@ def draw_curves(ax: Axes, result: xr.Dataset, estimate: Sequence[xr.DataArray], 
         ax.locator_params(axis="x", integer=True)
     if x in varying(result) and canvas.suits_log(result[x].values):
         canvas.use_log(ax.xaxis)
-    canvas.legend(ax, list(lines[0]) if lines else [])
+    canvas.legend(ax, labels_of(result, lines[0] if lines else []))
 
 
 def without_baseline(result: xr.Dataset, points: list[Point], paired: bool) -> list[Point]:
@@ -88,7 +88,7 @@ def draw_dots(ax: Axes, result: xr.Dataset, estimate: Sequence[xr.DataArray],
     for row in range(1, len(rows) if len(rows) <= canvas.ROW_LIMIT else 0, 2):
         ax.axhspan(row - 0.5, row + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
     canvas.label_point_rows(ax, result, rows, len(lines))
-    canvas.legend(ax, [coloured] if coloured else [])
+    canvas.legend(ax, label_of(result[coloured]) if coloured else "")
 
 
 def pick(variable: xr.DataArray, dimensions: Sequence[str], rows: Sequence[Point]) -> Array:
@@ -96,10 +96,10 @@ def pick(variable: xr.DataArray, dimensions: Sequence[str], rows: Sequence[Point
     return np.array([values[tuple(row[name] for name in dimensions)] for row in rows])
 
 
-def draw_estimates(ax: Axes, result: xr.Dataset, output: Output, x: str | None,
-                   paired: bool) -> Any:
+def draw_estimates(ax: Axes, result: xr.Dataset, estimate: Sequence[xr.DataArray], x: str | None,
+                   paired: bool = False) -> Any:
     """Curves over a sweep, or else a row for each point. Returns the axis of the values."""
-    estimate = [each.compute() for each in output.estimate(result, paired)]
+    estimate = [each.compute() for each in estimate]
     x = x or curve_dimension(result)
     if x is None:
         draw_dots(ax, result, estimate, paired)
@@ -121,7 +121,7 @@ def scale_means(axis: Any, result: xr.Dataset, output: Output) -> None:
     values = output.estimate(result)[0].values.ravel()
     if not output.is_share and canvas.suits_log(values, 30):
         canvas.use_log(axis, floor=np.nanmin(values) / 3)  # an interval may reach below 0
-    canvas.label_output(axis, output, canvas.mean_form(output))
+    canvas.label_output(axis, output, output.mean_label)
 
 
 def means(result: xr.Dataset, output: str, *, x: str | None = None,
@@ -132,7 +132,7 @@ def means(result: xr.Dataset, output: str, *, x: str | None = None,
     """
     field = numeric_output(result, output)
     ax = canvas.axes_or_new(ax)
-    axis = draw_estimates(ax, result, field, x, paired=False)
+    axis = draw_estimates(ax, result, field.estimate(result), x)
     scale_means(axis, result, field)
     return ax
 
@@ -144,15 +144,16 @@ def differences(result: xr.Dataset, output: str, *, x: str | None = None,
         raise InputError("the result has no differences; set baseline = CASE in the experiment")
     field = output_named(result, output)
     ax = canvas.axes_or_new(ax)
-    if field.series and not field.is_word:
+    if field.series and not field.is_categorical:
         points = without_baseline(result, typical_points(result, field, canvas.LINE_LIMIT), True)
         draw_curves(ax, result, field.estimate(result, paired=True), field.series, points)
         axis = ax.yaxis
     else:
-        axis = draw_estimates(ax, result, numeric_output(result, output), x, paired=True)
+        estimate = numeric_output(result, output).estimate(result, paired=True)
+        axis = draw_estimates(ax, result, estimate, x, paired=True)
     (ax.axvline if axis is ax.xaxis else ax.axhline)(0, color=canvas.GREY, linewidth=1)
-    baseline = str(result.attrs["baseline"]).replace("{", "{{").replace("}", "}}")
-    canvas.label_output(axis, field, "{} minus that of " + baseline, paired=True)
+    label = f"{field.label}, difference from {result.attrs['baseline']}"
+    canvas.label_output(axis, field, label, paired=True)
     return ax
 
 
@@ -177,28 +178,34 @@ def require_one_point(result: xr.Dataset, besides: Sequence[str] = ()) -> None:
         raise InputError(f"select one level of {' and '.join(others)} with .sel()")
 
 
+def factor_label(result: xr.Dataset, factor: str) -> str:
+    """Correlated inputs are one factor. A summary holds no variable of a sampled input."""
+    return " + ".join(label_of(result[name]) if name in result else spaced(name)
+                      for name in str(factor).split("+"))
+
+
 def sobol(result: xr.Dataset, output: str, *, ax: Axes | None = None) -> Axes:
     """First-order and total Sobol indices at one point, with their intervals, largest first."""
-    numeric_output(result, output)
+    field = numeric_output(result, output)
     if f"{output}_sobol_total" not in result:
         raise InputError(f"{output} has no Sobol indices; set sensitivity = on in the experiment")
     require_one_point(result)
     ax = canvas.axes_or_new(ax)
     order = np.argsort(-result[f"{output}_sobol_total"].values.ravel())
-    labels = [str(name) for name in result["factor"].values[order]]
+    labels = [factor_label(result, name) for name in result["factor"].values[order]]
     rows = np.arange(len(order))
     bars = [("first", "first order", canvas.SKY, rows - 0.19, order),
             ("total", "total", canvas.BLUE, rows + 0.19, order)]
     if f"{output}_sobol_noise" in result:
         bars.append(("noise", "", canvas.BLUE, np.array([len(rows)]), np.array([0])))
-        labels.append("(the noise)")
+        labels.append("(noise)")
     for kind, label, colour, places, chosen in bars:
         value, low, high = (result[f"{output}_sobol_{kind}{ending}"].values.ravel()[chosen]
                             for ending in ("", "_ci_low", "_ci_high"))
         ax.barh(places, value, height=0.38, color=colour, label=label)
         canvas.spans(ax.hlines, places, low, high, color=canvas.BLACK, linewidth=1)
     ax.axvline(0, color=canvas.GREY, linewidth=1)
-    ax.set_xlabel(canvas.literal(f"share of the variance of {output} (–)", 42))
+    ax.set_xlabel(canvas.literal(f"Sobol index of {field.label}", 42))
     canvas.label_rows(ax, labels, "sampled parameter", 3)
     canvas.legend(ax)
     return ax

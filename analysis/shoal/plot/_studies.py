@@ -29,7 +29,8 @@ def sparker_map(result: xr.Dataset, output: str = "tail_rmse", *, sparker: int =
     field = numeric_output(result, output)
     ax = canvas.axes_or_new(ax)
     draw_map(ax, result, field, f"sparker{sparker}_y", f"sparker{sparker}_x", to_scale=True)
-    ax.set(xlabel=f"sparker{sparker}_y, to starboard (m)", ylabel=f"sparker{sparker}_x, ahead (m)")
+    ax.set(xlabel=f"sparker {sparker}, to starboard of the AUV (m)",
+           ylabel=f"sparker {sparker}, ahead of the AUV (m)")
     (left, right), (aft, fore) = ax.get_xlim(), ax.get_ylim()
     if 0.4 < (right - left) / (fore - aft) < 2.5:
         ax.set_aspect("equal")
@@ -64,7 +65,7 @@ def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     require_study(result, "streamer")
     field = numeric_output(result, "nees")
     ax = canvas.axes_or_new(ax)
-    ax.set_xlabel("NEES per degree of freedom (–)")
+    ax.set_xlabel("NEES per degree of freedom")
     points = typical_points(result, field, BOX_LIMIT)
     if not points:
         return canvas.say_empty(ax)
@@ -73,8 +74,8 @@ def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     freedom = np.array([degrees_of_freedom(here) for here in chosen])
     counts = np.array([here["nees_count"].item() for here in chosen])
     tail = (1 - result.attrs["confidence"]) / 2
-    for total, colour, label in [(freedom, "#dfeedd", "expected of one run"),
-                                 (freedom * counts, "#8fcdb4", "expected of the mean")]:
+    for total, colour, label in [(freedom, "#dfeedd", "chi-square band, one run"),
+                                 (freedom * counts, "#8fcdb4", "chi-square band, mean")]:
         low, high = (special.chdtri(total, beyond) / total for beyond in (1 - tail, tail))
         ax.barh(rows, high - low, left=low, height=1, color=colour, linewidth=0, label=label)
     spans = np.array([here["nees_quantile"].sel(quantile=[0.05, 0.95]).values.ravel()
@@ -83,7 +84,7 @@ def nees(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     mean, low, high = np.array([[each.item() for each in field.estimate(here)]
                                 for here in chosen]).T
     canvas.spans(ax.hlines, rows, low, high, color=canvas.BLACK, linewidth=2.5)
-    ax.plot(mean, rows, "o", color=canvas.BLACK, markersize=4.5, label="mean and its interval")
+    ax.plot(mean, rows, "o", color=canvas.BLACK, markersize=4.5, label="mean and its CI")
     ax.use_sticky_edges = False
     canvas.label_point_rows(ax, result, points)
     if max(spans.max(), mean.max()) > 5:
@@ -103,13 +104,15 @@ def error_bound(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     if not points:
         raise InputError("no run has a tail_bound; set bound = on in the experiment")
     ax = canvas.axes_or_new(ax)
-    for slot, name in enumerate(["tail_rmse", "tail_sigma", "tail_bound"]):
+    labels = {"tail_rmse": "actual", "tail_sigma": "predicted by the filter",
+              "tail_bound": "Cramér–Rao bound"}
+    for slot, (name, label) in enumerate(labels.items()):
         mean, std, count = (np.array([result[f"{name}_{ending}"].isel(point).item()
                                       for point in points]) for ending in ("mean", "std", "count"))
         root = np.sqrt(mean ** 2 + np.nan_to_num(std) ** 2 * (1 - 1 / count.clip(1)))
-        ax.barh(np.arange(len(points)) + 0.27 * (slot - 1), root, height=0.25, label=name,
+        ax.barh(np.arange(len(points)) + 0.27 * (slot - 1), root, height=0.25, label=label,
                 color=[canvas.BLUE, canvas.SKY, canvas.ORANGE][slot])
-    ax.set_xlabel("root mean square over the runs (m)")
+    ax.set_xlabel("tail error, RMS over the runs (m)")
     canvas.label_point_rows(ax, result, points, 4)
     canvas.legend(ax)
     return ax
@@ -132,5 +135,6 @@ def connectivity_course(result: xr.Dataset, measure: str = "connectivity", *,
                    color=style["color"] if len(set(bases)) > 1 else canvas.GREY)
     ax.plot([], [], ":", color=canvas.GREY, label="no gateway")
     draw_curves(ax, result, field.estimate(result), "epoch", points)
-    ax.set(xlabel="epoch (waypoint times from the start)", ylabel=f"mean {measure} (–)")
+    ax.set_xlabel("epoch (waypoint times from the start)")
+    canvas.label_output(ax.yaxis, field, f"mean {measure}")
     return ax if points else canvas.say_empty(ax)

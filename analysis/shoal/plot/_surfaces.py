@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from .._files import InputError
 from .._runs import good_runs
-from .._shape import (Array, Output, is_numeric, listed, output_named, points_along, varying,
-                      categories_of)
+from .._shape import (Array, Output, is_numeric, listed, output_named, points_along, spaced,
+                      varying, categories_of)
 from . import _canvas as canvas
 from ._samples import bin_edges, label_parameter, require_sampled
 from ._statistics import numeric_output, require_one_point
@@ -63,7 +63,7 @@ def write_cells(ax: Axes, values: Array, output: Output) -> None:
     for (row, column), value in np.ndenumerate(values):
         if np.isfinite(value):
             text = ">99.9" if 0.999 < value < 1 else f"{100 * value:.1f}"
-            ax.text(column, row, text if output.is_share else canvas.short(value), ha="center",
+            ax.text(column, row, text if output.percent else canvas.short(value), ha="center",
                     va="center", fontsize=8, gid=canvas.CELL_TEXT)
 
 
@@ -75,7 +75,7 @@ def draw_map(ax: Axes, result: xr.Dataset, output: Output, x: str, y: str, to_sc
     if not np.isfinite(values).any():
         canvas.say_empty(ax)
         return
-    log = not output.is_share and canvas.suits_log(values.ravel(), 30)
+    log = not output.percent and canvas.suits_log(values.ravel(), 30)
     mesh = ax.pcolormesh(x_edges, y_edges, values, cmap="viridis",
                          norm=colors.LogNorm() if log else None,
                          rasterized=True)
@@ -83,8 +83,8 @@ def draw_map(ax: Axes, result: xr.Dataset, output: Output, x: str, y: str, to_sc
         mesh.set_clim(0, 1)
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.ax.tick_params(labelsize=9)
-    canvas.label_output(bar.ax.yaxis, output, canvas.mean_form(output))
-    if output.is_share:
+    canvas.label_output(bar.ax.yaxis, output, output.mean_label)
+    if output.percent:
         bar.formatter = bar.ax.yaxis.get_major_formatter()  # or a new range of colours resets it
     if swept and not to_scale and max(values.shape) <= WRITTEN_CELL_LIMIT:
         write_cells(ax, values, output)
@@ -115,8 +115,8 @@ def stack(ax: Axes, kinds: Array, table: Array, edges: Array | None, gap: float)
     ends = np.cumsum(table, axis=1)
     for column in np.flatnonzero(table.any(axis=0)):
         size, start = table[:, column], ends[:, column] - table[:, column]
-        style = {"color": canvas.COLOURS[column % canvas.LINE_LIMIT], "linewidth": 0,
-                 "label": canvas.entry(str(kinds[column]))}
+        style = {"color": canvas.CATEGORY_COLOURS[column % canvas.LINE_LIMIT], "linewidth": 0,
+                 "label": canvas.entry(spaced(kinds[column]))}
         if edges is None:
             ax.barh(np.arange(len(table)), size, left=start, height=1 - gap, **style)
         elif len(table) <= canvas.ROW_LIMIT:
