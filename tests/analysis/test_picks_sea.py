@@ -21,14 +21,14 @@ def air_gun(seconds):
             + 0.45 * lobe(0.06, 0.07) - 0.6 * lobe(0.11, 0.06))
 
 
-def at_sea(direct=1.0, seabed=25):
-    """The seabed is 350 m down, and its layers ring to the end of the trace."""
+def at_sea(direct=1.0, depth=350):
+    """The seabed echoes 25 times as loud, and its layers ring to the end of the trace."""
     random = np.random.default_rng(4)
-    echo = np.hypot(OFFSETS, 700)[..., None] / 1500
+    echo = np.hypot(OFFSETS, 2 * depth)[..., None] / 1500
     layers = sum(random.normal(0, 0.2) * air_gun(TIMES - echo - delay)
                  for delay in np.arange(0.1, 1.5, 0.04))
     return (direct * air_gun(TIMES - OFFSETS[..., None] / 1500)
-            + seabed * (air_gun(TIMES - echo) + layers) + random.normal(0, 0.01, layers.shape))
+            + 25 * (air_gun(TIMES - echo) + layers) + random.normal(0, 0.01, layers.shape))
 
 
 def with_offsets(offsets):
@@ -62,17 +62,25 @@ def test_a_direct_wave_with_no_quiet_before_it_is_still_the_first(picks):
     np.testing.assert_allclose(picks(traces)[0].range, ranges.ravel(), atol=0.075)
 
 
+@pytest.mark.extra
+def test_the_offsets_find_a_direct_wave_that_the_echo_follows_closely(picks):
+    table, _ = picks(at_sea(depth=230), headers=with_offsets(OFFSETS))
+    np.testing.assert_allclose(table.range, OFFSETS.ravel(), atol=6)
+
+
 def test_echoes_alone_give_no_range(picks):
     table, said = picks(at_sea(direct=0), headers=with_offsets(OFFSETS))
     assert table.range.isna().all() and "no range was found" in said and "may be echoes" in said
 
 
+@pytest.mark.extra
 def test_a_direct_wave_that_fades_out_leaves_no_echo_unflagged(picks):
     table, _ = picks(at_sea(direct=(OFFSETS < 400)[..., None]), headers=with_offsets(OFFSETS))
     expected = np.where(OFFSETS < 400, OFFSETS, np.nan)
     np.testing.assert_allclose(table.range, expected.ravel(), atol=6)
 
 
+@pytest.mark.extra
 def test_the_offsets_show_that_a_symmetric_burst_is_causal(picks):
     traces = traces_of(OFFSETS, lambda cycles: ricker(cycles - 0.8) * (cycles > 0), 25, 4000,
                        samples=len(TIMES), echo=0)
@@ -80,6 +88,7 @@ def test_the_offsets_show_that_a_symmetric_burst_is_causal(picks):
     assert "onset" in picks(traces, headers=with_offsets(OFFSETS))[1]
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("offsets", [100 * TOWED, 1 + np.indices(TOWED.shape)[1], TOWED - 9])
 def test_offsets_of_another_meaning_cost_no_pick(offsets, picks):
     table, said = picks(traces_of(TOWED), headers=with_offsets(offsets))
@@ -87,6 +96,7 @@ def test_offsets_of_another_meaning_cost_no_pick(offsets, picks):
     assert "differ from the headers' offsets" in said
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("height, words", [(0.04, []), (5, ["--window", "10,40"])])
 def test_crosstalk_is_not_the_direct_wave(height, words, picks):
     crosstalk = height * traces_of(np.full(TOWED.shape, 5), swelling, noise=0, echo=0)
@@ -95,6 +105,7 @@ def test_crosstalk_is_not_the_direct_wave(height, words, picks):
     assert ("taken as crosstalk" in said) == ("warning" in said) == (not words)
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("late, by", [((2, 3), 0.9), ((0, 0), 5), ((slice(None), 4), 5), (3, 5)])
 def test_picks_that_disagree_with_their_neighbours(late, by, picks):
     ranges = TOWED.copy()
@@ -104,6 +115,7 @@ def test_picks_that_disagree_with_their_neighbours(late, by, picks):
         np.where(ranges != TOWED, "unlike_neighbours", "").ravel())
 
 
+@pytest.mark.extra
 def test_a_close_pass_and_sparkers_in_turn_are_no_disagreement(picks):
     along = 3.0 * np.arange(-10, 10)[:, None] - np.arange(4)
     ranges = np.hypot(along, np.resize([4, 30], 20)[:, None])

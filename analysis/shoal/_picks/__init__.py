@@ -65,7 +65,7 @@ def pick_ranges(recording: Recording, settings: Settings) -> tuple[list[str], st
             for at in np.lexsort([geometry.hydrophone, times])]
     causes: Counter[str] = Counter(flag for flag in picks.flags if flag)
     if causes.total() == len(rows):
-        recording.warnings.append(f"no range was found, most likely as {likeliest_cause(picks)}")
+        recording.warnings.append(f"no range was found; likeliest cause: {likeliest_cause(picks)}")
     flagged = "".join(f", {count} {flag}" for flag, count in causes.most_common())
     return rows, (f"{len(rows) - causes.total()} ranges from {len(rows)} traces{flagged}; "
                   f"{picks.instant}; {settings.sound_speed:g} m/s; {timing}{others}")

@@ -12,6 +12,7 @@ from .pulse import DETECTION_SIGMAS, FAINTEST_SHARE, PHASES, Pulse
 
 BASELINE_TIME = 0.02        # s over which the level of a trace is taken as steady
 BASELINE_SAMPLES = 64       # or this many, if that is longer
+LOUD_BLOCK = 10             # times as rough as the trace's start
 MISFIT_SHARE = 0.12         # of the pulse's energy that may be unexplained, beyond the noise
 CLIPPED_SAMPLES = 3
 GREATEST_SAMPLE = 1e100     # sums of squares must not overflow
@@ -29,14 +30,20 @@ def is_dead(trace: Array) -> bool:
     return not (np.abs(trace) < GREATEST_SAMPLE).all() or trace.min() == trace.max()
 
 
-def level(trace: Array, interval: float) -> Array:
-    """Take out an offset and slow swell with medians: a filter would ring before the onset."""
+def level(trace: Array, interval: float, echoes: bool) -> Array:
+    """Take out an offset and slow swell with medians: a filter would ring before the onset.
+
+    Loud `echoes` sway a median by more than a faint arrival, so their blocks are bridged.
+    """
     blocks = np.array_split(trace, max(1, len(trace) // max(BASELINE_SAMPLES,
                                                             round(BASELINE_TIME / interval))))
     sizes = np.array([len(block) for block in blocks])
-    baseline = np.interp(np.arange(len(trace)), np.cumsum(sizes) - sizes / 2,
-                         [np.median(block) for block in blocks])
-    return np.asarray(trace - baseline)
+    centres, medians = np.cumsum(sizes) - sizes / 2, np.array([np.median(each) for each in blocks])
+    if echoes:
+        steps = np.add.reduceat(np.abs(np.diff(trace, append=trace[-1])), np.cumsum(sizes) - sizes)
+        calm = steps <= LOUD_BLOCK * steps[np.argmax(steps > 0)]    # as the first that is not muted
+        centres, medians = centres[calm], medians[calm]
+    return np.asarray(trace - np.interp(np.arange(len(trace)), centres, medians))
 
 
 def is_clipped(raw: Array, near: slice) -> bool:

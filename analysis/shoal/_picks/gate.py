@@ -31,11 +31,12 @@ class Gate(NamedTuple):
 
 
 class FirstBreak(NamedTuple):
-    """An arrival that rises out of the quiet, and dies down before anything stronger comes."""
+    """An arrival that rises out of the quiet."""
 
     time: float
     gate: Gate          # about it alone
     strong: float       # when the trace first grows far stronger; NaN if this one is not faint
+    fades: bool         # before anything stronger comes, as the side lobes of that would not
     rings: bool         # whether the trace's usual level is far above its noise
 
 
@@ -67,12 +68,11 @@ def first_break(raw: Array, trace: Array, window: Gate) -> FirstBreak | None:
     width = max(2, int(np.argmax(lobe < np.maximum.accumulate(lobe) / 2)))
     end = time + ARRIVAL_LOBES * width
     height = size[time:end].max()
-    if size[end:2 * end - time].max(initial=0) >= height:   # the side lobes of what follows
-        return None
+    fades = size[end:2 * end - time].max(initial=0) < height
     strong = time + np.flatnonzero(FAINT_SHARE * size[time:] > height)
     earlier = size[:stops[at]][window.holds(np.arange(stops[at]))].max(initial=0)
     is_first = earlier <= BREAK_SIGMAS * noise[at]  # one at the very start makes no break
     gate = Gate(max(time - width, window.first) if is_first else window.first,
                 min(end, window.last), slice(int(starts[at]), int(stops[at])))
-    return FirstBreak(time, gate, strong[0] if strong.size else math.nan,
+    return FirstBreak(time, gate, strong[0] if strong.size else math.nan, fades,
                       noise_level(trace) > RINGING * noise[at])

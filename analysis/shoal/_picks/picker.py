@@ -73,7 +73,7 @@ class Picker:
     def read(self, at: int) -> tuple[Array, Array]:
         """A trace as it is stored, and levelled."""
         raw = self.recording.trace(self.geometry.place[at])
-        return raw, level(raw, self.geometry.interval)
+        return raw, level(raw, self.geometry.interval, self.gates[at].quiet != Gate().quiet)
 
     def ranges_at(self, samples: Array) -> Array:
         return np.asarray(self.settings.sound_speed * (
@@ -85,19 +85,24 @@ class Picker:
         gates = [Gate((near - start) / self.spacing, (far - start) / self.spacing)
                  for start in self.ranges_at(np.zeros(len(self.dead)))]
         faint, strong = np.full((2, len(gates)), np.nan)
+        fades = np.zeros(len(gates), bool)
         narrow = {}
         for at in np.flatnonzero(~self.dead):
             raw = self.recording.trace(self.geometry.place[at])
             self.dead[at] = is_dead(raw)
             if self.dead[at]:
                 continue
-            found = first_break(raw, level(raw, self.geometry.interval), gates[at])
+            found = first_break(raw, level(raw, self.geometry.interval, echoes=True), gates[at])
             if found and found.strong <= gates[at].last:
                 faint[at], strong[at], narrow[at] = found.time, found.strong, found.gate
-            elif found and found.rings:
+                fades[at] = found.fades
+            elif found and found.fades and found.rings:
                 gates[at] = gates[at]._replace(first=found.gate.first, quiet=found.gate.quiet)
-        direct, warning = direct_waves(self.ranges_at(faint), self.ranges_at(strong), self.geometry,
-                                       self.ways, self.spacing)
+        faint, strong = self.ranges_at(faint), self.ranges_at(strong)
+        vouched = (matches_offset(faint, self.geometry.offset, 0)
+                   & ~matches_offset(strong, self.geometry.offset, OFFSET_SLACK))
+        faint[~fades & ~vouched] = np.nan
+        direct, warning = direct_waves(faint, strong, self.geometry, self.ways, self.spacing)
         for at in np.flatnonzero(direct):
             gates[at] = narrow[at]
         if warning:
