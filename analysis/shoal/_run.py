@@ -18,7 +18,7 @@ from ._open import open_result
 from ._ship import plugin_path, plugin_text, search_path
 
 PathLike = str | os.PathLike[str]
-SECTIONS = ("parameters", "variables", "correlations", "outputs")
+SECTIONS = ("parameters", "variables", "correlations", "outputs", "requirements")
 EXIT_BAD_INPUT = 2
 
 

@@ -3,7 +3,13 @@
 
 #include <stdbool.h>
 
-enum exit_status { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
+enum exit_status {
+    EXIT_DONE = 0,
+    EXIT_FAILED = 1,
+    EXIT_BAD_INPUT = 2,
+    EXIT_NOT_MET = 3,
+    EXIT_STOPPED = 75
+};
 
 struct error {
     enum exit_status status;

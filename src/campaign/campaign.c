@@ -2,6 +2,7 @@
 #include "src/campaign/campaign.h"
 
 #include "src/base/files.h"
+#include "src/base/text.h"
 #include "src/journal/failures.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
@@ -136,6 +137,17 @@ static void tell_of_damage(const struct journal *journal, size_t foreign_blocks)
                journal->torn_bytes);
 }
 
+static bool has_other_requirements(const struct plan *plan, const struct result_facts *facts)
+{
+    const struct requirement *own = plan->experiment.requirements;
+    int count = plan->experiment.requirement_count;
+    bool differs = words_count(facts->requirements) != count;
+    for (int i = 0; i < count && !differs; i++)
+        differs = strcmp(own[i].name, facts->requirements[i]) != 0 ||
+                  strcmp(own[i].text, facts->requirement_texts[i]) != 0;
+    return differs;
+}
+
 static bool take_up(struct campaign *campaign, struct result *result, struct error *error)
 {
     struct journal *journal = &campaign->journal;
@@ -143,7 +155,8 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
     size_t foreign_blocks = journal_attach(journal, campaign->plan, campaign->identity);
     bool is_ours = check_journal(campaign, foreign_blocks, error);
     bool is_extension = result && result_facts(result)->runs < runs;
-    if (result && !is_extension && !campaign->retry_failed &&
+    campaign->judges_again = result && has_other_requirements(campaign->plan, result_facts(result));
+    if (result && !is_extension && !campaign->judges_again && !campaign->retry_failed &&
         !(is_ours && journal->has_retractions)) {
         campaign->already_finished = true;
         /* A kill just after the result appeared leaves the journal. */
@@ -167,6 +180,9 @@ static bool take_up(struct campaign *campaign, struct result *result, struct err
     if (is_extension && !campaign->quiet)
         notice("extending %s from %" PRIu64 " to %" PRIu64 " runs a point", campaign->output,
                result_facts(result)->runs, runs);
+    if (campaign->judges_again && !campaign->quiet)
+        notice("the requirements have changed, so the runs in %s are judged again",
+               campaign->output);
     return !result || result_import(result, journal, campaign->isa, error);
 }
 
@@ -180,7 +196,7 @@ static bool retry_failed(struct campaign *campaign, const struct result *result,
         return false;
     if (!campaign->quiet)
         notice("%" PRIu64 " failed run%s to be tried again", count, count == 1 ? " is" : "s are");
-    campaign->already_finished = result && !journal->has_retractions &&
+    campaign->already_finished = result && !journal->has_retractions && !campaign->judges_again &&
                                  result_facts(result)->runs == campaign->plan->settings->runs;
     if (campaign->already_finished)
         journal_remove(journal);

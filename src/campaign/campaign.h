@@ -18,6 +18,7 @@ struct campaign {
     bool has_journal;
     struct journal journal;
     bool already_finished;
+    bool judges_again; /* its result has other requirements */
 };
 
 /* The identity of the journal at an output, or else of the result unless that is to be replaced;

@@ -110,6 +110,8 @@ static void print_costs(const struct plan *plan, struct request *request)
     const char *at_most = plan->needs.stops_early ? "at most " : "";
     uint64_t runs = plan->point_count * plan->settings->runs;
     printf("runs     %s%" PRIu64 " (%" PRIu64 " a point)\n", at_most, runs, plan->settings->runs);
+    if (plan->needs.understood)
+        printf("         %s\n", plan->needs.understood);
     if (plan->simulation_count > 1)
         printf("         each simulated %d times, for the sensitivity\n", plan->simulation_count);
     printf("output   %sabout %s, and a journal of %s while it runs\n", at_most,

@@ -1,6 +1,4 @@
 /* Simulates one run of a result or a journal again, and writes its time series. */
-#include "src/base/files.h"
-#include "src/base/replace.h"
 #include "src/base/text.h"
 #include "src/campaign/campaign.h"
 #include "src/campaign/unfinished.h"
@@ -200,26 +198,12 @@ static bool replay_journalled(const struct journal *journal, struct replay repla
     return done;
 }
 
-static bool check_output(struct request *request, struct error *error)
-{
-    const char *own_journal = campaign_journal_path(&request->pool, request->paths[0]);
-    const char *new_journal = campaign_journal_path(&request->pool, request->output);
-    if (file_same(request->output, request->paths[0]) || file_same(request->output, own_journal) ||
-        file_same(new_journal, own_journal) || file_same(new_journal, request->paths[0]))
-        return refuse(error,
-                      "%s is the result itself, or its journal; choose another output with -o",
-                      request->output);
-    struct replacement file;
-    return replace_prepare(request->output, &request->pool, &file, error) &&
-           (request->force || !file_exists(request->output) ||
-            refuse(error, "%s already exists; choose another with -o, or replace it with --force",
-                   request->output));
-}
-
 static bool prepare(struct replay *replay, struct request *request, struct error *error)
 {
+    struct replacement file;
     return plan_validate(replay->plan, error) &&
-           find_point(replay->plan, request, &replay->point, error) && check_output(request, error);
+           find_point(replay->plan, request, &replay->point, error) &&
+           request_check_output(request, &file, error);
 }
 
 static bool replay_unfinished(const char *path, struct request *request, struct error *error)

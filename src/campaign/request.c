@@ -1,6 +1,8 @@
 /* From a request to its plan. */
 #include "src/campaign/request.h"
 
+#include "src/base/files.h"
+#include "src/campaign/campaign.h"
 #include "src/experiment/override.h"
 #include "src/methods/methods.h"
 
@@ -15,4 +17,19 @@ bool request_plan(const struct request *request, const char *stored, struct plan
             return false;
     return plan_create_stored(plan, request->studies, request->shard, stored, error) &&
            plan_validate(plan, error);
+}
+
+bool request_check_output(struct request *request, struct replacement *file, struct error *error)
+{
+    const char *own_journal = campaign_journal_path(&request->pool, request->paths[0]);
+    const char *new_journal = campaign_journal_path(&request->pool, request->output);
+    if (file_same(request->output, request->paths[0]) || file_same(request->output, own_journal) ||
+        file_same(new_journal, own_journal) || file_same(new_journal, request->paths[0]))
+        return refuse(error,
+                      "%s is the result itself, or its journal; choose another output with -o",
+                      request->output);
+    return replace_prepare(request->output, &request->pool, file, error) &&
+           (request->force || !file_exists(request->output) ||
+            refuse(error, "%s already exists; choose another with -o, or replace it with --force",
+                   request->output));
 }

@@ -2,6 +2,7 @@
  * exits with. docs/commands.md describes them. */
 #pragma once
 
+#include "src/base/replace.h"
 #include "src/plan/plan.h"
 #include "src/result/provenance.h"
 
@@ -18,7 +19,8 @@ struct request {
     struct shard shard;
     double time_limit; /* s */
     uint64_t run;
-    bool force, quiet, retry_failed, as_csv, as_json;
+    bool force, quiet, retry_failed, as_csv, as_json, require;
+    const char **only_outputs; /* ends with NULL */
     enum isa isa;
     struct provenance provenance;
 };
@@ -28,6 +30,7 @@ bool campaign_run(struct request *request, struct error *error);
 
 bool campaign_check(struct request *request, struct error *error);
 bool campaign_summarise(struct request *request, struct error *error);
+bool campaign_export(struct request *request, struct error *error);
 bool campaign_replay(struct request *request, struct error *error);
 bool campaign_merge(struct request *request, struct error *error);
 
@@ -35,3 +38,7 @@ bool campaign_merge(struct request *request, struct error *error);
  * the identity of what it may go on from, or NULL. */
 bool request_plan(const struct request *request, const char *stored, struct plan *plan,
                   struct error *error);
+
+/* Prepares the output of a command that reads a result. It may not be that result, nor exist
+ * without --force. */
+bool request_check_output(struct request *request, struct replacement *file, struct error *error);

@@ -118,7 +118,9 @@ static void announce(const struct job *job)
            job->plan.point_count, job->plan.point_count == 1 ? "" : "s", provenance->ranks,
            provenance->ranks == 1 ? "" : "s", job->pace.all_threads,
            job->pace.all_threads == 1 ? "" : "s", provenance->instruction_set);
-    if (schedule->done > 0)
+    if (job->plan.needs.understood)
+        notice("%s", job->plan.needs.understood);
+    if (schedule->done > 0 && !job->campaign.judges_again)
         notice("resuming: %" PRIu64 " runs are already done", schedule->done);
 }
 
@@ -142,7 +144,7 @@ static bool lead(struct job *job, struct team *team, struct error *error)
         return summary_warn(request->output, error);
     notice("%" PRIu64 " runs in %s; wrote %s", schedule->done - done_before,
            span_text(clock_seconds() - provenance->started).text, request->output);
-    return summary_print(request->output, SUMMARY_HEADLINES, error);
+    return summary_print(request->output, (struct summary_request){SUMMARY_HEADLINES}, error);
 }
 
 static bool open_and_lead(struct job *job, struct team *team, struct error *error)

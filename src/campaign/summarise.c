@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 static bool print_so_far(struct request *request, const struct journal *journal,
-                         enum summary_style style, struct error *error)
+                         struct summary_request asked, struct error *error)
 {
     const char *scratch = getenv("TMPDIR");
     char *folder =
@@ -23,22 +23,22 @@ static bool print_so_far(struct request *request, const struct journal *journal,
                                 &(struct result_source){journal, request->isa, &request->provenance,
                                                         schedule.stages, true},
                                 error) &&
-                   summary_print(path, style, error);
+                   summary_print(path, asked, error);
     schedule_free(&schedule);
     unlink(path);
     rmdir(folder);
     return printed;
 }
 
-static bool summarise_journal(struct request *request, const char *path, enum summary_style style,
-                              struct error *error)
+static bool summarise_journal(struct request *request, const char *path,
+                              struct summary_request asked, struct error *error)
 {
     struct journal journal;
     struct plan plan = {0};
     if (!journal_open(&journal, path, false, error))
         return false;
     bool printed = unfinished_plan(request, &journal, &plan, error) &&
-                   print_so_far(request, &journal, style, error);
+                   print_so_far(request, &journal, asked, error);
     journal_close(&journal);
     plan_free(&plan);
     return printed;
@@ -48,11 +48,12 @@ bool campaign_summarise(struct request *request, struct error *error)
 {
     if (request->as_csv && request->as_json)
         return refuse(error, "choose one of --csv and --json");
-    enum summary_style style = request->as_csv    ? SUMMARY_CSV
-                               : request->as_json ? SUMMARY_JSON
-                                                  : SUMMARY_TEXT;
+    struct summary_request asked = {request->as_csv    ? SUMMARY_CSV
+                                    : request->as_json ? SUMMARY_JSON
+                                                       : SUMMARY_TEXT,
+                                    request->only_outputs, request->require};
     const char *path = request->paths[0];
     const char *journal = unfinished_journal(path, &request->pool);
-    return journal ? summarise_journal(request, journal, style, error)
-                   : summary_print(path, style, error);
+    return journal ? summarise_journal(request, journal, asked, error)
+                   : summary_print(path, asked, error);
 }

@@ -30,7 +30,10 @@ static const struct command {
     {"describe", "STUDY", "print an experiment with every parameter and output", command_describe,
      1, 1, OPTION_PLUGIN},
     {"summary", "OUT.nc [--csv | --json]", "print the statistics, of an unfinished campaign too",
-     campaign_summarise, 1, 1, OPTION_CSV | OPTION_JSON | OPTION_PLUGIN},
+     campaign_summarise, 1, 1,
+     OPTION_CSV | OPTION_JSON | OPTION_REQUIRE | OPTION_ONLY | OPTION_PLUGIN},
+    {"export", "OUT.nc [-o RUNS.csv]", "write a row for each run", campaign_export, 1, 1,
+     OPTION_OUTPUT | OPTION_FORCE},
     {"replay", "OUT.nc --run N -o TRACE.nc", "write one run's time series", campaign_replay, 1, 1,
      OPTION_OUTPUT | OPTION_RUN | OPTION_AT | OPTION_PLUGIN | OPTION_FORCE,
      OPTION_OUTPUT | OPTION_RUN},
@@ -49,7 +52,8 @@ static void print_overview(FILE *to)
          command++)
         fprintf(to, "  %-8s %-27s %s\n", command->name, command->usage, command->help);
     fputs("\n`shoal COMMAND --help` lists a command's options, and `shoal --version` the version.\n"
-          "Exit status: 0 done, 1 failed, 2 bad input or usage, 75 stopped early and resumable.\n",
+          "Exit status: 0 done, 1 failed, 2 bad input or usage, 3 requirements not met,\n"
+          "75 stopped early and resumable.\n",
           to);
 }
 

@@ -31,6 +31,9 @@ static const struct option_row {
      "simulate again the runs in which a model failed or timed out"},
     {OPTION_CSV, "--csv", NULL, NULL, "print every statistic as CSV"},
     {OPTION_JSON, "--json", NULL, NULL, "print every statistic as JSON"},
+    {OPTION_REQUIRE, "--require", NULL, NULL,
+     "exit with 3 unless every requirement is met at every point"},
+    {OPTION_ONLY, "--output", NULL, "NAME", "print only this output; may repeat"},
     {OPTION_FORCE, "--force", NULL, NULL, "replace what is already at the output"},
     {OPTION_QUIET, "--quiet", NULL, NULL, "print only errors and signs of damage"},
     {OPTION_HELP, "--help", "-h", NULL, "print this help"},
@@ -69,6 +72,9 @@ static bool take_value(const struct option_row *row, const char *text, struct op
     case OPTION_PLUGIN:
         *(row->bit == OPTION_OUTPUT ? &request->output : &options->plugin) = text;
         return *text || refuse(error, "the path is empty");
+    case OPTION_ONLY:
+        request->only_outputs[words_count(request->only_outputs)] = text;
+        return true;
     case OPTION_THREADS:
         if (!text_whole_number(text, &number) || number < 1 || number > THREAD_LIMIT)
             return refuse(error, "write a whole number from 1 to %d", THREAD_LIMIT);
@@ -148,6 +154,7 @@ bool options_parse(int argc, char **argv, unsigned accepted, struct options *opt
     request->shard = UNSHARDED;
     request->time_limit = INFINITY;
     request->paths = pool_allocate(pool, argc, sizeof(char *));
+    request->only_outputs = pool_allocate(pool, argc, sizeof(char *));
     request->assignments = pool_allocate(pool, argc, sizeof(char *));
     request->assignment_flags = pool_allocate(pool, argc, sizeof(char *));
     request->provenance.command_line = command_line(argv, pool);
@@ -165,6 +172,7 @@ bool options_parse(int argc, char **argv, unsigned accepted, struct options *opt
     request->force = options->given & OPTION_FORCE;
     request->retry_failed = options->given & OPTION_RETRY_FAILED;
     request->quiet = options->given & OPTION_QUIET;
+    request->require = options->given & OPTION_REQUIRE;
     request->as_csv = options->given & OPTION_CSV;
     request->as_json = options->given & OPTION_JSON;
     return true;

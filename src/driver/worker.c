@@ -123,6 +123,7 @@ static void keep_block(struct worker *worker, struct block block, size_t row, st
         *tallied = (struct block){block.point, block.first, 0};
     bool paired = needs_baseline_rows(worker->plan);
     struct rows baseline = paired ? rows_from(&worker->baseline_rows, row) : rows;
+    worker->tally.point = block.point;
     methods_tally(&worker->tally, block.first, block.count, &rows, paired ? &baseline : NULL);
     tallied->count += block.count;
 }

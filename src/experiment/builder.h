@@ -15,7 +15,8 @@ struct builder {
     struct output *outputs;
     const struct entry **declarations; /* [symbol] of a variable or a derived output */
     int *list_lengths;                 /* [symbol] of a variable that is a list */
-    bool has_types;
+    bool has_types, has_output_types;
+    struct buffer late_formulas;
     struct buffer rows; /* of struct table_of_variable */
 };
 
@@ -24,12 +25,25 @@ static inline bool builder_locate(const struct builder *builder, const struct en
     return input_locate(builder->input, entry->line, builder->error);
 }
 
+static inline void builder_add_late(struct builder *builder, const struct formula *formula,
+                                    int line)
+{
+    buffer_append(&builder->late_formulas, &(struct late_formula){formula, line},
+                  sizeof(struct late_formula));
+}
+
 /* cases.c: the two halves of `cases = FILE`. The first adds the cases' names, which the settings
  * need, and the second an entry for each cell. */
 bool cases_name(struct builder *builder, const struct sheet **sheet);
 bool cases_fill(struct builder *builder, const struct sheet *sheet);
 
-/* variables.c: makes the copy of the study and the scope, and gives each variable its field. */
+/* variables.c: a section's entries in the order of their keys; and whether a key can be a name that
+ * differs from that of `earlier`, which may be NULL. */
+const struct entry **builder_sorted_entries(struct builder *builder, int section, int *count);
+bool builder_check_name(struct builder *builder, const struct entry *entry,
+                        const struct entry *earlier);
+
+/* Makes the copy of the study and the scope, and gives each variable its field. */
 bool variables_name(struct builder *builder);
 bool variables_declare(struct builder *builder);
 
@@ -54,10 +68,19 @@ bool formulas_assign(struct builder *builder, int input, const char *text, struc
 bool formulas_declare(struct builder *builder, struct definition *definitions, int count,
                       struct order *order);
 
+/* Gives the symbols of the study's own outputs their types, once. */
+void formulas_type_outputs(struct builder *builder);
 bool formulas_derive_outputs(struct builder *builder);
 
 struct formula_type formulas_type_of(enum field_type type, const char *unit,
                                      const char *const *categories);
+
+/* measure.c: a formula of inputs and outputs, in SI unless it is one name; the statistic that a
+ * text starts with, and what follows it or NULL; and the requirements. */
+bool measure_bind(struct builder *builder, const char *text, struct formula *formula);
+const char *measure_parse(struct builder *builder, const char *text, int line,
+                          struct measure *measure);
+bool requirements_read(struct builder *builder);
 
 /* correlations.c */
 bool correlations_read(struct builder *builder);

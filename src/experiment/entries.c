@@ -13,8 +13,8 @@
 #include <stdio.h>
 #include <string.h>
 
-const char *const section_names[] = {"experiment", "parameters", "variables", "correlations",
-                                     "outputs",    "case NAME",  NULL};
+const char *const section_names[] = {"experiment", "parameters",   "variables", "correlations",
+                                     "outputs",    "requirements", "case NAME", NULL};
 
 struct scan {
     bool of_model;

@@ -5,12 +5,13 @@
 
 /* A section is one of these, or the number of a case. */
 enum {
-    SECTION_NONE = -6,
+    SECTION_NONE = -7,
     SECTION_EXPERIMENT,
     SECTION_PARAMETERS,
     SECTION_VARIABLES,
     SECTION_CORRELATIONS,
-    SECTION_OUTPUTS
+    SECTION_OUTPUTS,
+    SECTION_REQUIREMENTS
 };
 
 struct entry {

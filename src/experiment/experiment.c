@@ -150,8 +150,8 @@ static bool check_variables_used(struct builder *builder)
         pool_allocate(builder->pool, count + builder->study->output_count, sizeof(bool));
     for (int i = 0; first < count && i < experiment->case_count * count; i++)
         mark_named(experiment->values[i]->formulas, experiment->values[i]->count, is_named);
-    for (int i = 0; i < experiment->derived_order.count; i++)
-        mark_named(experiment->derived[experiment->derived_order.symbols[i]].formulas, 1, is_named);
+    for (int i = 0; i < experiment->late_formula_count; i++)
+        mark_named(experiment->late_formulas[i].formula, 1, is_named);
 
     builder->experiment->is_named = is_named;
     for (int i = first; i < count; i++) {
@@ -187,8 +187,11 @@ bool experiment_read(struct input *input, const struct study *const *studies, st
                 cases_name(&builder, &cases) && read_settings(&builder, studies) &&
                 variables_name(&builder) && (!cases || cases_fill(&builder, cases)) &&
                 variables_declare(&builder) && assign_values(&builder) &&
-                formulas_derive_outputs(&builder) && check_variables_used(&builder) &&
-                correlations_read(&builder) && fetch_tables(input, pool, experiment, error);
+                formulas_derive_outputs(&builder) && requirements_read(&builder);
     buffer_free(&builder.rows);
-    return read;
+    experiment->late_formula_count =
+        (int)(builder.late_formulas.size / sizeof(struct late_formula));
+    experiment->late_formulas = pool_take(pool, &builder.late_formulas);
+    return read && check_variables_used(&builder) && correlations_read(&builder) &&
+           fetch_tables(input, pool, experiment, error);
 }

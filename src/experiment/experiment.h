@@ -5,6 +5,7 @@
  * like any other. */
 #pragma once
 
+#include "src/experiment/measure.h"
 #include "src/experiment/settings.h"
 #include "src/experiment/value.h"
 #include "src/formula/order.h"
@@ -18,6 +19,12 @@ struct correlation {
 /* A column of a variable's table. */
 struct row_column {
     int variable, index;
+};
+
+/* A formula that may name outputs: that of a derived output, a statistic or an event. */
+struct late_formula {
+    const struct formula *formula;
+    int line;
 };
 
 struct experiment {
@@ -36,6 +43,10 @@ struct experiment {
     struct order derived_order;
     struct correlation *correlations;
     int correlation_count;
+    struct requirement *requirements; /* in the order of their names */
+    int requirement_count;
+    struct late_formula *late_formulas;
+    int late_formula_count;
 };
 
 /* Reads into `input` the tables that it lacks. */

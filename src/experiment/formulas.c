@@ -169,6 +169,19 @@ bool formulas_declare(struct builder *builder, struct definition *definitions, i
     return true;
 }
 
+void formulas_type_outputs(struct builder *builder)
+{
+    const struct study *model = builder->experiment->model;
+    struct symbol *symbols = builder->experiment->scope.symbols + builder->study->parameter_count;
+    variables_type_inputs(builder);
+    for (int i = 0; i < model->output_count && !builder->has_output_types; i++) {
+        const struct output *field = &model->outputs[i];
+        symbols[i] = (struct symbol){formulas_type_of(field->type, field->unit, field->categories),
+                                     field->dimension != NULL};
+    }
+    builder->has_output_types = true;
+}
+
 bool formulas_derive_outputs(struct builder *builder)
 {
     struct experiment *experiment = builder->experiment;
@@ -177,13 +190,7 @@ bool formulas_derive_outputs(struct builder *builder)
     int count = study->parameter_count + study->output_count;
     if (first == count)
         return true;
-    variables_type_inputs(builder);
-    for (int symbol = study->parameter_count; symbol < first; symbol++) {
-        const struct output *field = &study->outputs[symbol - study->parameter_count];
-        experiment->scope.symbols[symbol] =
-            (struct symbol){formulas_type_of(field->type, field->unit, field->categories),
-                            field->dimension != NULL};
-    }
+    formulas_type_outputs(builder);
     experiment->derived = pool_allocate(builder->pool, count, sizeof(struct definition));
     for (int symbol = first; symbol < count; symbol++) {
         const struct entry *entry = builder->declarations[symbol];
@@ -191,6 +198,7 @@ bool formulas_derive_outputs(struct builder *builder)
             error_prefix(builder->error, "%s: ", entry->key);
             return builder_locate(builder, entry);
         }
+        builder_add_late(builder, experiment->derived[symbol].formulas, entry->line);
     }
     return formulas_declare(builder, experiment->derived, count, &experiment->derived_order);
 }

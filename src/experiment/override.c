@@ -43,7 +43,7 @@ static int rewrite(struct input *input, const struct entries *entries, struct ch
             placed = line;
         } else {
             bool overridden =
-                (matches && entry->section >= 0) ||
+                (matches && entry->section >= 0 && change.section != SECTION_REQUIREMENTS) ||
                 (entry && entry->section == SECTION_CORRELATIONS && change.ends_correlations &&
                  lists(entry->key, change.key, &input->pool));
             buffer_print(&rewritten, "%s%.*s\n", overridden ? "# overridden: " : "", length, text);
@@ -71,9 +71,11 @@ static int section_of(const char *key, const struct entries *entries,
     const struct study *study;
     struct error ignored;
     bool gives_way =
-        setting >= 0 && named &&
+        named &&
         study_find(studies, text_unquote(pool_print(pool, "%s", named->value)), &study, &ignored) &&
-        study_parameter_index(study, setting_names[setting]) >= 0;
+        study_parameter_index(study, setting >= 0 ? setting_names[setting] : key) >= 0;
+    if (!gives_way && setting < 0 && entries_find(entries, SECTION_REQUIREMENTS, key))
+        return SECTION_REQUIREMENTS;
     return setting >= 0 && !gives_way ? SECTION_EXPERIMENT : SECTION_PARAMETERS;
 }
 
@@ -82,7 +84,7 @@ static bool take_section(struct change *change, struct pool *pool)
 {
     size_t length = strcspn(change->key, ".");
     int found = words_find(section_names, pool_copy(pool, change->key, length));
-    if (!change->key[length] || found < 0 || SECTION_EXPERIMENT + found > SECTION_OUTPUTS)
+    if (!change->key[length] || found < 0 || SECTION_EXPERIMENT + found > SECTION_REQUIREMENTS)
         return false;
     change->section = SECTION_EXPERIMENT + found;
     change->key += length + 1;

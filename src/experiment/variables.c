@@ -14,7 +14,7 @@ static int by_key(const void *a, const void *b)
     return order ? order : one->line - other->line;
 }
 
-static const struct entry **sorted_entries(struct builder *builder, int section, int *count)
+const struct entry **builder_sorted_entries(struct builder *builder, int section, int *count)
 {
     struct buffer found = {0};
     const struct entries *entries = &builder->entries;
@@ -27,16 +27,26 @@ static const struct entry **sorted_entries(struct builder *builder, int section,
     return sorted;
 }
 
-static bool check_name(struct builder *builder, int symbol, int count)
+bool builder_check_name(struct builder *builder, const struct entry *entry,
+                        const struct entry *earlier)
 {
-    const struct entry *entry = builder->declarations[symbol];
-    const char **names = builder->experiment->scope.names;
-    const struct study *study = builder->study;
     if (!text_is_name(entry->key) || strlen(entry->key) > NAME_LENGTH_LIMIT)
         return refuse(builder->error,
                       "'%.70s' cannot be a name: use up to %d letters, digits and underscores, "
                       "starting with a letter",
                       entry->key, NAME_LENGTH_LIMIT);
+    return !earlier || !text_same(earlier->key, entry->key) ||
+           refuse(builder->error, "%s is already set on line %d; keep one of the two", entry->key,
+                  earlier->line);
+}
+
+static bool check_name(struct builder *builder, int symbol, int count)
+{
+    const struct entry *entry = builder->declarations[symbol];
+    const char **names = builder->experiment->scope.names;
+    const struct study *study = builder->study;
+    if (!builder_check_name(builder, entry, NULL))
+        return false;
     if (formula_reserves(entry->key))
         return refuse(builder->error, "'%s' has a meaning in formulas; choose another name",
                       entry->key);
@@ -46,8 +56,7 @@ static bool check_name(struct builder *builder, int symbol, int count)
             (rival && rival->line > entry->line))
             continue;
         if (rival)
-            return refuse(builder->error, "%s is already set on line %d; keep one of the two",
-                          entry->key, rival->line);
+            return builder_check_name(builder, entry, rival);
         if (other < study->parameter_count)
             return refuse(
                 builder->error,
@@ -82,8 +91,9 @@ bool variables_name(struct builder *builder)
     const struct study *model = experiment->model;
     int variable_count;
     int derived_count;
-    const struct entry **variables = sorted_entries(builder, SECTION_VARIABLES, &variable_count);
-    const struct entry **derived = sorted_entries(builder, SECTION_OUTPUTS, &derived_count);
+    const struct entry **variables =
+        builder_sorted_entries(builder, SECTION_VARIABLES, &variable_count);
+    const struct entry **derived = builder_sorted_entries(builder, SECTION_OUTPUTS, &derived_count);
     if (variable_count > FIELD_LIMIT || derived_count > FIELD_LIMIT)
         return refuse(builder->error, "%s: more than the limit of %d variables or derived outputs",
                       builder->input->path, FIELD_LIMIT);

@@ -63,6 +63,9 @@ bool formula_bind(struct formula *formula, const struct scope *scope, const char
 bool formula_convert(struct formula *formula, const struct formula_type *type, struct pool *pool,
                      struct error *error);
 
+/* Whether a bound formula is just a name, one of its elements, or its least or greatest. */
+bool formula_is_name(const struct formula *formula);
+
 /* Adds the formula, with a mark under a position, to an error; and is false. */
 bool formula_blame(const struct formula *formula, int position, struct error *error);
 

@@ -14,6 +14,11 @@ bool formula_reserves(const char *name)
            text_same(name, "not") || text_same(name, "if");
 }
 
+bool formula_is_name(const struct formula *formula)
+{
+    return formula->root->symbol >= 0;
+}
+
 static void find_mentions(const struct node *node, const char *const *names, struct pool *pool,
                           struct buffer *mentions)
 {

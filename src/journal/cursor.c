@@ -98,6 +98,7 @@ bool cursor_tally(struct cursor *cursor, uint64_t point, uint64_t end, struct ta
                   struct error *error)
 {
     tally_clear(tally);
+    tally->point = point;
     cursor_start(cursor, point);
     if (tally->plan->settings->store == STORE_SUMMARY)
         return merge_tallies(cursor, end, tally, error);

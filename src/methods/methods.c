@@ -136,6 +136,7 @@ const struct statistic *methods_statistics(const struct plan *plan, struct pool 
         list_statistics(method->statistics, offset, plan, &list);
         offset += method->estimate_size;
     }
+    list_statistics(later_catalogue, 0, plan, &list);
     buffer_append(&list, &(struct statistic){0}, sizeof(struct statistic));
     return pool_take(pool, &list);
 }

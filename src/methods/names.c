@@ -57,7 +57,7 @@ static bool claim_output(struct names *names, const struct output *field)
     if (!claim(names, field->name, "an output") || !claim_dimension(names, field->dimension))
         return false;
     for (const struct statistic *statistic = names->statistics; statistic->suffix; statistic++)
-        if (statistic_suits(statistic, field->type) &&
+        if (statistic_suits(statistic, field->type) && !statistic->gives_way &&
             !claim_derived(names, field->name, statistic->suffix))
             return false;
     if (field->type == FIELD_CATEGORY)
@@ -111,6 +111,17 @@ bool names_check_study(const struct study *study, struct error *error)
     return finish(&names, sound);
 }
 
+static bool claim_requirement(struct names *names, const struct requirement *requirement)
+{
+    const char *what =
+        pool_print(&names->pool, "a variable of requirement '%s'", requirement->name);
+    for (const char *const *suffix = WORDS("estimate", "bound", "verdict", "runs_needed"); *suffix;
+         suffix++)
+        if (!claim(names, pool_print(&names->pool, "%s_%s", requirement->name, *suffix), what))
+            return false;
+    return true;
+}
+
 bool names_check_plan(const struct plan *plan, struct error *error)
 {
     const struct study *study = plan->study;
@@ -126,6 +137,12 @@ bool names_check_plan(const struct plan *plan, struct error *error)
                      : claim_output(&names, &study->outputs[i - study->parameter_count]));
         if (!sound)
             input_locate(&plan->input, lines[i], error);
+    }
+    for (int i = 0; sound && i < plan->experiment.requirement_count; i++) {
+        const struct requirement *requirement = &plan->experiment.requirements[i];
+        sound = ((names.statistics || claim_study(&names, plan->experiment.model)) &&
+                 claim_requirement(&names, requirement)) ||
+                input_locate(&plan->input, requirement->measure.line, error);
     }
     return finish(&names, sound);
 }

@@ -33,8 +33,31 @@ static bool parse(const struct study *study, char *text, struct pool *pool,
     const struct output *output = &study->outputs[precision->output];
     if (output->dimension || output->type == FIELD_CATEGORY)
         return refuse(error, "choose an output that is one number a run");
-    return setting_quantity(text_trim(width), output->unit, &precision->half_width, error) &&
-           (precision->half_width > 0 || refuse(error, "the half-width must be above 0"));
+    char *last = width + strlen(width) - (size_t)fmin((double)strlen(width), strlen("relative"));
+    precision->is_relative = text_same(last, "relative");
+    if (precision->is_relative)
+        *last = 0;
+    if (!setting_quantity(text_trim(width), precision->is_relative ? NULL : output->unit,
+                          &precision->half_width, error))
+        return false;
+    if (precision->is_relative && precision->half_width >= 1)
+        return refuse(error, "a relative half-width lies below 1; write it as 0.1 or 10 %%");
+    return precision->half_width > 0 || refuse(error, "the half-width must be above 0");
+}
+
+static const char *describe(const struct precision *precision, const struct output *output,
+                            struct pool *pool)
+{
+    double width = precision->half_width;
+    if (precision->is_relative)
+        return pool_print(pool, "%s to within %g%% of its value", output->name, 100 * width);
+    if (output->type == FIELD_SWITCH)
+        return pool_print(pool,
+                          "%s to within %g percentage points (for %g%% of its value, add the word "
+                          "relative)",
+                          output->name, 100 * width, 100 * width);
+    return pool_print(pool, "%s to within %s (absolute)", output->name,
+                      QUANTITY_TEXT(width, output->unit));
 }
 
 static bool configure(struct plan *plan, char *text, const void **options, struct error *error)
@@ -54,8 +77,11 @@ static bool configure(struct plan *plan, char *text, const void **options, struc
     struct method_needs *needs = &plan->needs;
     needs->stops_early = true;
     needs->headline = &plan->study->outputs[precision->output];
-    needs->identity = pool_print(&plan->pool, "%sprecision = %s %s\n", needs->identity,
-                                 needs->headline->name, NUMBER_TEXT(precision->half_width));
+    needs->identity =
+        pool_print(&plan->pool, "%sprecision = %s %s%s\n", needs->identity, needs->headline->name,
+                   NUMBER_TEXT(precision->half_width), precision->is_relative ? " relative" : "");
+    needs->understood = pool_print(&plan->pool, "a point stops once it knows %s",
+                                   describe(precision, needs->headline, &plan->pool));
     *options = precision;
     return true;
 }
@@ -70,7 +96,7 @@ bool precision_reached(const struct precision *precision, const struct tally *ta
         differing < DIFFERING_VALUES)
         return false;
     return fmax(location.mean - location.low, location.high - location.mean) <=
-           precision->half_width;
+           precision->half_width * (precision->is_relative ? fabs(location.mean) : 1);
 }
 
 /* Four to an octave; but Sobol's sequence is balanced at powers of two only. */
@@ -123,6 +149,8 @@ static void write_variables(const void *options, const struct plan *plan,
     dataset_text(dataset, NC_GLOBAL, "precision_output",
                  plan->study->outputs[precision->output].name);
     dataset_real(dataset, NC_GLOBAL, "precision", precision->half_width);
+    if (precision->is_relative)
+        dataset_text(dataset, NC_GLOBAL, "precision_relative", "yes");
     if (!stages)
         return;
     double *reached = allocate(plan->point_count, sizeof(double));

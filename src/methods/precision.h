@@ -5,7 +5,8 @@
 
 struct precision {
     int output;
-    double half_width; /* in that output's unit */
+    double half_width; /* in that output's unit, or as a share of its mean */
+    bool is_relative;
 };
 
 /* The tally needs sketches. */

@@ -135,13 +135,13 @@ const char **slab_get_labels(struct dataset *dataset, const char *dimension)
 {
     struct slab_buffer slab = slab_open(dataset, dataset_find(dataset, dimension));
     bool is_text = slab.type == NC_CHAR;
-    if (slab.rank != 1 + is_text || slab.lengths[0] > POINT_LIMIT ||
-        slab.lengths[1] > EXPERIMENT_BYTE_LIMIT || slab.size > TABLE_BYTE_LIMIT)
+    size_t width = is_text && slab.rank > 0 ? slab.lengths[slab.rank - 1] : 1;
+    if (slab.rank < 1 + is_text || width - 1 >= EXPERIMENT_BYTE_LIMIT ||
+        slab.size / width > POINT_LIMIT || slab.size > TABLE_BYTE_LIMIT)
         dataset_check(dataset, NC_EDIMSIZE);
-    size_t count = dataset->status ? 0 : slab.lengths[0];
-    size_t width = slab.lengths[1];
+    size_t count = dataset->status ? 0 : slab.size / width;
     const char **labels = pool_allocate(&dataset->pool, count + 1, sizeof(char *));
-    char *rows = pool_allocate(&dataset->pool, count, width);
+    char *rows = pool_allocate(&dataset->pool, count, is_text ? width : 0);
     if (is_text && count > 0)
         dataset_check(dataset, nc_get_var_text(dataset->id, slab.variable, rows));
     for (size_t i = 0; i < count; i++) {

@@ -32,7 +32,7 @@ void slab_compress(struct dataset *dataset, int variable, bool shuffle);
 /* Writes all of a variable's values at once. */
 void slab_put_all(struct dataset *dataset, int variable, const double *values, size_t count);
 
-/* A dimension's coordinates as text, ending with NULL. */
+/* A dimension's coordinates, or any variable's values, as text, ending with NULL. */
 const char **slab_get_labels(struct dataset *dataset, const char *dimension);
 
 /* A variable that is one text. */

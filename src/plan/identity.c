@@ -188,6 +188,10 @@ char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool
     for (int i = experiment->model->output_count; i < study->output_count; i++)
         buffer_print(&text, "output %s = %s\n", study->outputs[i].name,
                      experiment->derived[study->parameter_count + i].formulas->canonical);
+    for (int i = 0; plan->settings->store == STORE_SUMMARY && i < experiment->requirement_count;
+         i++)
+        buffer_print(&text, "requirement %s (only stored runs can be judged again) = %s\n",
+                     experiment->requirements[i].name, experiment->requirements[i].canonical);
     return pool_take(pool, &text);
 }
 

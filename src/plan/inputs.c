@@ -65,9 +65,7 @@ static void evaluate(const struct run_columns *runs, enum isa isa, int input, do
 {
     const struct value *value = plan_value(runs->plan, runs->point, input);
     for (int item = 0; item < value->count; item++)
-        LANE_VARIANT(formula_evaluate, isa)
-    (&value->formulas[item], (struct operands){find_operand, runs}, runs->count,
-     values + item * stride);
+        inputs_evaluate(runs, isa, &value->formulas[item], values + item * stride);
     for (size_t i = 0;
          runs->plan->study->parameters[input].type == FIELD_INTEGER && i < runs->count; i++)
         values[i] = fabs(values[i] - rint(values[i])) < 1e-9 ? rint(values[i]) + 0.0 : values[i];
@@ -204,12 +202,10 @@ bool inputs_lay_out(struct plan *plan, struct error *error)
 bool inputs_check_elements(const struct plan *plan, struct error *error)
 {
     const struct experiment *experiment = &plan->experiment;
-    for (int i = 0; i < experiment->derived_order.count; i++) {
-        int symbol = experiment->derived_order.symbols[i];
-        if (!check_elements(plan, experiment->derived[symbol].formulas, 1,
-                            experiment->lines[symbol], error))
+    for (const struct late_formula *late = experiment->late_formulas;
+         late < experiment->late_formulas + experiment->late_formula_count; late++)
+        if (!check_elements(plan, late->formula, 1, late->line, error))
             return false;
-    }
     return true;
 }
 
@@ -247,6 +243,13 @@ void inputs_work_out(const struct run_columns *runs, enum isa isa)
                  runs->stride);
 }
 
+void inputs_evaluate(const struct run_columns *runs, enum isa isa, const struct formula *formula,
+                     double *results)
+{
+    LANE_VARIANT(formula_evaluate, isa)
+    (formula, (struct operands){find_operand, runs}, runs->count, results);
+}
+
 void inputs_derive_outputs(const struct run_columns *runs, enum isa isa)
 {
     const struct plan *plan = runs->plan;
@@ -256,9 +259,7 @@ void inputs_derive_outputs(const struct run_columns *runs, enum isa isa)
         double *results =
             runs->elements +
             plan->places[symbol - plan->study->parameter_count].element * runs->stride;
-        LANE_VARIANT(formula_evaluate, isa)
-        (experiment->derived[symbol].formulas, (struct operands){find_operand, runs}, runs->count,
-         results);
+        inputs_evaluate(runs, isa, experiment->derived[symbol].formulas, results);
     }
 }
 

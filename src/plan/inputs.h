@@ -12,6 +12,9 @@ bool inputs_check_elements(const struct plan *plan, struct error *error);
 
 bool inputs_vary_by_run(const struct plan *plan, int of_case, int input);
 
+/* Whether a formula is known to have the same value in every run of a point. */
+bool inputs_is_certain(const struct plan *plan, uint64_t point, const struct formula *formula);
+
 /* Consecutive runs of one point, as columns that are `stride` apart. */
 struct run_columns {
     const struct plan *plan;
@@ -28,6 +31,10 @@ void inputs_draw(const struct run_columns *runs);
 /* Then works out the inputs that depend on draws; and after the simulation, the derived outputs. */
 void inputs_work_out(const struct run_columns *runs, enum isa isa);
 void inputs_derive_outputs(const struct run_columns *runs, enum isa isa);
+
+/* Any formula of the experiment, for each of the runs. */
+void inputs_evaluate(const struct run_columns *runs, enum isa isa, const struct formula *formula,
+                     double *results);
 
 /* Puts one run's worked-out parameters into the study's struct, unless one is not valid. Lists go
  * into `room`, of plan->input_columns numbers. */

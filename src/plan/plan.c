@@ -101,6 +101,8 @@ bool plan_lay_out_columns(struct plan *plan, struct error *error)
         plan->element_count += (int)length;
         plan->variate_count += (int)length * kinds;
     }
+    plan->required_variate = plan->variate_count;
+    plan->variate_count += VARIATES_PER_REQUIREMENT * plan->experiment.requirement_count;
     plan->column_count = plan_column(plan, plan->simulation_count, 0);
     return inputs_check_elements(plan, error);
 }

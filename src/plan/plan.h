@@ -9,6 +9,9 @@ enum { REPLICATES = 16 };
 /* What a tally sums for each variate. A method's own terms start at TERM_METHOD. */
 enum term { TERM_VALUE, TERM_DIFFERENCE /* from the baseline */, TERM_METHOD };
 
+/* A requirement's variates: its formula, and whether a run is good for it. */
+enum { REQUIRED_VALUE, REQUIRED_GOOD, VARIATES_PER_REQUIREMENT };
+
 /* Consecutive runs of one point. */
 struct block {
     uint64_t point, first, count;
@@ -63,6 +66,7 @@ struct method_needs {
     bool stops_early; /* so `runs` is a cap, and a shard takes whole points */
     const struct output *headline; /* one more output for a summary to lead with, or NULL */
     const char *identity;          /* their lines of it */
+    const char *understood;        /* what they were asked, in words for the user; or NULL */
 };
 
 /* Starts as {0} with `input` filled in. It owns all that it points to. */
@@ -93,6 +97,7 @@ struct plan {
 
     struct output_place *places;
     int element_count, variate_count;
+    int required_variate;            /* the requirements' first, after those of the outputs */
     int simulation_count;            /* of each run; its own comes first */
     int column_count;                /* a row holds the inputs, then each simulation's elements */
     int term_count, replicate_count; /* a tally has these sums for each variate */
@@ -111,6 +116,11 @@ bool plan_check_factor_limit(const struct plan *plan, enum setting blamed, struc
 static inline int plan_column(const struct plan *plan, int simulation, int element)
 {
     return plan->input_columns + simulation * plan->element_count + element;
+}
+
+static inline int plan_required_variate(const struct plan *plan, int requirement, int which)
+{
+    return plan->required_variate + VARIATES_PER_REQUIREMENT * requirement + which;
 }
 
 static inline const struct value *plan_value(const struct plan *plan, uint64_t point, int parameter)

@@ -149,11 +149,9 @@ static void tell_of_formulas(const struct plan *plan)
                                              plan->study->parameters[input].unit, value->line);
         }
     }
-    for (int i = 0; i < experiment->derived_order.count; i++) {
-        int symbol = experiment->derived_order.symbols[i];
-        tell_of_missing_units(plan, 0, experiment->derived[symbol].formulas, NULL,
-                              experiment->lines[symbol]);
-    }
+    for (int i = 0; i < experiment->late_formula_count; i++)
+        tell_of_missing_units(plan, 0, experiment->late_formulas[i].formula, NULL,
+                              experiment->late_formulas[i].line);
 }
 
 /* Run r has the same draws in every case, which pairs them, and makes them no sample. */

@@ -20,6 +20,7 @@ static bool same_in_case(const struct plan *plan, int input, int of_case)
 /* Those that are neither swept nor stored by run: along nothing, the cases, or all the points. */
 static void define_constants(struct dataset *dataset, const struct plan *plan, struct shape points)
 {
+    struct buffer names = {0};
     for (int i = 0; i < plan->study->parameter_count; i++) {
         enum variation variation = plan->inputs[i].variation;
         if (variation == VARIES_BY_RUN || plan_value(plan, 0, i)->kind == VALUE_SWEEP)
@@ -30,7 +31,12 @@ static void define_constants(struct dataset *dataset, const struct plan *plan, s
         struct shape shape = points;
         shape.rank = variation == VARIES_BY_POINT ? points.rank : !alike;
         layout_constant(dataset, plan, i, 0, shape);
+        if (shape.rank > 0)
+            buffer_print(&names, "%s%s", names.size ? " " : "", plan->study->parameters[i].name);
     }
+    if (names.size > 0)
+        dataset_text(dataset, NC_GLOBAL, "point_parameters", names.data);
+    buffer_free(&names);
 }
 
 static const char **factor_names(struct dataset *dataset, const struct plan *plan)
@@ -114,7 +120,20 @@ static struct slab_buffer define_statistic(struct dataset *dataset, const struct
     if (statistic->offset ==
         catalogue->offset) /* a summary has no variable of the output itself to say this */
         dataset_text(dataset, variable, "comment", field->help);
+    if (field->prefer && strcmp(statistic->suffix, "_mean") == 0)
+        dataset_text(dataset, variable, "better",
+                     field->prefer == PREFER_LOWER ? "lower" : "higher");
     return slab_open(dataset, variable);
+}
+
+static bool has_field(const struct study *study, const char *name)
+{
+    for (const struct output *field = study->outputs; field < study->outputs + study->output_count;
+         field++)
+        if (strcmp(field->name, name) == 0 ||
+            (field->dimension && strcmp(field->dimension, name) == 0))
+            return true;
+    return study_parameter_index(study, name) >= 0;
 }
 
 static void define_statistics(struct dataset *dataset, const struct plan *plan, struct shape points,
@@ -129,7 +148,11 @@ static void define_statistics(struct dataset *dataset, const struct plan *plan, 
     struct buffer list = {0};
     for (int output = 0; output < plan->study->output_count; output++) {
         for (const struct statistic *statistic = wanted; statistic->suffix; statistic++) {
-            if (!statistic_suits(statistic, plan->study->outputs[output].type))
+            const struct output *field = &plan->study->outputs[output];
+            if (!statistic_suits(statistic, field->type) ||
+                (statistic->gives_way &&
+                 has_field(plan->study,
+                           pool_print(&dataset->pool, "%s%s", field->name, statistic->suffix))))
                 continue;
             struct statistic_variable variable = {
                 statistic, output, define_statistic(dataset, plan, output, statistic, points)};
@@ -169,6 +192,7 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
     variables.status_count =
         slab_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
                                             "runs that ended with each status"));
+    variables.verdicts = verdicts_define(dataset, plan, points);
     methods_write(plan, stages, dataset, points);
     if (plan->settings->store == STORE_SUMMARY)
         define_tallies(dataset, points, &variables);
@@ -183,6 +207,7 @@ void result_variables_close(struct result_variables *variables)
     for (struct statistic_variable *variable = variables->statistics; variable->statistic;
          variable++)
         slab_close(&variable->slab);
+    verdicts_close(&variables->verdicts);
     slab_close(&variables->status);
     slab_close(&variables->status_count);
     slab_close(&variables->tally_size);

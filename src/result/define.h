@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/result/layout.h"
+#include "src/result/verdicts.h"
 
 struct statistic_variable {
     const struct statistic *statistic;
@@ -13,6 +14,7 @@ struct result_variables {
     struct run_variable *runs; /* NULL without per-run data; else ends with a NULL name */
     struct slab_buffer status;
     struct statistic_variable *statistics; /* by output; ends with a NULL statistic */
+    struct verdicts verdicts;
     struct slab_buffer status_count, tally_size;
     int tally;
 };

@@ -88,7 +88,7 @@ static void put_list(struct dataset *dataset, const char *name, struct buffer *l
     buffer_free(list);
 }
 
-void findings_write(const struct findings *findings, struct dataset *dataset)
+void findings_write(const struct findings *findings, const char *others, struct dataset *dataset)
 {
     const struct study *study = findings->plan->study;
     struct buffer warnings = {0};
@@ -102,6 +102,7 @@ void findings_write(const struct findings *findings, struct dataset *dataset)
         if (!findings->was_negative[i] && output->type != FIELD_CATEGORY)
             buffer_print(&names, "%s ", output->name);
     }
+    buffer_print(&warnings, "%s", others);
     put_list(dataset, "warnings", &warnings);
     put_list(dataset, "never_negative_outputs", &names);
 }

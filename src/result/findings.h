@@ -22,5 +22,6 @@ struct findings {
 struct findings findings_create(const struct plan *plan, struct pool *pool);
 void findings_add_point(struct findings *findings, uint64_t point, const struct tally *tally);
 
-/* Adds the global attributes `warnings`, a line for each, and `never_negative_outputs`. */
-void findings_write(const struct findings *findings, struct dataset *dataset);
+/* Adds the global attributes `warnings`, a line for each with the `others` last, and
+ * `never_negative_outputs`. */
+void findings_write(const struct findings *findings, const char *others, struct dataset *dataset);

@@ -1,5 +1,6 @@
 /* Opens results, and turns their variables back into an input, rows and journal records. */
 #include "src/base/files.h"
+#include "src/base/text.h"
 #include "src/result/stored.h"
 
 #include <math.h>
@@ -13,6 +14,17 @@ bool result_check(struct result *result, struct error *error)
         return file_fail(dataset->path, "read", dataset->status, error);
     return refuse(error, "%s: damaged, or changed since Shoal wrote it (%s)", dataset->path,
                   nc_strerror(dataset->status));
+}
+
+static void read_requirements(struct dataset *dataset, struct result_facts *facts)
+{
+    int count = words_count(facts->requirements);
+    facts->requirement_texts = pool_allocate(&dataset->pool, count, sizeof(char *));
+    for (int i = 0; i < count; i++) {
+        const char *name = pool_print(&dataset->pool, "%s_verdict", facts->requirements[i]);
+        facts->requirement_texts[i] =
+            dataset_get_text(dataset, dataset_find(dataset, name), "requirement");
+    }
 }
 
 static bool read_facts(struct result *result, struct error *error)
@@ -47,7 +59,10 @@ static bool read_facts(struct result *result, struct error *error)
                                   {(int)index, (int)count},
                                   dataset_get_list(dataset, NC_GLOBAL, "warnings", "\n"),
                                   dataset_get_text(dataset, NC_GLOBAL, "failures"),
-                                  *dataset_get_text(dataset, NC_GLOBAL, "retried")};
+                                  *dataset_get_text(dataset, NC_GLOBAL, "retried"),
+                                  dataset_get_words(dataset, NC_GLOBAL, "requirements")};
+    if (!dataset->status)
+        read_requirements(dataset, &result->facts);
     return result_check(result, error);
 }
 

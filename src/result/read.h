@@ -14,6 +14,7 @@ struct result_facts {
     const char **warnings; /* ends with NULL */
     const char *failures;  /* see src/journal/failures.h; "" for none */
     bool was_retried;
+    const char **requirements, **requirement_texts; /* their names end with NULL */
 };
 
 /* Refuses all but a whole result in a format that this release reads. NULL on failure. */

@@ -54,17 +54,41 @@ static void read_points(struct summary *summary, struct dataset *dataset)
         summary->failed[i / kinds] += status_is_failure(status) ? count : 0;
     }
     slab_close(&counts);
-    if (dataset_has(dataset, "precision_reached")) {
-        struct slab_buffer reached = slab_open(dataset, dataset_find(dataset, "precision_reached"));
-        summary->reached = pool_allocate(pool, summary->point_count, sizeof(double));
-        slab_read(&reached, 0, summary->reached, summary->point_count);
-        slab_close(&reached);
-    }
+    if (dataset_has(dataset, "precision_reached"))
+        summary->reached = summary_values(summary, "precision_reached", "", 1);
 }
 
 static const char *derived(struct dataset *dataset, const char *output, const char *suffix)
 {
     return pool_print(&dataset->pool, "%s%s", output, suffix);
+}
+
+const double *summary_values(const struct summary *summary, const char *name, const char *suffix,
+                             size_t width)
+{
+    struct dataset *dataset = &summary->result->dataset;
+    struct slab_buffer slab =
+        slab_open(dataset, dataset_find(dataset, derived(dataset, name, suffix)));
+    size_t count = summary->point_count * width;
+    double *values = pool_allocate(&dataset->pool, count, sizeof(double));
+    dataset_check(dataset, slab.size == count ? NC_NOERR : NC_EDIMSIZE);
+    slab_read(&slab, 0, values, count);
+    slab_close(&slab);
+    return values;
+}
+
+const char *summary_text_of(const struct summary *summary, const char *name, const char *suffix,
+                            const char *attribute)
+{
+    struct dataset *dataset = &summary->result->dataset;
+    return dataset_get_text(
+        dataset, name ? dataset_find(dataset, derived(dataset, name, suffix)) : NC_GLOBAL,
+        attribute);
+}
+
+bool summary_check(const struct summary *summary, struct error *error)
+{
+    return result_check(summary->result, error);
 }
 
 static struct summary_output read_output(const struct summary *summary, struct dataset *dataset,
@@ -88,8 +112,9 @@ static struct summary_output read_output(const struct summary *summary, struct d
         output.categories = slab_get_labels(dataset, derived(dataset, name, "_kind"));
         output.category_count = words_count(output.categories);
     } else {
-        output.unit = units_shown(dataset_get_text(
-            dataset, dataset_find(dataset, derived(dataset, name, "_mean")), "units"));
+        output.unit = units_shown(summary_text_of(summary, name, "_mean", "units"));
+        output.prefer = 1 + words_find(WORDS("lower", "higher"),
+                                       summary_text_of(summary, name, "_mean", "better"));
     }
     dataset_check(dataset, (double)output.length * output.category_count <= TALLY_SUM_LIMIT
                                ? NC_NOERR
@@ -100,8 +125,12 @@ static struct summary_output read_output(const struct summary *summary, struct d
 static bool holds(struct dataset *dataset, const struct summary_output *output,
                   const struct statistic *statistic)
 {
+    const char *name = derived(dataset, output->name, statistic->suffix);
     return statistic_suits(statistic, output->categories ? FIELD_CATEGORY : FIELD_REAL) &&
-           dataset_has(dataset, derived(dataset, output->name, statistic->suffix));
+           dataset_has(dataset, name) &&
+           (!statistic->gives_way ||
+            strstr(dataset_get_text(dataset, dataset_find(dataset, name), "long_name"),
+                   statistic->description));
 }
 
 static int find_column(const struct summary_column *columns, int count, const char *basis)
@@ -150,8 +179,12 @@ bool summary_read(struct result *result, struct summary *summary, struct error *
         .precision_output = dataset_get_text(dataset, NC_GLOBAL, "precision_output"),
         .confidence = dataset_get_real(dataset, NC_GLOBAL, "confidence"),
         .precision = dataset_get_real(dataset, NC_GLOBAL, "precision"),
+        .precision_is_relative = *dataset_get_text(dataset, NC_GLOBAL, "precision_relative"),
         .factors =
             dataset_has(dataset, "factor") ? slab_get_labels(dataset, "factor") : no_factors};
+    summary->precision_is_of_share =
+        words_find(dataset_get_words(dataset, NC_GLOBAL, "yes_no_outputs"),
+                   summary->precision_output) >= 0;
     read_points(summary, dataset);
     const char **names = dataset_get_words(dataset, NC_GLOBAL, "outputs");
     summary->output_count = words_count(names);
@@ -161,6 +194,40 @@ bool summary_read(struct result *result, struct summary *summary, struct error *
         summary->outputs[i] = read_output(summary, dataset, names[i]);
     read_columns(summary, dataset);
     return result_check(result, error);
+}
+
+bool summary_choose(struct summary *summary, const char *const *names, struct error *error)
+{
+    struct pool *pool = &summary->result->dataset.pool;
+    const char **own = pool_allocate(pool, summary->output_count + 1, sizeof(char *));
+    struct summary_output *chosen = pool_allocate(pool, words_count(names), sizeof *chosen);
+    for (int i = 0; i < summary->output_count; i++)
+        own[i] = summary->outputs[i].name;
+    int count = 0;
+    for (int i = 0; names[i]; i++) {
+        int found = words_find(own, names[i]);
+        if (found < 0) {
+            error_set(error, EXIT_BAD_INPUT, "--output %.70s: the result has no such output",
+                      names[i]);
+            error_suggest(error, names[i], own);
+            return false;
+        }
+        if (words_find(names, names[i]) == i)
+            chosen[count++] = summary->outputs[found];
+    }
+    summary->outputs = chosen;
+    summary->output_count = count;
+    return true;
+}
+
+const char *summary_point_text(const struct summary *summary, uint64_t point)
+{
+    const char *coordinates[RANK_LIMIT];
+    struct buffer text = {0};
+    summary_locate(summary, point, coordinates);
+    for (int i = 0; i < summary->dimension_count; i++)
+        buffer_print(&text, "%s%s = %s", i ? ", " : "", summary->dimensions[i], coordinates[i]);
+    return pool_take(&summary->result->dataset.pool, &text);
 }
 
 void summary_locate(const struct summary *summary, uint64_t point, const char **coordinates)
@@ -223,9 +290,13 @@ bool summary_rows(const struct summary *summary, const struct summary_output *ou
             slab_read(&source->slab, point * size, source->values, size);
         }
         for (int i = 0; i < output->length * output->category_count; i++) {
-            struct summary_row row = {
-                coordinates,          i / output->category_count, i % output->category_count,
-                summary->made[point], summary->failed[point],     values};
+            struct summary_row row = {coordinates,
+                                      point,
+                                      i / output->category_count,
+                                      i % output->category_count,
+                                      summary->made[point],
+                                      summary->failed[point],
+                                      values};
             for (struct source *source = sources; source < end; source++)
                 for (int level = 0; level < source->depth; level++)
                     values[source->column + level] =

@@ -9,7 +9,8 @@
 
 #include <math.h>
 
-/* Quantiles need all of a element's values at once. As many elements as fit here share a pass. */
+/* Quantiles need all of a sample's values at once. As many samples as fit here share a pass. They
+ * are the elements of the outputs, and then the requirements' formulas. */
 #define QUANTILE_BYTES 16e6
 
 struct writer {
@@ -23,8 +24,8 @@ struct writer {
     struct findings findings;
     char *estimates; /* [variate] see methods_estimate */
     size_t estimate_size;
-    int elements_per_pass;
-    struct buffer *gathered; /* [elements_per_pass] of doubles */
+    int sample_count, samples_per_pass;
+    struct sample *samples; /* [samples_per_pass] */
     struct buffer scratch;
     size_t tally_bytes;
 };
@@ -77,20 +78,31 @@ static void write_rows(struct writer *writer, const struct rows *rows, size_t co
     }
 }
 
-static void gather(struct writer *writer, int first_element, size_t count)
+/* The requirement that a sample is of, or NULL for an element's. */
+static const struct requirement *requirement_of(const struct plan *plan, int sample)
+{
+    return sample < plan->element_count
+               ? NULL
+               : &plan->experiment.requirements[sample - plan->element_count];
+}
+
+static void gather(struct writer *writer, int first_sample, struct block block)
 {
     const struct plan *plan = writer->plan;
-    for (int k = 0; k < writer->elements_per_pass && first_element + k < plan->element_count; k++) {
-        const double *column =
-            rows_column(&writer->cursor.rows, plan_column(plan, 0, first_element + k));
-        struct buffer *gathered = &writer->gathered[k];
-        double *values = buffer_extend(gathered, count * sizeof(double));
-        size_t present = 0;
-        for (size_t i = 0; i < count; i++) {
-            values[present] = column[i];
-            present += !isnan(column[i]);
+    const struct rows *rows = &writer->cursor.rows;
+    for (int k = 0; k < writer->samples_per_pass && first_sample + k < writer->sample_count; k++) {
+        const struct requirement *requirement = requirement_of(plan, first_sample + k);
+        if (!requirement) {
+            sample_add(&writer->samples[k],
+                       rows_column(rows, plan_column(plan, 0, first_sample + k)), block.first,
+                       block.count);
+        } else if (requirement->measure.kind == MEASURE_QUANTILE) {
+            buffer_truncate(&writer->scratch, 0);
+            double *values = buffer_extend(&writer->scratch, block.count * sizeof(double));
+            rows_evaluate(plan, block.point, rows, block.count, writer->source->isa,
+                          &requirement->measure.formula, values);
+            sample_add(&writer->samples[k], values, block.first, block.count);
         }
-        buffer_truncate(gathered, gathered->size - (count - present) * sizeof(double));
     }
 }
 
@@ -102,32 +114,42 @@ static bool any_negative(const double *values, size_t count)
     return false;
 }
 
-static void find_quantiles(struct writer *writer, int first_element)
+static void find_quantiles(struct writer *writer, int element, struct sample *sample)
 {
     const struct plan *plan = writer->plan;
-    for (int k = 0, output = 0;
-         k < writer->elements_per_pass && first_element + k < plan->element_count; k++) {
-        while (first_element + k >= plan->places[output].element + plan->places[output].length)
-            output++;
-        const struct output_place *place = &plan->places[output];
-        struct buffer *gathered = &writer->gathered[k];
-        struct estimate *estimate =
-            estimate_of(writer, place->variate + first_element + k - place->element);
-        size_t count = gathered->size / sizeof(double);
-        bool *was_negative = &writer->findings.was_negative[output];
-        *was_negative = *was_negative || any_negative((double *)gathered->data, count);
-        if (plan->study->outputs[output].type != FIELD_CATEGORY)
-            exact_quantiles((double *)gathered->data, count, estimate->quantiles);
-        buffer_truncate(gathered, 0);
+    int output = 0;
+    while (element >= plan->places[output].element + plan->places[output].length)
+        output++;
+    const struct output_place *place = &plan->places[output];
+    bool *was_negative = &writer->findings.was_negative[output];
+    *was_negative = *was_negative || any_negative((double *)sample->values.data, sample->count);
+    if (plan->study->outputs[output].type != FIELD_CATEGORY)
+        estimate_quantiles(sample, estimate_of(writer, place->variate + element - place->element));
+}
+
+static void judge(struct writer *writer, int requirement, struct sample *stored)
+{
+    verdicts_write(&writer->variables.verdicts, requirement,
+                   verdict_of(&writer->tally, requirement, stored));
+}
+
+static void use_samples(struct writer *writer, int first_sample)
+{
+    for (int k = 0; k < writer->samples_per_pass && first_sample + k < writer->sample_count; k++) {
+        int requirement = first_sample + k - writer->plan->element_count;
+        if (requirement >= 0)
+            judge(writer, requirement, &writer->samples[k]);
+        else
+            find_quantiles(writer, first_sample + k, &writer->samples[k]);
+        sample_clear(&writer->samples[k]);
     }
 }
 
-/* Reads a point's runs for some elements' quantiles. The first pass also writes and tallies them.
- */
-static bool pass_over_runs(struct writer *writer, uint64_t point, int first_element)
+/* Reads a point's runs for some samples. The first pass also writes and tallies them. */
+static bool pass_over_runs(struct writer *writer, uint64_t point, int first_sample)
 {
     const struct plan *plan = writer->plan;
-    bool paired = plan->settings->baseline >= 0 && first_element == 0;
+    bool paired = plan->settings->baseline >= 0 && first_sample == 0;
     const struct rows *rows = &writer->cursor.rows;
     start_reading(writer, &writer->cursor, point);
     if (paired)
@@ -140,23 +162,23 @@ static bool pass_over_runs(struct writer *writer, uint64_t point, int first_elem
                          writer->error) ||
             (paired && !cursor_read(&writer->baseline, first, count, RUN_NOT_RUN, writer->error)))
             return false;
-        gather(writer, first_element, count);
-        if (first_element > 0)
+        gather(writer, first_sample, (struct block){point, first, count});
+        if (first_sample > 0)
             continue;
         methods_tally(&writer->tally, first, count, rows, paired ? &writer->baseline.rows : NULL);
         if (writer->variables.runs)
             write_rows(writer, rows, count);
     }
-    find_quantiles(writer, first_element);
+    use_samples(writer, first_sample);
     return true;
 }
 
 static bool take_runs(struct writer *writer, uint64_t point)
 {
     tally_clear(&writer->tally);
-    for (int element = 0; element < writer->plan->element_count;
-         element += writer->elements_per_pass)
-        if (!pass_over_runs(writer, point, element))
+    writer->tally.point = point;
+    for (int sample = 0; sample < writer->sample_count; sample += writer->samples_per_pass)
+        if (!pass_over_runs(writer, point, sample))
             return false;
     return true;
 }
@@ -175,6 +197,8 @@ static bool take_tallies(struct writer *writer, uint64_t point)
                                                 &writer->tally_bytes, &bytes->size, bytes->data));
     writer->tally_bytes += bytes->size;
     tally->status_counts[absent_status(writer, point)] += runs - tally_runs(tally);
+    for (int i = 0; i < writer->plan->experiment.requirement_count; i++)
+        judge(writer, i, NULL);
     return true;
 }
 
@@ -208,13 +232,24 @@ static void write_statistics(struct writer *writer)
                    &(double){(double)writer->tally.status_counts[i]}, 1);
 }
 
+static void write_findings(struct writer *writer)
+{
+    struct buffer warnings = {0};
+    verdicts_warn(&writer->variables.verdicts, &warnings);
+    findings_write(&writer->findings, buffer_text(&warnings), &writer->dataset);
+    buffer_free(&warnings);
+}
+
 static bool write_points(struct writer *writer)
 {
     const struct plan *plan = writer->plan;
     bool of_summary = plan->settings->store == STORE_SUMMARY;
     double fitting = QUANTILE_BYTES / sizeof(double) / (double)plan->settings->runs;
-    writer->elements_per_pass = (int)fmax(1, fmin(fitting, plan->element_count));
-    writer->gathered = allocate(writer->elements_per_pass, sizeof(struct buffer));
+    writer->sample_count = plan->element_count + plan->experiment.requirement_count;
+    writer->samples_per_pass = (int)fmax(1, fmin(fitting, writer->sample_count));
+    writer->samples = allocate(writer->samples_per_pass, sizeof(struct sample));
+    for (int i = 0; i < writer->samples_per_pass; i++)
+        writer->samples[i].plan = plan;
     writer->estimate_size = methods_estimate_size(plan);
     writer->estimates = allocate(plan->variate_count, writer->estimate_size);
     writer->cursor = cursor_create(writer->source->journal);
@@ -232,11 +267,11 @@ static bool write_points(struct writer *writer)
         }
     }
     if (going)
-        findings_write(&writer->findings, &writer->dataset);
+        write_findings(writer);
 
-    for (int i = 0; i < writer->elements_per_pass; i++)
-        buffer_free(&writer->gathered[i]);
-    free(writer->gathered);
+    for (int i = 0; i < writer->samples_per_pass; i++)
+        sample_free(&writer->samples[i]);
+    free(writer->samples);
     free(writer->estimates);
     cursor_free(&writer->cursor);
     cursor_free(&writer->baseline);

@@ -1,7 +1,8 @@
 /* Runs' values in memory, a column at a time. plan.h says what the columns are. */
 #pragma once
 
-#include "src/plan/plan.h"
+#include "src/base/limits.h"
+#include "src/plan/inputs.h"
 
 #include <stdlib.h>
 
@@ -32,6 +33,19 @@ static inline void rows_free(struct rows *rows)
 static inline double *rows_column(const struct rows *rows, int column)
 {
     return rows->values + column * rows->capacity;
+}
+
+/* A formula's value in the first rows, which are runs of one point. NaN where a run failed. */
+static inline void rows_evaluate(const struct plan *plan, uint64_t point, const struct rows *rows,
+                                 size_t count, enum isa isa, const struct formula *formula,
+                                 double *results)
+{
+    inputs_evaluate(&(struct run_columns){plan, point, count, rows->capacity, rows->values,
+                                          rows_column(rows, plan_column(plan, 0, 0))},
+                    isa, formula, results);
+    for (size_t i = 0; i < count; i++)
+        if (rows->status[i] != RUN_OK || !(fabs(results[i]) <= OUTPUT_LIMIT))
+            results[i] = NAN;
 }
 
 /* The same rows from one further down. */

@@ -32,6 +32,14 @@ const struct statistic catalogue[] = {
     {NULL},
 };
 
+const struct statistic later_catalogue[] = {
+    {NAMED("quantile_ci_low", quantile_lows), FOR_NUMBERS, NEEDS_NOTHING, ALONG_QUANTILE, AS_OUTPUT,
+     LOWER_LIMIT "quantiles of", .gives_way = true},
+    {NAMED("quantile_ci_high", quantile_highs), FOR_NUMBERS, NEEDS_NOTHING, ALONG_QUANTILE,
+     AS_OUTPUT, UPPER_LIMIT "quantiles of", .gives_way = true},
+    {NULL},
+};
+
 bool statistic_suits(const struct statistic *statistic, enum field_type type)
 {
     return statistic->outputs & (type == FIELD_CATEGORY ? FOR_CATEGORIES : FOR_NUMBERS);

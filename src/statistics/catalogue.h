@@ -18,13 +18,15 @@ struct statistic {
     enum statistic_axis axis;
     enum statistic_unit unit;
     const char *description; /* before the output's name */
+    bool gives_way;          /* it is left out where a field has its name */
 };
 
 #define LOWER_LIMIT "lower confidence limit of the "
 #define UPPER_LIMIT "upper confidence limit of the "
 
-/* Ends with a NULL suffix. */
-extern const struct statistic catalogue[];
+/* Each ends with a NULL suffix. A summary's columns are the first's, the methods' and then the
+ * second's, so that new ones move none. */
+extern const struct statistic catalogue[], later_catalogue[];
 
 bool statistic_suits(const struct statistic *statistic, enum field_type type);
 bool statistic_wanted(const struct statistic *statistic, const struct plan *plan);

@@ -52,9 +52,7 @@ struct location estimate_mean(const struct tally *tally, int output, int variate
 {
     const struct settings *settings = tally->plan->settings;
     const struct moments *replicates = tally_term(tally, variate, term);
-    struct moments all = replicates[0];
-    for (int i = 1; i < tally->plan->replicate_count; i++)
-        moments_merge(&all, &replicates[i]);
+    struct moments all = tally_total(tally, variate, term);
     struct location location = {(double)all.count, moments_mean(&all), NAN, NAN, NAN};
     if (all.count == 0)
         return location;
@@ -78,6 +76,19 @@ struct location estimate_mean(const struct tally *tally, int output, int variate
     return location;
 }
 
+void estimate_quantiles(struct sample *sample, struct estimate *estimate)
+{
+    struct quantile found[QUANTILE_COUNT];
+    sample_quantiles(sample, quantile_levels, QUANTILE_COUNT,
+                     (1 + sample->plan->settings->confidence) / 2, NAN, found);
+    for (int i = 0; i < QUANTILE_COUNT; i++) {
+        estimate->quantiles[i] = found[i].value;
+        estimate->quantile_errors[i] = found[i].error;
+        estimate->quantile_lows[i] = found[i].low;
+        estimate->quantile_highs[i] = found[i].high;
+    }
+}
+
 void estimate_variate(const struct tally *tally, int output, int variate, struct estimate *estimate)
 {
     const struct plan *plan = tally->plan;
@@ -87,6 +98,7 @@ void estimate_variate(const struct tally *tally, int output, int variate, struct
     if (plan->study->outputs[output].type == FIELD_CATEGORY)
         return;
     if (plan->settings->store == STORE_SUMMARY)
-        sketch_quantiles(&tally->sketches[variate], quantile_levels, QUANTILE_COUNT,
-                         estimate->quantiles, estimate->quantile_errors);
+        estimate_quantiles(
+            &(struct sample){plan, &tally->sketches[variate], (uint64_t)estimate->value.count},
+            estimate);
 }

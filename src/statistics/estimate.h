@@ -12,11 +12,14 @@ struct location {
 struct estimate {
     struct location value, difference;
     double quantiles[QUANTILE_COUNT], quantile_errors[QUANTILE_COUNT];
+    double quantile_lows[QUANTILE_COUNT], quantile_highs[QUANTILE_COUNT];
 };
 
 /* Fills in what the plan asks for; the quantiles only with `store = summary`. */
 void estimate_variate(const struct tally *tally, int output, int variate,
                       struct estimate *estimate);
+
+void estimate_quantiles(struct sample *sample, struct estimate *estimate);
 
 /* The mean of one of a variate's terms, with its interval. */
 struct location estimate_mean(const struct tally *tally, int output, int variate, enum term term);

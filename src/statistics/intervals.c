@@ -140,6 +140,32 @@ struct interval clopper_pearson(double successes, double trials, double confiden
         successes < trials ? remembered(highest_proportion, successes, trials, confidence) : 1};
 }
 
+bool binomial_shows(double successes, double trials, double share, double confidence)
+{
+    return successes > 0 && share < 1 &&
+           (share <= 0 ||
+            chance_of_at_least(successes, trials, share / (1 - share)) <= 1 - confidence);
+}
+
+/* `a` is the level and `b` the count. The normal approximation is at most a few ranks off. */
+static double least_rank(struct tail tail)
+{
+    double confidence = 1 - tail.chance;
+    double guess =
+        tail.a * tail.b + normal_quantile(confidence) * sqrt(tail.a * (1 - tail.a) * tail.b);
+    double rank = fmin(fmax(ceil(guess + 0.5), 1), tail.b + 1);
+    while (rank <= tail.b && !binomial_shows(rank, tail.b, tail.a, confidence))
+        rank++;
+    while (binomial_shows(rank - 1, tail.b, tail.a, confidence))
+        rank--;
+    return rank;
+}
+
+double wilks_rank(double level, double count, double confidence)
+{
+    return remembered(least_rank, level, count, 2 * confidence - 1);
+}
+
 /* Tango, "Equivalence test and confidence interval for the difference in proportions for the
  * paired-sample design", 1998: the score test, with the likeliest share of losses under it. */
 struct score_test {

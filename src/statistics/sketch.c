@@ -142,25 +142,12 @@ static double value_at_rank(const struct sketch *sketch, const struct bucket *so
     return middle_of(sketch, sorted[i], error);
 }
 
-void sketch_quantiles(const struct sketch *sketch, const double *levels, int count,
-                      double *quantiles, double *errors)
+void sketch_select(const struct sketch *sketch, const uint64_t *ranks, int count, double *values,
+                   double *errors)
 {
     struct bucket *sorted = sorted_buckets(sketch);
-    uint64_t total = 0;
-    for (int i = 0; i < sketch->used; i++)
-        total += sorted[i].count;
-    for (int i = 0; i < count; i++) {
-        quantiles[i] = errors[i] = NAN;
-        if (total == 0)
-            continue;
-        double position = levels[i] * (double)(total - 1);
-        double below_error;
-        double above_error;
-        double below = value_at_rank(sketch, sorted, (uint64_t)position, &below_error);
-        double above = value_at_rank(sketch, sorted, (uint64_t)ceil(position), &above_error);
-        quantiles[i] = below + (position - floor(position)) * (above - below);
-        errors[i] = fmax(below_error, above_error);
-    }
+    for (int i = 0; i < count; i++)
+        values[i] = value_at_rank(sketch, sorted, ranks[i], &errors[i]);
     free(sorted);
 }
 
@@ -175,7 +162,7 @@ uint64_t sketch_largest_count(const struct sketch *sketch)
 struct sketch_shape sketch_shape(const struct sketch *sketch)
 {
     if (sketch->used == 0 || sketch->least == sketch->greatest)
-        return (struct sketch_shape){NAN, NAN};
+        return (struct sketch_shape){NAN, NAN, NAN};
     struct bucket *sorted = sorted_buckets(sketch);
     double *scaled = allocate(sketch->used, sizeof(double)); /* 0 to 1, lest powers overflow */
     double total = 0;
@@ -188,10 +175,12 @@ struct sketch_shape sketch_shape(const struct sketch *sketch)
         sum += (double)sorted[i].count * scaled[i];
     }
     double second = 0;
+    double third = 0;
     double fourth = 0;
     for (int i = 0; i < sketch->used; i++) {
         double square = (scaled[i] - sum / total) * (scaled[i] - sum / total);
         second += (double)sorted[i].count / total * square;
+        third += (double)sorted[i].count / total * square * (scaled[i] - sum / total);
         fourth += (double)sorted[i].count / total * square * square;
     }
     double crowd = 0;
@@ -204,7 +193,8 @@ struct sketch_shape sketch_shape(const struct sketch *sketch)
     }
     free(scaled);
     free(sorted);
-    return (struct sketch_shape){fourth / (second * second), largest / total};
+    return (struct sketch_shape){third / (second * sqrt(second)), fourth / (second * second),
+                                 largest / total};
 }
 
 void sketch_pack(const struct sketch *sketch, struct buffer *bytes)

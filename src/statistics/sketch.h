@@ -25,15 +25,16 @@ struct sketch {
 void sketch_add(struct sketch *sketch, const double *values, size_t count);
 void sketch_free(struct sketch *sketch); /* and leave it empty */
 
-/* Quantiles as exact_quantiles defines them, and a bound on each one's error. Levels rise. */
-void sketch_quantiles(const struct sketch *sketch, const double *levels, int count,
-                      double *quantiles, double *errors);
+/* The values of these ranks, from 0, and a bound on each one's error. */
+void sketch_select(const struct sketch *sketch, const uint64_t *ranks, int count, double *values,
+                   double *errors);
 
 /* How many values the fullest bucket holds. */
 uint64_t sketch_largest_count(const struct sketch *sketch);
 
-/* Both are NaN unless the values differ. */
+/* All are NaN unless the values differ. */
 struct sketch_shape {
+    double skewness;
     double kurtosis; /* 3 for a normal distribution, and about 1 / p for an event of chance p */
     double crowding; /* the largest share of the values within a quarter of their std */
 };

@@ -12,12 +12,12 @@ static size_t moments_count(const struct plan *plan)
 
 struct tally tally_create(const struct plan *plan, enum isa isa, bool with_sketches)
 {
-    return (struct tally){
-        .plan = plan,
-        .isa = isa,
-        .only_output = -1,
-        .moments = allocate(moments_count(plan), sizeof(struct moments)),
-        .sketches = with_sketches ? allocate(plan->variate_count, sizeof(struct sketch)) : NULL};
+    return (struct tally){.plan = plan,
+                          .isa = isa,
+                          .only_output = -1,
+                          .moments = allocate(moments_count(plan), sizeof(struct moments)),
+                          .sketches = allocate(plan->variate_count, sizeof(struct sketch)),
+                          .first_sketched = with_sketches ? 0 : plan->required_variate};
 }
 
 void tally_clear(struct tally *tally)
@@ -25,7 +25,7 @@ void tally_clear(struct tally *tally)
     memset(tally->status_counts, 0, sizeof tally->status_counts);
     for (size_t i = 0, count = moments_count(tally->plan); i < count; i++)
         moments_clear(&tally->moments[i]);
-    for (int i = 0; tally->sketches && i < tally->plan->variate_count; i++)
+    for (int i = tally->first_sketched; i < tally->plan->variate_count; i++)
         sketch_free(&tally->sketches[i]);
 }
 
@@ -66,7 +66,7 @@ void tally_add_term(const struct chunk *chunk, int term, const double *values, b
         sums->count += count;
         LANE_VARIANT(exact_sum_add_many, tally->isa)
         (&sums->sum, with_squares ? &sums->squares : NULL, present, count);
-        if (term == TERM_VALUE && tally->sketches)
+        if (term == TERM_VALUE && chunk->variate >= tally->first_sketched)
             sketch_add(&tally->sketches[chunk->variate], present, count);
     }
 }
@@ -102,6 +102,23 @@ static void add_variate(const struct chunk *chunk, int element, int category,
     }
 }
 
+static void add_requirement(struct chunk chunk, int index, const struct rows *rows)
+{
+    const struct tally *tally = chunk.tally;
+    const struct requirement *requirement = &tally->plan->experiment.requirements[index];
+    double values[TALLY_CHUNK];
+    rows_evaluate(tally->plan, tally->point, rows, chunk.count, tally->isa,
+                  &requirement->measure.formula, values);
+    chunk.variate = plan_required_variate(tally->plan, index, REQUIRED_VALUE);
+    tally_add_term(&chunk, TERM_VALUE, values, true);
+    for (int i = 0; i < chunk.count; i++)
+        values[i] = status_was_run(rows->status[i])
+                        ? (double)requirement_is_good(requirement, values[i])
+                        : NAN;
+    chunk.variate = plan_required_variate(tally->plan, index, REQUIRED_GOOD);
+    tally_add_term(&chunk, TERM_VALUE, values, true);
+}
+
 static void count_statuses(struct tally *tally, const uint8_t *status, size_t count)
 {
     for (size_t i = 0; i < count;) {
@@ -131,7 +148,18 @@ void tally_add(struct tally *tally, uint64_t first, size_t count, const struct r
                             baseline ? &base : NULL);
             }
         }
+        for (int i = 0; tally->only_output < 0 && i < plan->experiment.requirement_count; i++)
+            add_requirement(chunk, i, &own);
     }
+}
+
+struct moments tally_total(const struct tally *tally, int variate, int term)
+{
+    const struct moments *replicates = tally_term(tally, variate, term);
+    struct moments all = replicates[0];
+    for (int i = 1; i < tally->plan->replicate_count; i++)
+        moments_merge(&all, &replicates[i]);
+    return all;
 }
 
 uint64_t tally_runs(const struct tally *tally)

@@ -9,10 +9,12 @@
 struct tally {
     const struct plan *plan;
     enum isa isa;
+    uint64_t point;  /* for the caller to set: requirements may name its values */
     int only_output; /* the one that tally_add looks at, or -1 for all */
     uint64_t status_counts[RUN_STATUS_COUNT];
     struct moments *moments; /* [variate][term][replicate] */
-    struct sketch *sketches; /* [variate], or NULL */
+    struct sketch *sketches; /* [variate] */
+    int first_sketched;      /* the requirements' variates always are */
 };
 
 struct tally tally_create(const struct plan *plan, enum isa isa, bool with_sketches);
@@ -47,6 +49,9 @@ static inline struct moments *tally_term(const struct tally *tally, int variate,
     return tally->moments +
            ((size_t)variate * tally->plan->term_count + term) * tally->plan->replicate_count;
 }
+
+/* All of them together. */
+struct moments tally_total(const struct tally *tally, int variate, int term);
 
 uint64_t tally_runs(const struct tally *tally);
 

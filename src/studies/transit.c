@@ -146,11 +146,11 @@ enum { FEASIBLE, REASON, ENERGY, PATH_LENGTH, TIME_MARGIN, FAILED_LEG };
 
 static const struct output outputs[] = {
     [FEASIBLE] = {"feasible", FIELD_SWITCH, "1", "whether every waypoint is reached on time",
-                  .headline = true, .label = "feasible routes"},
+                  .headline = true, .label = "feasible routes", .prefer = PREFER_HIGHER},
     [REASON] = {"reason", FIELD_CATEGORY, NULL, "why not", WORDS(REASON_NAMES), .headline = true,
                 .label = "limiting constraint"},
     [ENERGY] = {"energy", FIELD_REAL, "J", "energy needed; missing if no battery would do",
-                .headline = true, .label = "energy"},
+                .headline = true, .label = "energy", .prefer = PREFER_LOWER},
     [PATH_LENGTH] = {"path_length", FIELD_REAL, "m", "distance travelled through the water",
                      .label = "path length"},
     [TIME_MARGIN] = {"time_margin", FIELD_REAL, "s",

@@ -100,6 +100,8 @@ struct parameter {
  */
 #define PARAMETER(type, member) #member, offsetof(type, member)
 
+enum preference { PREFER_NEITHER, PREFER_LOWER, PREFER_HIGHER };
+
 struct output {
     const char *name;
     enum field_type type;
@@ -113,6 +115,7 @@ struct output {
     const char *warning;     /* sentences for a result in which this single number's mean ... */
     double warn_above;       /* ... is above this at any point; or NULL */
     const char *label;       /* as a parameter's; for a switch, the name of its share of runs */
+    enum preference prefer;  /* by which a summary names the best case */
 };
 
 /* Of an output whose length is constant. */

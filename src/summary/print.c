@@ -1,10 +1,9 @@
 /* Opens the result, and prints the two forms that programs read: CSV and JSON. */
 #include "src/summary/print.h"
 
-#include "src/base/text.h"
+#include "src/summary/cells.h"
+#include "src/summary/sections.h"
 
-#include <csv.h>
-#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -14,18 +13,6 @@ struct visit {
     uint64_t rows;
 };
 
-/* A spreadsheet would run text that starts like a formula, unless an apostrophe comes first. */
-static void csv_text(const char *text)
-{
-    struct buffer cell = {0};
-    buffer_print(&cell, "%s%s", *text && strchr("=+-@\t", *text) ? "'" : "", text);
-    if (strpbrk(cell.data, "\",;\t\r\n") || *text == ' ')
-        csv_fwrite(stdout, cell.data, cell.size);
-    else
-        fputs(cell.data, stdout);
-    buffer_free(&cell);
-}
-
 static void csv_row(const struct summary_row *row, void *context)
 {
     const struct summary *summary = ((struct visit *)context)->summary;
@@ -34,14 +21,14 @@ static void csv_row(const struct summary_row *row, void *context)
         if (summary->is_numeric[i])
             fputs(row->coordinates[i], stdout);
         else
-            csv_text(row->coordinates[i]);
+            csv_text(stdout, row->coordinates[i], false);
         putchar(',');
     }
-    csv_text(output->name);
+    csv_text(stdout, output->name, false);
     printf(",%s,", output->dimension ? NUMBER_TEXT(row->element + 1) : "");
-    csv_text(output->categories ? output->categories[row->category] : "");
+    csv_text(stdout, output->categories ? output->categories[row->category] : "", false);
     putchar(',');
-    csv_text(output->unit);
+    csv_text(stdout, output->unit, false);
     printf(",%.0f", row->failed);
     for (int i = 0; i < summary->column_count; i++)
         printf(",%s", isfinite(row->values[i]) ? NUMBER_TEXT(row->values[i]) : "");
@@ -61,13 +48,13 @@ static bool visit_all(const struct summary *summary,
 static bool summary_csv(const struct summary *summary, struct error *error)
 {
     for (int i = 0; i < summary->dimension_count; i++) {
-        csv_text(summary->dimensions[i]);
+        csv_text(stdout, summary->dimensions[i], false);
         putchar(',');
     }
     fputs("output,element,kind,unit,failed", stdout);
     for (int i = 0; i < summary->column_count; i++) {
         putchar(',');
-        csv_text(summary->columns[i].name);
+        csv_text(stdout, summary->columns[i].name, false);
     }
     putchar('\n');
     if (summary->status_counts[RUN_NOT_RUN] > 0)
@@ -76,59 +63,12 @@ static bool summary_csv(const struct summary *summary, struct error *error)
     return visit_all(summary, csv_row, error);
 }
 
-static void json_string(const char *text)
-{
-    putchar('"');
-    for (; *text; text++) {
-        if ((unsigned char)*text < ' ')
-            printf("\\u%04x", *text);
-        else
-            printf("%s%c", *text == '"' || *text == '\\' ? "\\" : "", *text);
-    }
-    putchar('"');
-}
-
-static void json_key(const char *before, const char *key)
-{
-    fputs(before, stdout);
-    json_string(key);
-    fputs(": ", stdout);
-}
-
-/* Empty text is null. */
-static void json_text(const char *before, const char *key, const char *text)
-{
-    json_key(before, key);
-    if (*text)
-        json_string(text);
-    else
-        fputs("null", stdout);
-}
-
-static void json_number(const char *before, const char *key, double number)
-{
-    json_key(before, key);
-    fputs(isfinite(number) ? NUMBER_TEXT(number) : "null", stdout);
-}
-
-static void json_point(const struct summary *summary, const char **coordinates)
-{
-    putchar('{');
-    for (int i = 0; i < summary->dimension_count; i++) {
-        if (summary->is_numeric[i])
-            json_number(i ? ", " : "", summary->dimensions[i], strtod(coordinates[i], NULL));
-        else
-            json_text(i ? ", " : "", summary->dimensions[i], coordinates[i]);
-    }
-    putchar('}');
-}
-
 static void json_row(const struct summary_row *row, void *context)
 {
     struct visit *visit = context;
     const struct summary_output *output = visit->output;
     json_key(visit->rows++ ? ",\n    {" : "\n    {", "at");
-    json_point(visit->summary, row->coordinates);
+    json_point(visit->summary, row->point);
     json_text(", ", "output", output->name);
     json_number(", ", "element", output->dimension ? (double)row->element + 1 : NAN);
     json_text(", ", "kind", output->categories ? output->categories[row->category] : "");
@@ -169,16 +109,17 @@ static bool summary_json(const struct summary *summary, struct error *error)
 
     json_key(next, "precision_not_reached");
     putchar('[');
-    const char **coordinates = allocate(summary->dimension_count, sizeof(char *));
     for (uint64_t point = 0, listed = 0;
          is_whole && summary->reached && point < summary->point_count; point++) {
         if (summary->reached[point] != 0)
             continue;
         fputs(listed++ ? ", " : "", stdout);
-        summary_locate(summary, point, coordinates);
-        json_point(summary, coordinates);
+        json_point(summary, point);
     }
-    free(coordinates);
+
+    json_key("],\n  ", "requirements");
+    putchar('[');
+    verdicts_json(summary);
 
     json_key("],\n  ", "statistics");
     putchar('[');
@@ -204,17 +145,40 @@ bool summary_warn(const char *path, struct error *error)
     return true;
 }
 
-bool summary_print(const char *path, enum summary_style style, struct error *error)
+static bool print_read(struct summary *summary, struct summary_request request, struct error *error)
+{
+    bool is_chosen = request.outputs && *request.outputs;
+    const struct result_facts *facts = result_facts(summary->result);
+    if (request.require && !*facts->requirements)
+        return refuse(error,
+                      "--require: %s has no requirements; add a [requirements] section to its "
+                      "experiment and run that again",
+                      facts->path);
+    if (is_chosen && !summary_choose(summary, request.outputs, error))
+        return false;
+    if (request.style == SUMMARY_CSV)
+        return summary_csv(summary, error);
+    if (request.style == SUMMARY_JSON)
+        return summary_json(summary, error);
+    bool briefly = request.style == SUMMARY_HEADLINES;
+    overview_print(summary);
+    if (!is_chosen || request.require)
+        verdicts_print(summary, briefly);
+    if (!outputs_print(summary, briefly, error))
+        return false;
+    overview_print_end(summary, briefly);
+    return true;
+}
+
+bool summary_print(const char *path, struct summary_request request, struct error *error)
 {
     struct result *result = result_open(path, error);
     struct summary summary;
-    bool printed =
-        result && summary_read(result, &summary, error) &&
-        (style == SUMMARY_CSV    ? summary_csv(&summary, error)
-         : style == SUMMARY_JSON ? summary_json(&summary, error)
-                                 : summary_text(&summary, style == SUMMARY_HEADLINES, error));
+    bool printed = result && summary_read(result, &summary, error) &&
+                   print_read(&summary, request, error) && summary_check(&summary, error);
     if (printed)
         print_warnings(result);
+    printed = printed && (!request.require || verdicts_require(&summary, error));
     result_close(result);
     return printed;
 }

@@ -3,11 +3,20 @@
 
 #include "src/result/summary.h"
 
+#include <stdio.h>
+
 enum summary_style { SUMMARY_HEADLINES, SUMMARY_TEXT, SUMMARY_CSV, SUMMARY_JSON };
 
-bool summary_print(const char *path, enum summary_style style, struct error *error);
+struct summary_request {
+    enum summary_style style;
+    const char *const *outputs; /* the only ones to print, ending with NULL; or none */
+    bool require;               /* to fail with EXIT_NOT_MET unless every requirement is met */
+};
+
+bool summary_print(const char *path, struct summary_request request, struct error *error);
 
 /* The warnings alone. */
 bool summary_warn(const char *path, struct error *error);
 
-bool summary_text(const struct summary *summary, bool headlines_only, struct error *error);
+/* Writes a row for each run of a result, as CSV. */
+bool summary_export(const char *path, FILE *to, struct error *error);

@@ -24,13 +24,13 @@ enum {
 static const struct output outputs[OUTPUT_COUNT] = {
     [TAIL_RMSE] = {"tail_rmse", FIELD_REAL, "m",
                    "root mean square error in the last hydrophone's position", .headline = true,
-                   .label = "tail RMS error"},
+                   .label = "tail RMS error", .prefer = PREFER_LOWER},
     [HYDROPHONE_RMSE] = {"hydrophone_rmse", FIELD_REAL, "m",
                          "root mean square error in each hydrophone's position",
                          .dimension = "hydrophone", .length_from = "links",
                          .label = "hydrophone RMS error"},
     [AUV_RMSE] = {"auv_rmse", FIELD_REAL, "m", "root mean square error in the AUV's position",
-                  .label = "AUV RMS error"},
+                  .label = "AUV RMS error", .prefer = PREFER_LOWER},
     [TAIL_RMSE_ALONG] = {"tail_rmse_along", FIELD_REAL, "m",
                          "the part of tail_rmse along the planned heading",
                          .label = "along-track tail RMS error"},
@@ -61,7 +61,7 @@ static const struct output outputs[OUTPUT_COUNT] = {
                          .warn_above = 0.2, .label = "share of ranges rejected"},
     [DIVERGED] = {"diverged", FIELD_SWITCH, "1",
                   "whether tail_rmse passed both 10 tail_sigma and 0.1 m, or the filter overflowed",
-                  .headline = true, .label = "divergence rate"},
+                  .headline = true, .label = "divergence rate", .prefer = PREFER_LOWER},
 };
 
 static void report(const struct batch *batch, int run, int links,

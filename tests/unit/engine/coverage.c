@@ -1,10 +1,8 @@
 /* Over 1000 seeds, on problems with exact answers, 95% intervals cover the truth at least 93% of
  * the time and are not needlessly wide. SHOAL_SHOW_COVERAGE=1 prints the figures. */
-#include "src/base/cpu.h"
-#include "src/methods/precision.h"
 #include "src/methods/sensitivity/indices.h"
 #include "src/statistics/intervals.h"
-#include "tests/unit/engine/support.h"
+#include "tests/unit/engine/trial.h"
 
 #include <stdio.h>
 
@@ -19,36 +17,6 @@ struct problem {
     double widest;     /* mean half-width, over 1.96 times the estimates' own error; or else */
     double half_width; /* a limit on it, where the estimates mostly agree and so show no error */
 };
-
-struct trial {
-    struct plan plan;
-    struct rows rows, baseline;
-    struct simulator simulator;
-    struct tally tally;
-};
-
-/* Runs the last point to its end or its precision, as the schedule does. */
-static void run_seed(struct trial *trial)
-{
-    const struct plan *plan = &trial->plan;
-    const struct active_method *stops = methods_stager(plan);
-    bool paired = plan->settings->baseline >= 0;
-    tally_clear(&trial->tally);
-    for (uint64_t done = 0; done < plan->settings->runs;) {
-        uint64_t limit = stops ? precision_checkpoint(plan, done + 1) : plan->settings->runs;
-        struct block block = {plan->point_count - 1, done,
-                              (uint64_t)fmin((double)(limit - done), (double)trial->rows.capacity)};
-        methods_evaluate(&trial->simulator, &(struct assignment){&block, NULL, 1}, &trial->rows);
-        if (paired)
-            simulator_sample(&trial->simulator, &(struct block){0, done, block.count}, 1,
-                             &trial->baseline);
-        methods_tally(&trial->tally, done, block.count, &trial->rows,
-                      paired ? &trial->baseline : NULL);
-        done += block.count;
-        if (stops && done == limit && precision_reached(stops->options, &trial->tally))
-            break;
-    }
-}
 
 struct estimates {
     struct estimate plain;
@@ -69,15 +37,7 @@ static struct location pick(const struct estimates *estimate, enum quantity quan
 static void check_coverage(const struct problem *problem, const char *sampler)
 {
     struct trial trial;
-    struct error error;
-    enum isa isa;
-    CU_ASSERT_FATAL(isa_choose(&isa, &error));
-    CU_ASSERT_FATAL(toy_plan(&trial.plan, &error, "sampler = %s\n%s", sampler, problem->text));
-    trial.rows = rows_create(&trial.plan);
-    trial.baseline = rows_create(&trial.plan);
-    trial.simulator = simulator_create(&trial.plan, isa, trial.rows.capacity);
-    trial.tally =
-        tally_create(&trial.plan, isa, trial.plan.needs.stops_early || trial.plan.needs.terms > 0);
+    CU_ASSERT_FATAL(trial_create(&trial, sampler, problem->text));
     trial.tally.only_output = problem->output;
 
     double covered = 0;
@@ -85,8 +45,7 @@ static void check_coverage(const struct problem *problem, const char *sampler)
     double squares = 0;
     for (int seed = 1; seed <= SEEDS; seed++) {
         struct estimates estimate;
-        trial.simulator.noise.seed = trial.plan.experiment.settings.seed = seed;
-        run_seed(&trial);
+        trial_run(&trial, seed, NULL, NULL);
         methods_estimate(&trial.tally, problem->output, problem->output, &estimate);
         struct location found = pick(&estimate, problem->quantity);
         if (isnan(found.mean) && problem->quantity >= FIRST_INDEX) /* no event, and no claim */
@@ -103,11 +62,7 @@ static void check_coverage(const struct problem *problem, const char *sampler)
                sampler, 100 * covered / SEEDS, width, excess);
     CU_ASSERT(sound);
 
-    tally_free(&trial.tally);
-    simulator_free(&trial.simulator);
-    rows_free(&trial.rows);
-    rows_free(&trial.baseline);
-    plan_free(&trial.plan);
+    trial_free(&trial);
 }
 
 static void check_all(const struct problem *problems, int count, bool with_lhs)

@@ -80,18 +80,25 @@ static void check_sketch(double *values, size_t count, double largest_error)
     sketch_pack(&merged, &packed[1]);
     CU_ASSERT(same_bytes(&packed[0], &packed[1]));
 
-    double sketched[QUANTILE_COUNT];
-    double errors[QUANTILE_COUNT];
-    double exact[QUANTILE_COUNT];
-    sketch_quantiles(&whole, quantile_levels, QUANTILE_COUNT, sketched, errors);
-    exact_quantiles(values, count, exact);
+    struct plan plan = {.settings = &(struct settings){0}};
+    struct sample stored = {&plan};
+    struct quantile sketched[QUANTILE_COUNT];
+    struct quantile exact[QUANTILE_COUNT];
+    sample_add(&stored, values, 0, count);
+    sample_quantiles(&(struct sample){&plan, &whole, count}, quantile_levels, QUANTILE_COUNT, 0.975,
+                     NAN, sketched);
+    sample_quantiles(&stored, quantile_levels, QUANTILE_COUNT, 0.975, NAN, exact);
     gsl_sort(values, 1, count);
     for (int i = 0; i < QUANTILE_COUNT; i++) {
         double sorted = gsl_stats_quantile_from_sorted_data(values, 1, count, quantile_levels[i]);
-        ASSERT_NEAR(exact[i], sorted, 1e-15 * (1 + fabs(sorted)));
-        ASSERT_NEAR(sketched[i], exact[i], errors[i]);
-        CU_ASSERT(errors[i] <= largest_error);
+        ASSERT_NEAR(exact[i].value, sorted, 1e-15 * (1 + fabs(sorted)));
+        ASSERT_NEAR(sketched[i].value, exact[i].value, sketched[i].error);
+        CU_ASSERT(sketched[i].error <= largest_error);
+        CU_ASSERT(isnan(exact[i].low) ? isnan(sketched[i].low) : sketched[i].low <= exact[i].low);
+        CU_ASSERT(isnan(exact[i].high) ? isnan(sketched[i].high)
+                                       : sketched[i].high >= exact[i].high);
     }
+    sample_free(&stored);
     sketch_free(&whole);
     sketch_free(&merged);
 }

@@ -1,13 +1,11 @@
-/* The summary for people: a table per output, rounded to the digits that its intervals support. */
-#include "src/base/text.h"
-#include "src/journal/failures.h"
-#include "src/summary/grid.h"
-#include "src/summary/print.h"
+/* A table for each output, rounded to the digits that its intervals support. */
+#include "src/summary/cells.h"
+#include "src/summary/sections.h"
 
 #include <math.h>
 #include <stdio.h>
 
-enum { HEADLINE_ROW_LIMIT = 64, SERIES_ROW_LIMIT = 200, NAMED_POINT_LIMIT = 20 };
+enum { SERIES_ROW_LIMIT = 200 };
 
 /* A share this near to none or all comes with its count. */
 #define RARE_SHARE 0.01
@@ -44,24 +42,6 @@ static bool is_share(const struct summary_output *output)
     return output->is_yes_no || output->categories;
 }
 
-/* To the second digit of `resolution`, or to four digits without one. */
-static struct number_text rounded(double number, double resolution, bool with_sign)
-{
-    struct number_text text = {"-"};
-    const char *sign = with_sign && number > 0 ? "+" : "";
-    int decimals = resolution > 0 ? 1 - (int)floor(log10(resolution)) : 99;
-    if (isnan(number))
-        return text;
-    if (decimals > 9 || fabs(number) >= 1e15) {
-        double digits = resolution > 0 ? 2 + log10(fabs(number) / resolution) : 4;
-        snprintf(text.text, sizeof text.text, "%s%.*g", sign, (int)fmin(fmax(digits, 2), 15),
-                 number);
-    } else {
-        snprintf(text.text, sizeof text.text, "%s%.*f", sign, decimals > 0 ? decimals : 0, number);
-    }
-    return text;
-}
-
 /* Two cells: the estimate `name`, and its interval from PREFIXci_low to PREFIXci_high. */
 static void put_estimate(struct tables *tables, struct grid *grid, const struct summary_row *row,
                          const char *name, const char *prefix, int level)
@@ -96,15 +76,8 @@ static void put_estimate(struct tables *tables, struct grid *grid, const struct 
 /* The cells that say where a row belongs, or without a row their headers. */
 static void put_place(struct tables *tables, struct grid *grid, const struct summary_row *row)
 {
-    const struct summary *summary = tables->summary;
     const struct summary_output *output = tables->output;
-    for (int i = 0; i < summary->dimension_count; i++) {
-        const char *unit = summary->dimension_units[i];
-        if (row)
-            grid_cell(grid, "%s", row->coordinates[i]);
-        else
-            grid_cell(grid, *unit ? "%s (%s)" : "%s%s", summary->dimensions[i], unit);
-    }
+    put_point(grid, tables->summary, row ? row->coordinates : NULL);
     if (output->dimension)
         grid_cell(grid, "%s", row ? NUMBER_TEXT(row->element + 1) : output->dimension);
     if (output->categories)
@@ -131,7 +104,7 @@ static void put_headers(struct tables *tables)
         grid_cell(grid, "failed");
     grid_cell(grid, is_share(tables->output) ? "share (%%)" : "mean");
     grid_cell(grid, "%s", interval);
-    for (const char *const *name = WORDS("std", "5%", "median", "95%");
+    for (const char *const *name = WORDS("std", "5th percentile", "median", "95th percentile");
          *name && !is_share(tables->output); name++)
         grid_cell(grid, "%s", *name);
     if (*summary->baseline) {
@@ -263,6 +236,15 @@ static bool fill(struct tables *tables, struct error *error)
     return summary_rows(tables->summary, tables->output, put_row, tables, error);
 }
 
+static bool has_values(const struct summary *summary, const struct summary_output *output)
+{
+    const double *counts = summary_values(summary, output->name, "_count", 1);
+    for (uint64_t i = 0; i < summary->point_count; i++)
+        if (counts[i] != 0)
+            return true;
+    return false;
+}
+
 /* Briefly, it cuts a table that would not fit a screen or two down to its extremes. */
 static bool print_output(const struct summary *summary, const struct summary_output *output,
                          bool briefly, struct error *error)
@@ -275,10 +257,14 @@ static bool print_output(const struct summary *summary, const struct summary_out
                output->dimension);
         return true;
     }
+    if (!output->dimension && !has_values(summary, output)) {
+        puts("  no run has a value of it");
+        return true;
+    }
     struct tables tables = {summary, output};
-    bool too_long = briefly && rows > HEADLINE_ROW_LIMIT;
+    bool too_long = briefly && rows > BRIEF_ROW_LIMIT;
     bool read = too_long || fill(&tables, error);
-    if (read && (too_long || (briefly && tables.values.rows > HEADLINE_ROW_LIMIT + 1))) {
+    if (read && (too_long || (briefly && tables.values.rows > BRIEF_ROW_LIMIT + 1))) {
         printf("  too many rows to list here, so only %s:\n",
                output->categories ? "the highest share of each" : "the lowest and the highest");
         tables.extremes = allocate(extreme_count(output), sizeof *tables.extremes);
@@ -289,6 +275,7 @@ static bool print_output(const struct summary *summary, const struct summary_out
     if (tables.any_cut)
         puts("  * Cut off at 0, as no run was negative. Such an interval is unreliable, and may end"
              "\n    too low: the runs are too few, or the output too skewed.");
+    best_print(summary, output);
     if (tables.indices.rows > 1) {
         putchar('\n');
         grid_print(&tables.indices);
@@ -299,78 +286,12 @@ static bool print_output(const struct summary *summary, const struct summary_out
     return read;
 }
 
-static void print_precision(const struct summary *summary)
+bool outputs_print(const struct summary *summary, bool briefly, struct error *error)
 {
-    uint64_t short_of_it = 0;
-    for (uint64_t point = 0; point < summary->point_count; point++)
-        short_of_it += summary->reached[point] == 0;
-    printf("precision: %s within %s was reached at %.0f of %.0f points\n",
-           summary->precision_output, NUMBER_TEXT(summary->precision),
-           (double)(summary->point_count - short_of_it), (double)summary->point_count);
-    if (summary->status_counts[RUN_NOT_RUN] > 0)
-        return;
-    const char **coordinates = allocate(summary->dimension_count, sizeof(char *));
-    for (uint64_t point = 0, named = 0; point < summary->point_count && named < NAMED_POINT_LIMIT;
-         point++) {
-        if (summary->reached[point] != 0)
-            continue;
-        summary_locate(summary, point, coordinates);
-        printf("  hit the cap on runs");
-        for (int i = 0; i < summary->dimension_count; i++)
-            printf("%s %s = %s", i ? "," : ":", summary->dimensions[i], coordinates[i]);
-        putchar('\n');
-        named++;
-    }
-    if (short_of_it > NAMED_POINT_LIMIT)
-        printf("  and %.0f more, which --json lists\n", (double)(short_of_it - NAMED_POINT_LIMIT));
-    free(coordinates);
-}
-
-static void print_overview(const struct summary *summary)
-{
-    const double *counts = summary->status_counts;
-    const struct result_facts *facts = result_facts(summary->result);
-    double failed = 0;
-    for (int status = 0; status < RUN_STATUS_COUNT; status++)
-        failed += status_is_failure(status) ? counts[status] : 0;
-    printf("%s\nstudy %s, %.0f point%s, %.0f run%s, sampler %s; %.0f failed", summary->title,
-           summary->study, (double)summary->point_count, summary->point_count == 1 ? "" : "s",
-           counts[RUN_OK] + failed, counts[RUN_OK] + failed == 1 ? "" : "s", summary->sampler,
-           failed);
-    for (int status = 0; status < RUN_STATUS_COUNT; status++)
-        if (status_is_failure(status) && counts[status] > 0)
-            printf(", %s: %.0f", status_names[status], counts[status]);
-    putchar('\n');
-    if (counts[RUN_NOT_RUN] > 0) {
-        printf("PARTIAL: %s%.0f more runs are to come", summary->reached ? "up to " : "",
-               counts[RUN_NOT_RUN]);
-        if (facts->shard.count > 1)
-            printf("; this is shard %d/%d", facts->shard.index, facts->shard.count);
-        putchar('\n');
-    }
-    if (facts->was_retried)
-        puts("runs that had failed were simulated again, with --retry-failed");
-    if (*summary->baseline)
-        printf("differences are from case %s, paired by run\n", summary->baseline);
-    if (summary->reached)
-        print_precision(summary);
-}
-
-bool summary_text(const struct summary *summary, bool headlines_only, struct error *error)
-{
-    print_overview(summary);
-    for (int pass = 0; pass < (headlines_only ? 1 : 2); pass++)
+    for (int pass = 0; pass < (briefly ? 1 : 2); pass++)
         for (int i = 0; i < summary->output_count; i++)
             if (summary->outputs[i].is_headline == (pass == 0) &&
-                !print_output(summary, &summary->outputs[i], headlines_only, error))
+                !print_output(summary, &summary->outputs[i], briefly, error))
                 return false;
-    const char *failures = result_facts(summary->result)->failures;
-    if (*failures) {
-        printf("\nThe first failure%s:\n", headlines_only ? "" : "s of each kind");
-        printf("%.*s", (int)(headlines_only ? failure_length(failures) : strlen(failures)),
-               failures);
-    }
-    if (headlines_only)
-        puts("\n`shoal summary` prints every output, and `shoal report` draws them.");
     return true;
 }
