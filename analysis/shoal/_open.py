@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ._files import InputError, check_readable
-from ._shape import listed, categories_of
+from ._shape import VERDICT_ENDINGS, categories_of, listed
 
 
 FORMAT_VERSION = 1
@@ -59,6 +59,8 @@ def expected_variables(dataset: xr.Dataset) -> list[str]:
     if dataset.attrs.get("content") == "replay":
         return of_runs + listed(dataset, "signals")
     names = ["status_count"] + (of_runs if dataset.attrs.get("store") == "runs" else [])
+    names += [f"{name}_{ending}" for name in listed(dataset, "requirements")
+              for ending in VERDICT_ENDINGS]
     for output in outputs:
         endings = (["share", "share_ci_low", "share_ci_high"] if f"{output}_kind" in dataset.dims
                    else ["mean", "std", "ci_low", "ci_high", "quantile"])

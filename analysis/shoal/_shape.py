@@ -14,6 +14,7 @@ from ._files import InputError
 Array = npt.NDArray[Any]
 Point = dict[str, int]  # an index along each of some dimensions
 
+VERDICT_ENDINGS = ["estimate", "bound", "verdict", "runs_needed"]
 PER_CENT, POINTS = "%", "percentage points"
 SYMBOLS = {"degree": "°", "degC": "°C"}
 # The built-in studies' fractions, which a reader expects to see multiplied by 100.
@@ -179,8 +180,10 @@ class Output:
     def quantile(self, result: xr.Dataset, level: float) -> list[xr.DataArray]:
         """A quantile and its confidence limits, which an older result lacks."""
         value = result[f"{self.name}_quantile"].sel(quantile=level)
-        return [value, *(result[name].sel(quantile=level) if name in result else value * np.nan
-                         for name in (f"{value.name}_ci_low", f"{value.name}_ci_high"))]
+        names = [f"{value.name}_ci_low", f"{value.name}_ci_high"]
+        if not all(name in result and "quantile" in result[name].coords for name in names):
+            return [value, value * np.nan, value * np.nan]
+        return [value, *(result[name].sel(quantile=level) for name in names)]
 
     def has_values(self, result: xr.Dataset) -> bool:
         return bool(result[f"{self.name}_count"].values.any())

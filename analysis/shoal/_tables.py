@@ -8,13 +8,15 @@ import xarray as xr
 
 from ._files import InputError
 from ._runs import NOT_MADE, require_runs
-from ._shape import Output, listed, numbers_of, output_named, point_dimensions, categories_of
+from ._shape import (VERDICT_ENDINGS, Output, categories_of, listed, numbers_of, output_named,
+                     point_dimensions, unit_of)
 
 SHARED_COLUMNS = ["count", "mean", "std", "ci_low", "ci_high"]
 OPTIONAL_ENDINGS = [
     "quantile", "quantile_error", "diff_count", "diff_mean", "diff_ci_low", "diff_ci_high",
     "sobol_count", *(f"sobol_{index}{limit}" for index in ("first", "total", "noise")
-                     for limit in ("", "_ci_low", "_ci_high"))]
+                     for limit in ("", "_ci_low", "_ci_high")),
+    "quantile_ci_low", "quantile_ci_high"]
 
 
 def chosen_outputs(result: xr.Dataset, names: str | Sequence[str] | None) -> list[Output]:
@@ -55,9 +57,10 @@ def run_table(result: xr.Dataset, outputs: str | Sequence[str] | None = None) ->
 def statistic_columns(result: xr.Dataset, output: Output) -> dict[str, xr.DataArray]:
     columns = dict(zip(["mean", "ci_low", "ci_high"], output.estimate(result)))
     for ending in ["count", "std", *OPTIONAL_ENDINGS]:
-        if f"{output.name}_{ending}" not in result:
-            continue
-        variable = result[f"{output.name}_{ending}"].compute()
+        variable = result.get(f"{output.name}_{ending}")
+        if variable is None or ("quantile" in ending and "quantile" not in variable.coords):
+            continue    # a user's own field may have taken the name of a quantile's interval
+        variable = variable.compute()
         along = next((name for name in ("quantile", "factor") if name in variable.dims), None)
         if along is None:
             columns[ending] = variable
@@ -65,6 +68,21 @@ def statistic_columns(result: xr.Dataset, output: Output) -> dict[str, xr.DataAr
             for index, level in enumerate(result[along].values):
                 columns[f"{ending}_{level}"] = variable.isel({along: index})
     return columns
+
+
+def verdict_rows(result: xr.Dataset, name: str) -> pd.DataFrame:
+    columns = {ending: result[f"{name}_{ending}"] for ending in VERDICT_ENDINGS}
+    return flatten(result, columns, point_dimensions(result)).assign(
+        requirement=name, unit=unit_of(columns["estimate"]))
+
+
+def verdict_table(result: xr.Dataset) -> pd.DataFrame:
+    """A row for each requirement and point, with the engine's verdict. A share is a fraction."""
+    parts = [verdict_rows(result, name) for name in listed(result, "requirements")]
+    if not parts:
+        raise InputError("the result has no verdicts; add [requirements] to the experiment")
+    return pd.concat(parts, ignore_index=True)[
+        [*point_dimensions(result), "requirement", "unit", *VERDICT_ENDINGS]]
 
 
 def statistics_table(result: xr.Dataset,
@@ -86,5 +104,5 @@ def statistics_table(result: xr.Dataset,
     table = pd.concat(parts, ignore_index=True)
     first = [*points, "output", "element", "kind", "unit", "failed", *SHARED_COLUMNS]
     rest = [name for name in table if name not in first]
-    rest.sort(key=lambda name: not name.startswith("quantile"))
+    rest.sort(key=lambda name: (name.startswith("quantile_ci"), not name.startswith("quantile")))
     return table.reindex(columns=first + rest).astype({"element": "Int64", "kind": object})

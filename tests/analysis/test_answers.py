@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 
 import shoal
 import support
-from pages import Page
+from pages import Page, report
 from shoal._open import open_coded
-from shoal._report import answers, replay_title, studies
+from shoal._report import answers, replay_title, studies, verdicts
 from shoal._report.replay_figures import replay_figures
 from shoal._report.tables import tables
+from shoal._tables import verdict_table
 from shoal.plot import _canvas as canvas
 
 
@@ -28,6 +29,40 @@ def parts_of(path, make):
 def answer_to(folder, *experiment, topic=studies):
     result = support.campaign(folder, *experiment)
     return result, parts_of(folder / "result.nc", topic.answers)
+
+
+@pytest.mark.parametrize("runs, lead, verdict", [
+    (59, "The requirement is met.", "met: the estimate is 100.0"),
+    (58, "Not shown to be met: “on time” is undecided.", "About 59 runs in all would settle it.")])
+def test_a_verdict_at_one_point(runs, lead, verdict, tmp_path):
+    _, page = answer_to(tmp_path, "transit", runs, "target_x = uniform(1, 9)\n[requirements]\n"
+                        "on_time = share(feasible) >= 95 %", topic=verdicts)
+    assert page.texts("p")[0] == lead and verdict in page.text
+    bound = float(page.text.split("lower confidence bound is ")[1].split("%")[0])
+    assert bound == pytest.approx(100 * 0.05 ** (1 / runs), abs=0.005)
+    assert (bound > 95) == (runs == 59)
+
+
+def test_verdicts_lead_the_page_and_fill_a_table(tmp_path):
+    result = support.campaign(tmp_path, "ishigami", 40, "x1 = 0\nx2 = uniform(1, 2)\nx3 = 0\n"
+                              "a = sweep(1, 2, 9)\n[requirements]\nlow = quantile(y, 0.5) < 3",
+                              "store = summary")
+    page = Page(report(tmp_path / "result.nc"))
+    assert page.texts("section/p")[0] == (
+        "The requirement is met at 2 of 3 design points: a = 1; a = 2.")
+    assert page.texts("td/strong")[:3] == ["met", "met", "missed"]
+    assert "0.5 quantile of y" in page.words_in("low-requirement")
+    table = verdict_table(shoal.open_result(tmp_path / "result.nc"))
+    assert list(table.verdict) == ["met", "met", "missed"]
+    assert list(table.bound) == list(result.low_bound.values)
+
+
+def test_a_percentile_comes_with_the_ends_that_it_has(tmp_path):
+    result = support.campaign(tmp_path, "ishigami", 30)
+    cells = parts_of(tmp_path / "result.nc", tables).texts("td/small")
+    low, high = (result[f"y_quantile_ci_{end}"].sel(quantile=0.5).item() for end in ("low", "high"))
+    assert cells[1].startswith("≤ ") and cells[3].startswith("≥ ")
+    assert [float(end) for end in cells[2].split(" to ")] == pytest.approx([low, high], abs=0.05)
 
 
 def test_each_gateways_gain_is_in_percentage_points(made, page_of):

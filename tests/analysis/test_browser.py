@@ -19,7 +19,7 @@ FRAME = """<iframe src="report.html" style="width: %dpx; height: 800px" onload="
   document.body.textContent = JSON.stringify({
     title: page.querySelector('h1').innerText,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    hidden: [...page.querySelectorAll('.scroll')].filter(box =>
+    hidden: [...page.querySelectorAll('.scroll, .wraps')].filter(box =>
       box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1).length,
     drawn: images.filter(image => image.complete && image.naturalWidth > 0).length,
     narrowest: Math.min(...boxes.map(box => box.width)),

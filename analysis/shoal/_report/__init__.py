@@ -8,10 +8,10 @@ import xarray as xr
 from .._files import InputError, check_output, write_whole
 from .._open import damaged, open_coded
 from .._runs import is_failure
-from .._shape import built_in_study, count_points, listed, point_dimensions, spaced
+from .._shape import built_in_study, count_points, listed, point_dimensions
 from . import studies, verdicts
 from .gallery import Gallery
-from .markup import OPENING, Markup, counted, note, page, table, tag, warning
+from .markup import OPENING, Markup, capital, counted, join, note, page, table, tag, warning
 from .replay_figures import replay_figures
 from .tables import named, tables
 from .worst import failed_runs, run_label, value_text, values_text, worst_runs
@@ -27,7 +27,7 @@ FACTS = {
     "end_time": "ended", "slurm_job_id": "Slurm job",
 }
 OUTCOMES = {"avoided": "the vehicle avoids the {}", "collided": "the vehicle hits the {}",
-            "false_alarm": "a false alarm", "timeout": "the vehicle runs out of time"}
+            "false alarm": "a false alarm", "timeout": "the vehicle runs out of time"}
 REPRODUCED = {"yes": "It reproduces the stored outputs bit for bit.",
               "unchecked": "The result stores no outputs of this run to check it by."}
 
@@ -37,6 +37,10 @@ def question(dataset: xr.Dataset) -> str:
     lines = map(str.strip, str(dataset.attrs["experiment"]).lstrip("\ufeff \r\n").split("\n"))
     return " ".join(line.lstrip("#; ") for line in takewhile(
         lambda line: line.startswith(("#", ";")), lines))
+
+
+def has_own_title(dataset: xr.Dataset) -> bool:
+    return str(dataset.attrs["title"]) in str(dataset.attrs["experiment"])
 
 
 def overview(result: xr.Dataset) -> list[Markup]:
@@ -63,8 +67,10 @@ def overview(result: xr.Dataset) -> list[Markup]:
         parts.append(warning(f"Unfinished: it lacks {counted(totals['not_run'], 'run')}."))
     if "precision_reached" in result and "shard_count" not in facts:
         reached = int((result["precision_reached"].values == 1).sum())
+        half_width = (f"{100 * facts['precision']:g}% of the mean" if "precision_relative" in facts
+                      else f"{facts['precision']:g}")
         parts.append((note if reached == points else warning)(
-            f"The precision asked of {facts['precision_output']}, ±{facts['precision']:g}, was "
+            f"The precision asked of {facts['precision_output']}, ±{half_width}, was "
             f"reached at {reached:,} of {counted(points, 'design point')}, with at most "
             f"{counted(facts['runs'], 'run')} each."))
     return parts
@@ -87,10 +93,12 @@ def reproduction(dataset: xr.Dataset) -> list[Markup]:
 
 
 def values_table(replay: xr.Dataset, heading: str, names: list[str]) -> list[Markup]:
-    rows = [[named(run_label(replay, name), name), value_text(replay, name),
-             replay[name].attrs.get("long_name", "")]
-            for name in names if replay[name].ndim == 0]
-    return [tag("h2", heading), table(["name", "value", "meaning"], rows, 3)] if rows else []
+    rows = []
+    for name in (name for name in names if replay[name].ndim == 0):
+        label, meaning = run_label(replay, name), replay[name].attrs.get("long_name", name)
+        rows.append([join([named(label, name), "" if meaning in (name, label)
+                           else tag("small", meaning)]), value_text(replay, name)])
+    return [tag("h2", heading), table(["name", "value"], rows, 1)] if rows else []
 
 
 def replay_title(replay: xr.Dataset) -> str:
@@ -103,7 +111,7 @@ def replay_title(replay: xr.Dataset) -> str:
         what = OUTCOMES[value_text(replay, "outcome")].format(value_text(replay, "obstacle"))
     elif study == "transit":
         what = ("the route is feasible" if value_text(replay, "feasible") == "yes"
-                else f"the route is infeasible ({spaced(value_text(replay, 'reason'))})")
+                else f"the route is infeasible ({value_text(replay, 'reason')})")
     else:
         what = values_text(replay, first[:1])
     return f"Run {replay.attrs.get('run')}: {what}".removesuffix(": ")
@@ -111,7 +119,7 @@ def replay_title(replay: xr.Dataset) -> str:
 
 def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
     facts = replay.attrs
-    campaign = f"“{facts['title']}”, " if facts["title"] in facts["experiment"] else ""
+    campaign = f"“{facts['title']}”, " if has_own_title(replay) else ""
     where = f", at {facts['point']}" if "point" in facts else ""
     parts = [tag("p", f"A replay from {campaign}study {facts['study']}{where}.", class_="question"),
              note(REPRODUCED[facts["reproduced"]]) if facts.get("reproduced") in REPRODUCED
@@ -123,6 +131,14 @@ def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
             *values_table(replay, "Sampled parameters", listed(replay, "sampled_parameters"))]
 
 
+def campaign_title(result: xr.Dataset) -> str:
+    """A built-in study's line of help, which stands in for a title, may read as a finding."""
+    title = str(result.attrs["title"])
+    if has_own_title(result):
+        return title
+    return f"The {result.attrs['study']} study" if built_in_study(result) else capital(title)
+
+
 def campaign_parts(result: xr.Dataset, gallery: Gallery, path: str) -> list[Markup]:
     cards = (card for topic in TOPICS for card in topic.answers(result))
     return [tag("p", question(result), class_="question"), *overview(result), tag("h2", "Answer"),
@@ -132,13 +148,11 @@ def campaign_parts(result: xr.Dataset, gallery: Gallery, path: str) -> list[Mark
 
 def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gallery]:
     """The page, and its figures. `path` is how its commands name the result."""
-    title = str(dataset.attrs["title"])
-    if title not in str(dataset.attrs["experiment"]):  # the study's line of help stands in
-        title = title[:1].upper() + title[1:]
     if dataset.attrs.get("content") == "replay":
         title, gallery = replay_title(dataset), Gallery(replay_figures(dataset), form)
         parts = replay_parts(dataset, gallery)
     else:
+        title = campaign_title(dataset)
         gallery = Gallery((each for topic in TOPICS for each in topic.figures(dataset)), form)
         parts = campaign_parts(dataset, gallery, path)
     return page(title, [tag("h1", title), *parts, *reproduction(dataset)]), gallery

@@ -17,7 +17,6 @@ from ..plot._samples import BOX_LIMIT, HISTOGRAM_LIMIT, cases_against
 from ..plot._statistics import colour_dimension
 from .estimates import interval_name
 from .gallery import Exhibit, Panel
-from .markup import capital
 
 PANEL_LIMIT = 8
 THINNED_CURVES = 5
@@ -82,8 +81,9 @@ def limit_remark(inputs: list[str]) -> str:
 
 def sentence(text: str) -> str:
     """A line of help as a sentence. A formula keeps its case."""
-    is_formula = any(each.isdigit() for word in text.split()[1:2] for each in word)
-    return (text if is_formula else capital(text)) + "."
+    is_prose = all(word.rstrip(",;:").replace("'", "").isalpha() or word == "1"
+                   for word in text.split()[:2])
+    return (text[:1].upper() + text[1:] if is_prose else text) + "."
 
 
 def explained(output: Output, caption: str) -> str:

@@ -6,7 +6,7 @@ from importlib import resources
 
 OPENING = '<!DOCTYPE html>\n<html lang="en" class="shoal-report">\n'
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-NARROW_COLUMNS = 3
+NARROW_COLUMNS = 4      # that fit across a phone
 
 
 class Markup(str):
@@ -52,9 +52,9 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
                            for column, cell in enumerate(cells)))
 
     body = tag("tbody", *(line(row, "td") for row in rows))
-    style = style or ("wraps" if len(headers) > NARROW_COLUMNS else "")
-    return tag("div", tag("table", tag("thead", line(headers, "th")), body, class_=style),
-               class_="scroll", tabindex="0")
+    wraps = len(headers) > NARROW_COLUMNS and not style
+    return tag("div", tag("table", tag("thead", line(headers, "th")), body), tabindex="0",
+               class_="wraps" if wraps else f"scroll {style}".strip())
 
 
 def page(title: str, parts: Iterable[str]) -> str:

@@ -42,10 +42,11 @@ def envelope(rates: Estimates, x: str) -> list[Markup]:
         held = ", ".join(" to ".join(point_text(result, {x: index}, named=False) for index in
                                      dict.fromkeys([each[0], each[-1]])) for each in stretches)
         lowest = int(np.nan_to_num(rates.values[own], nan=2).argmin())
+        at = f"at {point_text(result, {x: lowest}, named=False)}"
         rows.append([point_text(result, row, named=False), tag("strong", held or "none"),
-                     rates.cell(own[lowest])])
+                     rates.cell(own[lowest]), at if np.ptp(rates.values[own]) else ""])
     headers = [labels_of(result, others), f"{label_of(result[x])} with {RELIABLE:.0%} or more",
-               "lowest rate (%)"]
+               "lowest rate (%)", ""]
     start = 0 if others else 1
     return [table(headers[start:], (row[start:] for row in rows), 2 - start, "grid"),
             note("This goes by the estimates at the swept levels. A requirement gives a verdict "
@@ -58,15 +59,12 @@ def breakdown(result: xr.Dataset, heading: str, name: str, rate: str, cause: str
     output = output_named(result, rate)
     rates, x = Estimates(result, output), curve_dimension(result)
     failures = category_list(result, output_named(result, cause), success)
-    if x and failures:
-        reliable = np.count_nonzero(rates.values >= RELIABLE)
+    reliable, total = np.count_nonzero(rates.values >= RELIABLE), len(rates.values)
+    parts = summed_up(rates, name)
+    if x and 0 < reliable < total:
         parts = [tag("p", f"The {name} is {RELIABLE:.0%} or more at ",
-                     tag("strong", f"{reliable:,} of {len(rates.values):,}"), " design points.")]
-        is_small = len(rates.values) <= ENVELOPE_ROWS * result.sizes[x]
-        parts += envelope(rates, x) if is_small and 0 < reliable < len(rates.values) else summed_up(
-            rates, name)
-    else:
-        parts = summed_up(rates, name)
+                     tag("strong", f"{reliable:,} of {total:,}"), " design points."),
+                 *(envelope(rates, x) if total <= ENVELOPE_ROWS * result.sizes[x] else parts)]
     return card(heading if failures else name, *parts, *differences(result, output),
                 failures and join([tag("p", "How runs fail:"), failures]),
                 *leading_factor(result, output))

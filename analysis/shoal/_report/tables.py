@@ -34,7 +34,7 @@ def point_cells(result: xr.Dataset, dimensions: list[str], positions: range | li
 def folded(title: Markup, shown: int, total: int, *parts: str, is_open: bool = False) -> Markup:
     """A table that opens on a click, under a title that says how long it is."""
     rows = counted(total, "row") if shown == total else f"the first {shown} of {total:,} rows"
-    rest = note(tag("code", "shoal summary --csv"), " lists every row.") if shown < total else ""
+    rest = note(tag("code", "shoal summary --json"), " lists every row.") if shown < total else ""
     return tag("details", tag("summary", title, " ", tag("span", f"({rows})", class_="note")),
                *parts, rest, open="open" if is_open else "")
 

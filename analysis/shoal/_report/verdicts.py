@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .._shape import (PER_CENT, amount, categories_of, listed, numbers_of, point_at, point_text,
-                      spaced, unit_of, varying, with_unit)
+from .._shape import (PER_CENT, amount, categories_of, listed, numbers_of, output_named, point_at,
+                      point_text, spaced, unit_of, varying, with_unit)
 from ..plot import _canvas as canvas
 from ..plot._statistics import curve_dimension, draw_estimates
-from .answers import LISTED_LIMIT, card, grid
+from .answers import card, grid
 from .campaign_figures import arrange, faceted
 from .estimates import confidence_text, rounded
 from .gallery import Exhibit
@@ -19,6 +19,7 @@ from .markup import Markup, counted, join, note, table, tag
 from .tables import ROW_LIMIT, folded, point_cells, point_headers
 
 VERDICTS = ("met", "missed", "undecided")
+NAMED_POINTS = 4
 
 
 def badge(verdict: str) -> Markup:
@@ -32,7 +33,7 @@ class Requirement:
         verdict = result[f"{name}_verdict"]
         self.name, self.text = name, str(verdict.attrs["requirement"])
         self.verdicts = np.array(categories_of(verdict))[numbers_of(verdict).astype(int).ravel()]
-        self.is_share = bool(re.match(r"\s*share\b", self.text))
+        self.is_share = verdict.attrs["statistic"] == "share"
         self.unit = PER_CENT if self.is_share else unit_of(result[f"{name}_estimate"])
         scale = 100 if self.is_share else 1
         self.limit = scale * float(verdict.attrs["limit"])
@@ -68,16 +69,16 @@ def overall(result: xr.Dataset, wanted: list[Requirement]) -> Markup:
     met, missed = (verdicts == "met").all(axis=0), (verdicts == "missed").any(axis=0)
     subject = "The requirement is" if len(wanted) == 1 else "Every requirement is"
     if met.size == 1 and not met.all():
-        text = "; ".join(f"{spaced(each.name)} is {each.verdicts[0]}" for each in wanted
+        text = "; ".join(f"“{spaced(each.name)}” is {each.verdicts[0]}" for each in wanted
                          if each.verdicts[0] != "met")
         text = f"{'Not met' if missed.all() else 'Not shown to be met'}: {text}."
     elif met.all():
         text = f"{subject} met{f' at all {met.size:,} design points' if met.size > 1 else ''}."
     elif met.any():
-        places = "; ".join(point_text(result, point_at(result, varying(result), at))
-                           for at in np.flatnonzero(met)[:LISTED_LIMIT].tolist())
+        places = (point_text(result, point_at(result, varying(result), at))
+                  for at in np.flatnonzero(met).tolist())
         text = (f"{subject} met at {met.sum():,} of {met.size:,} design points"
-                + (f": {places}." if met.sum() <= LISTED_LIMIT // 2 else "."))
+                + (f": {'; '.join(places)}." if met.sum() <= NAMED_POINTS else "."))
     else:
         text = (f"None of the {met.size:,} design points is shown to meet "
                 f"{'the' if len(wanted) == 1 else 'every'} requirement.")
@@ -102,17 +103,19 @@ def at_many_points(result: xr.Dataset, each: Requirement) -> list[Markup]:
     needed = each.runs_needed[(each.verdicts == "undecided") & np.isfinite(each.runs_needed)]
     ends = " to ".join(dict.fromkeys(f"{runs:,.0f}" for runs in (
         [needed.min(), needed.max()] if needed.size else [])))
+    unbounded = np.count_nonzero(np.isnan(each.bounds) & (each.verdicts == "undecided"))
     shown = range(min(total, ROW_LIMIT))
     rows = [[*point, badge(each.verdicts[at]), *each.texts(at), each.needed(at)]
             for point, at in zip(point_cells(result, dimensions, shown), shown)]
     headers = [*point_headers(result, dimensions), "verdict", with_unit("estimate", each.unit),
                with_unit("bound", each.unit), "runs needed"]
     return [tag("p", f"Of {counted(total, 'design point')}: ", Markup(", ".join(counts)), ".",
-                ends and f" About {ends} runs in all would settle "
-                f"{counted(needed.size, 'undecided point')}."),
+                ends and f" About {ends} runs a point would settle {needed.size:,} of the "
+                "undecided.",
+                f" At {unbounded:,} the runs give no bound." if unbounded else ""),
             *grid(result, dimensions, "verdict", each.cell,
                   with_unit("Small numbers are the estimates", each.unit) + "."),
-            folded(join([f"With the {each.bound_name}s"]), len(rows), total,
+            folded(join([f"Table with the {each.bound_name}s"]), len(rows), total,
                    table(headers, rows, len(dimensions)))]
 
 
@@ -125,6 +128,16 @@ def answers(result: xr.Dataset) -> Iterator[Markup]:
                    *(at_many_points(result, each) if varying(result) else at_one_point(each)))
 
 
+def statistic_label(result: xr.Dataset, each: Requirement) -> str:
+    """The requirement without its limit; in words, if it is of one output."""
+    text = re.sub(r"\s*[<>]=?[^<>]*$", "", each.text)
+    simple = re.fullmatch(r"\s*\w+\s*\(\s*(\w+)\s*(?:,([^,]+))?\)", text)
+    if not simple or simple[1] not in listed(result, "outputs"):
+        return text
+    output = output_named(result, simple[1])
+    return f"{simple[2].strip()} quantile of {output.label}" if simple[2] else output.mean_label
+
+
 def against_limit(result: xr.Dataset, name: str, x: str | None, ax: Axes) -> Axes:
     estimate, bound = (result[f"{name}_{ending}"].compute() for ending in ("estimate", "bound"))
     ends = [bound.where(~(bound > estimate), estimate), bound.where(~(bound < estimate), estimate)]
@@ -132,7 +145,7 @@ def against_limit(result: xr.Dataset, name: str, x: str | None, ax: Axes) -> Axe
     (ax.axvline if axis is ax.xaxis else ax.axhline)(
         result[f"{name}_verdict"].attrs["limit"], color=canvas.BLACK, linestyle="--", linewidth=1)
     each = Requirement(result, name)
-    canvas.label_axis(axis, re.sub(r"\s*[<>]=?[^<>]*$", "", each.text), each.unit, each.is_share)
+    canvas.label_axis(axis, statistic_label(result, each), each.unit, each.is_share)
     return ax
 
 

@@ -106,7 +106,7 @@ def value_text(run: xr.Dataset, name: str) -> str:
         return "missing"
     words = ["no", "yes"] if name in listed(run, "yes_no_outputs") else categories_of(variable)
     if words:
-        return words[int(number)]
+        return spaced(words[int(number)]) if name in listed(run, "outputs") else words[int(number)]
     percent = percent_unit(run, name)
     return amount(rounded(100 * number if percent else number), percent or unit_of(variable))
 

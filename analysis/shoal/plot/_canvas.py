@@ -176,7 +176,9 @@ def label_rows(ax: Axes, labels: Sequence[str], title: str, marks: int = 1) -> N
     shown = [label.get_text() for label in ax.get_yticklabels()]
     lines = max(text.count("\n") + 1 for text in shown)
     height = max(1.2, len(shown) * max(0.1 + 0.15 * lines, 0.12 + 0.09 * marks))
-    ax.set_ylabel(literal(title, max(16, int(11 * height))))
+    width = max(16, int(11 * height))
+    parts = title.replace(", ", ",\n", 2).split("\n") if len(title) > width else [title]
+    ax.set_ylabel("\n".join(literal(part, width) for part in parts))
     grow(ax, height + 0.7 - HEIGHT)
     ax.locator_params(axis="x", nbins=5)
 
