@@ -16,7 +16,7 @@ from ..plot._statistics import curve_dimension
 from .answers import (answer, card, category_list, differences, leading_factor, span, summed_up)
 from .campaign_figures import (FEW_POINTS, Exhibits, category_shares, estimates, faceted, of_output,
                                of_runs, sampled_inputs, whole)
-from .estimates import Estimates
+from .estimates import Estimates, interval_name
 from .markup import Markup, counted, join, note, table, tag
 
 ANSWER_LIMIT = 4        # outputs of the user's
@@ -49,8 +49,8 @@ def envelope(rates: Estimates, x: str) -> list[Markup]:
                "lowest rate (%)", ""]
     start = 0 if others else 1
     return [table(headers[start:], (row[start:] for row in rows), 2 - start, "grid"),
-            note("This goes by the estimates at the swept levels. A requirement gives a verdict "
-                 "with confidence.")]
+            note("The ranges go by the estimates at the swept levels, and are no verdict. Small "
+                 f"numbers are {interval_name(result)}s.")]
 
 
 def breakdown(result: xr.Dataset, heading: str, name: str, rate: str, cause: str,
