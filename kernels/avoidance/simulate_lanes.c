@@ -29,11 +29,10 @@ static void start_run(struct simulation *simulation, int lane_index, const struc
     world_start(world, lane_index, simulation->job, encounter);
 
     /* The mean of n noisy readings is one reading with 1 / sqrt(n) of the noise. */
-    stream others = world->noise_source;
     double noise = encounter->faults.noise / sqrt(warm_up_samples(design));
+    world_draw_lane(world, lane_index);
     world_read(world, lane_of(noise), simulation->readings);
-    copy_lane(&others, &world->noise_source, sizeof others, lane_index);
-    world->noise_source = others;
+    world_draw_lane(world, lane_index);
 
     pilot_start(&simulation->pilot, lane_index, design, simulation->readings);
     FILL_LANE(simulation->referee, lane_index, referee_of(design, ticket->time_limit));
@@ -142,7 +141,7 @@ static void run_queue(struct simulation *simulation, enum integrator integrator,
         struct thrust thrust = take_sample(simulation);
         unsigned over = collect(simulation);
         for (int step = 0; step < steps; step++) {
-            world_step(&simulation->world, &thrust, integrator);
+            world_step(&simulation->world, &thrust, integrator, step == steps - 1);
             referee->min_clearance =
                 lane_min(referee->min_clearance, simulation->world.body.proximity.clearance);
             if (++steps_taken % STEPS_BETWEEN_POLLS == 0 && avoidance_cancelled(job))

@@ -23,6 +23,7 @@ struct bead {
     lane cooling;     /* 1/s, in the present flow */
     lane voltage;     /* V */
     lane slope;       /* V/K, of voltage against temperature */
+    lane coldness;    /* 1/K: one over the temperature */
 };
 
 static inline struct thermistor thermistor_of(const struct thermistor_design *design)
@@ -47,17 +48,23 @@ LANE_INLINE lane log_speed(lane flow)
 /* The bracket of eq. 1, from the logarithm of the flow's speed. */
 LANE_INLINE lane thermistor_cooling(const struct thermistor *thermistor, lane logarithm)
 {
-    lane power = lane_exp(thermistor->flow_exponent * logarithm);
+    lane power = lane_exp_inline(thermistor->flow_exponent * logarithm);
     return lane_fma(thermistor->flow_cooling, power, thermistor->still_cooling);
+}
+
+/* Dividing here shortens the chain in bead_update_voltage, which is a later loop. */
+LANE_INLINE void bead_set_temperature(struct bead *bead, lane temperature)
+{
+    bead->temperature = temperature;
+    bead->coldness = 1 / temperature;
 }
 
 /* Brings the voltage in line with the temperature: eq. 4, and U = R I. */
 LANE_INLINE void bead_update_voltage(const struct thermistor *thermistor, struct bead *bead)
 {
-    lane coldness = 1 / bead->temperature;
-    lane ratio = thermistor->beta * coldness;
-    bead->voltage = thermistor->rated_voltage * lane_exp(thermistor->rated_exponent - ratio);
-    bead->slope = bead->voltage * (ratio * coldness);
+    lane ratio = thermistor->beta * bead->coldness;
+    bead->voltage = thermistor->rated_voltage * lane_exp_inline(thermistor->rated_exponent - ratio);
+    bead->slope = bead->voltage * (ratio * bead->coldness);
 }
 
 /* dT/dt of eq. 2. */
@@ -77,7 +84,7 @@ LANE_INLINE lane bead_feedback(const struct thermistor *thermistor, const struct
 LANE_INLINE void bead_euler_step(const struct thermistor *thermistor, struct bead *bead,
                                  lane cooling, lane step)
 {
-    bead->temperature = lane_fma(bead_warming(thermistor, bead), step, bead->temperature);
+    bead_set_temperature(bead, lane_fma(bead_warming(thermistor, bead), step, bead->temperature));
     bead->cooling = cooling;
 }
 
@@ -93,7 +100,7 @@ LANE_INLINE void bead_exponential_step(const struct thermistor *thermistor, stru
     lane phi2 = lane_fma(z - 8, z, 30.0);
     lane ramp = (cooling - bead->cooling) * (thermistor->water_temperature - bead->temperature);
     lane change = lane_fma(phi1, bead_warming(thermistor, bead), phi2 * ramp);
-    bead->temperature = lane_fma(change, step / denominator, bead->temperature);
+    bead_set_temperature(bead, lane_fma(change, step / denominator, bead->temperature));
     bead->cooling = cooling;
 }
 
@@ -102,15 +109,15 @@ static inline struct bead bead_steady(const struct thermistor *thermistor, lane 
 {
     const int iteration_limit = 100;
     const double tolerance = 1e-10; /* K */
-    struct bead bead = {thermistor->water_temperature,
-                        thermistor_cooling(thermistor, log_speed(flow))};
+    struct bead bead = {.cooling = thermistor_cooling(thermistor, log_speed(flow))};
+    bead_set_temperature(&bead, thermistor->water_temperature);
     for (int iteration = 0; iteration < iteration_limit; iteration++) {
         bead_update_voltage(thermistor, &bead);
         lane excess = bead_warming(thermistor, &bead) / bead_feedback(thermistor, &bead);
         lane_mask moving = lane_greater(lane_abs(excess), tolerance);
         if (!mask_any(moving))
             break;
-        bead.temperature -= lane_select(moving, excess, 0.0);
+        bead_set_temperature(&bead, bead.temperature - lane_select(moving, excess, 0.0));
     }
     return bead;
 }

@@ -88,11 +88,12 @@ LANE_INLINE struct motion motion_advance(const struct motion *from, const struct
 LANE_INLINE void vehicle_step(const struct vehicle *vehicle, struct motion *motion,
                               const struct thrust *thrust, lane step, bool midpoint)
 {
-    struct motion rates = vehicle_rates(vehicle, motion, thrust);
+    struct motion at = *motion;
     if (midpoint) {
-        struct motion middle = motion_advance(motion, &rates, 0.5 * step);
-        rates = vehicle_rates(vehicle, &middle, thrust);
+        struct motion first = vehicle_rates(vehicle, motion, thrust);
+        at = motion_advance(motion, &first, 0.5 * step);
     }
+    struct motion rates = vehicle_rates(vehicle, &at, thrust);
     *motion = motion_advance(motion, &rates, step);
     motion->attitude = quaternion_normalise(motion->attitude);
 }

@@ -6,6 +6,7 @@
 #include "kernels/avoidance/refill.h"
 #include "kernels/avoidance/thermistor.h"
 #include "kernels/avoidance/turbulence.h"
+#include "kernels/random/normals.h"
 
 struct body {
     struct vehicle vehicle;
@@ -30,6 +31,7 @@ struct world {
     lane step;  /* s */
     lane noise; /* V */
     stream noise_source;
+    struct normal_pair normals[SENSOR_LIMIT / 2]; /* for the next reading */
     struct sensor sensors[SENSOR_LIMIT];
     struct wave waves[WAVE_COUNT]; /* if turbulent */
 };
@@ -104,43 +106,63 @@ static inline void world_start(struct world *world, int lane_index, const struct
     }
 }
 
-/* Every sensor's voltage, with white noise of that standard deviation. */
-LANE_INLINE void world_read(struct world *world, lane noise, lane *readings)
+/* Draws the noise of one lane's next reading. world_step does so for all. */
+static inline void world_draw_lane(struct world *world, int lane_index)
 {
-    for (int i = 0; i < world->sensor_count; i++)
-        readings[i] = world->sensors[i].gain * world->sensors[i].bead.voltage;
-    if (!mask_any(lane_greater(noise, 0.0)))
+    if (!(LANE_AT(world->noise, lane_index) > 0))
         return;
+    stream source = world->noise_source;
+    for (int i = 0; i < world->sensor_count / 2; i++) {
+        struct normal_pair pair = {0};
+        stream_normal_pair(&source, &pair.first, &pair.second);
+        FILL_LANE(world->normals[i], lane_index, pair);
+    }
+    FILL_LANE(world->noise_source, lane_index, source);
+}
+
+/* Every sensor's voltage, with white noise of that standard deviation. */
+LANE_INLINE void world_read(const struct world *world, lane noise, lane *readings)
+{
     for (int i = 0; i < world->sensor_count; i += 2) {
-        lane port;
-        lane starboard;
-        stream_normal_pair(&world->noise_source, &port, &starboard);
-        readings[i] = lane_fma(noise, port, readings[i]);
-        readings[i + 1] = lane_fma(noise, starboard, readings[i + 1]);
+        const struct sensor *port = &world->sensors[i];
+        const struct sensor *starboard = port + 1;
+        const struct normal_pair *normals = &world->normals[i / 2];
+        readings[i] = lane_fma(noise, normals->first, port->gain * port->bead.voltage);
+        readings[i + 1] =
+            lane_fma(noise, normals->second, starboard->gain * starboard->bead.voltage);
     }
 }
 
-/* Each stage is a loop of its own, so that the processor works on several sensors at once. */
+/* Each stage is a loop of its own, so that the processor works on several sensors at once. The
+ * vehicle and the flow are long chains of roots and divisions; the last step before a reading draws
+ * its noise in their shadow. */
 LANE_INLINE void world_step(struct world *world, const struct thrust *thrust,
-                            enum integrator integrator)
+                            enum integrator integrator, bool before_reading)
 {
     struct body *body = &world->body;
     const struct thermistor *thermistor = &world->thermistor;
     struct sensor *sensors = world->sensors;
     int count = world->sensor_count;
     bool exponential = integrator == INTEGRATOR_EXPONENTIAL;
+    bool noisy = before_reading && mask_any(lane_greater(world->noise, 0.0));
 
     vehicle_step(&body->vehicle, &body->motion, thrust, world->step, exponential);
+    if (noisy)
+        normals_draw(&world->noise_source, count / 2, world->normals);
     body_locate(body);
 
     vec3 velocity = vehicle_nose_velocity(&body->vehicle, &body->motion);
     struct image image = body_image(body, velocity);
+    if (noisy)
+        normals_scale(&world->noise_source, count / 2, world->normals);
     for (int i = 0; i < count; i++)
         sensors[i].flow =
             open_flow(velocity, sensors[i].place) + image_flow(&image, sensors[i].place);
     if (world->turbulent)
         for (int i = 0; i < count; i++)
             sensors[i].flow += turbulent_flow(world->waves, body, &sensors[i].place);
+    if (noisy)
+        normals_turn(&world->noise_source, count / 2, world->normals);
 
     lane cooling[SENSOR_LIMIT];
     for (int i = 0; i < count; i++)
