@@ -2,27 +2,49 @@
 #include "kernels/ishigami/ishigami.h"
 #include "kernels/lanes/maths.h"
 
-LANE_INLINE lane evaluate(const struct ishigami inputs[LANE_WIDTH])
+#include <stddef.h>
+
+#define GATHER(inputs, member) gather(inputs, offsetof(struct ishigami, member))
+
+LANE_INLINE lane gather(const struct ishigami inputs[LANE_WIDTH], size_t offset)
 {
-    lane x1 = {0}, x2 = {0}, x3 = {0}, a = {0}, b = {0};
+    lane values = {0};
 #pragma GCC unroll 8
-    for (int i = 0; i < LANE_WIDTH; i++) {
-        LANE_AT(x1, i) = inputs[i].x1;
-        LANE_AT(x2, i) = inputs[i].x2;
-        LANE_AT(x3, i) = inputs[i].x3;
-        LANE_AT(a, i) = inputs[i].a;
-        LANE_AT(b, i) = inputs[i].b;
+    for (int i = 0; i < LANE_WIDTH; i++)
+        LANE_AT(values, i) = *(const double *)((const char *)&inputs[i] + offset);
+    return values;
+}
+
+enum { GROUP = 16 }; /* lanes */
+
+/* The sines have a loop of their own, in which the calls overlap. */
+LANE_INLINE void evaluate_group(const struct ishigami *inputs, int lanes, double *y)
+{
+    lane first[GROUP], second[GROUP];
+    for (int i = 0; i < lanes; i++) {
+        first[i] = GATHER(inputs + i * LANE_WIDTH, x1);
+        second[i] = GATHER(inputs + i * LANE_WIDTH, x2);
     }
-    lane sine = lane_sin(x2);
-    lane square = x3 * x3;
-    return lane_sin(x1) * (1 + b * square * square) + a * sine * sine;
+    for (int i = 0; i < lanes; i++) {
+        first[i] = lane_sin(first[i]);
+        second[i] = lane_sin(second[i]);
+    }
+    for (int i = 0; i < lanes; i++, inputs += LANE_WIDTH) {
+        lane x3 = GATHER(inputs, x3);
+        lane square = x3 * x3;
+        lane_store(y + i * LANE_WIDTH, first[i] * (1 + GATHER(inputs, b) * square * square) +
+                                           GATHER(inputs, a) * second[i] * second[i]);
+    }
 }
 
 void LANE_NAME(ishigami_evaluate)(const struct ishigami *inputs, int count, double *y)
 {
     int done = 0;
-    for (; done + LANE_WIDTH <= count; done += LANE_WIDTH)
-        lane_store(y + done, evaluate(inputs + done));
+    while (done + LANE_WIDTH <= count) {
+        int lanes = (count - done) / LANE_WIDTH < GROUP ? (count - done) / LANE_WIDTH : GROUP;
+        evaluate_group(inputs + done, lanes, y + done);
+        done += lanes * LANE_WIDTH;
+    }
     if (done < count)
         ishigami_evaluate_generic(inputs + done, count - done, y + done);
 }

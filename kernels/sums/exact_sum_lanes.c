@@ -3,7 +3,7 @@
 #include "kernels/lanes/lane.h"
 #include "kernels/sums/exact_sum.h"
 
-enum { CHUNK_LANES = EXACT_SUM_CHUNK / LANE_WIDTH };
+enum { CHUNK_LANES = EXACT_SUM_CHUNK / LANE_WIDTH, HEADROOM = 4 * EXACT_SUM_CHUNK };
 
 static double largest_of(lane magnitudes)
 {
@@ -13,29 +13,41 @@ static double largest_of(lane magnitudes)
     return largest;
 }
 
-/* Adding and subtracting a large power of two leaves a term's leading bits on a grid so coarse that
- * a chunk of them adds up without rounding, in any order. The rest goes round again. */
-static void drain(struct exact_sum *sum, lane *terms, int count)
+static double total_of(lane totals)
 {
-    lane magnitudes = {0};
-    for (int i = 0; i < count; i++)
-        magnitudes = lane_max(magnitudes, lane_abs(terms[i]));
+    double total = 0;
+    for (int i = 0; i < LANE_WIDTH; i++)
+        total += LANE_AT(totals, i);
+    return total;
+}
+
+/* Adding and subtracting a large power of two leaves a term's leading bits on a grid so coarse that
+ * a chunk of them adds up without rounding, in any order. At most 2^-53 of that pivot is left. */
+LANE_INLINE lane take_leading(lane *term, double pivot)
+{
+    lane leading = (*term + pivot) - pivot;
+    *term -= leading;
+    return leading;
+}
+
+/* A round takes leading bits twice, which is nearly always all of them. */
+static void drain(struct exact_sum *sum, lane *terms, int count, lane magnitudes)
+{
     while (largest_of(magnitudes) > 0) {
         int exponent;
         frexp(largest_of(magnitudes), &exponent);
-        double pivot = ldexp(4 * EXACT_SUM_CHUNK, exponent);
-        lane totals = {0};
-        magnitudes = totals;
+        double pivot = ldexp(HEADROOM, exponent);
+        double second_pivot = pivot * (0x1p-53 * HEADROOM);
+        lane firsts = {0};
+        lane seconds = {0};
+        magnitudes = firsts;
         for (int i = 0; i < count; i++) {
-            lane leading = (terms[i] + pivot) - pivot;
-            totals += leading;
-            terms[i] -= leading;
+            firsts += take_leading(&terms[i], pivot);
+            seconds += take_leading(&terms[i], second_pivot);
             magnitudes = lane_max(magnitudes, lane_abs(terms[i]));
         }
-        double total = 0;
-        for (int i = 0; i < LANE_WIDTH; i++)
-            total += LANE_AT(totals, i);
-        exact_sum_add(sum, total);
+        exact_sum_add(sum, total_of(firsts));
+        exact_sum_add(sum, total_of(seconds));
     }
 }
 
@@ -44,22 +56,27 @@ void LANE_NAME(exact_sum_add_many)(struct exact_sum *sum, struct exact_sum *squa
 {
     int lanes = count / LANE_WIDTH;
     lane terms[CHUNK_LANES];
-    for (int i = 0; i < lanes; i++)
+    lane magnitudes = {0};
+    for (int i = 0; i < lanes; i++) {
         terms[i] = lane_load(values + i * LANE_WIDTH);
-    drain(sum, terms, lanes);
+        magnitudes = lane_max(magnitudes, lane_abs(terms[i]));
+    }
+    drain(sum, terms, lanes, magnitudes);
     for (int i = lanes * LANE_WIDTH; i < count; i++)
         exact_sum_add(sum, values[i]);
     if (!squares)
         return;
 
     lane errors[CHUNK_LANES];
+    lane error_magnitudes = {0};
     for (int i = 0; i < lanes; i++) {
         lane value = lane_load(values + i * LANE_WIDTH);
         terms[i] = value * value;
         errors[i] = lane_fma(value, value, -terms[i]);
+        error_magnitudes = lane_max(error_magnitudes, lane_abs(errors[i]));
     }
-    drain(squares, terms, lanes);
-    drain(squares, errors, lanes);
+    drain(squares, terms, lanes, magnitudes * magnitudes);
+    drain(squares, errors, lanes, error_magnitudes);
     for (int i = lanes * LANE_WIDTH; i < count; i++)
         exact_sum_add_product(squares, values[i], values[i]);
 }

@@ -23,7 +23,7 @@ OLD_RESULT = RESULT.with_name("release-1.nc")
 
 class Row(NamedTuple):
     path: Path
-    runs: int  # a point: about two seconds of release 1 under AVX2
+    runs: int  # a point: two or three seconds of release 1 under AVX2
     target: float  # under AVX2; any other set must only be no slower
     settings: Sequence[str] = ()
     as_release_1: Sequence[str] = ()  # settings that choose its model, where there is a newer one
@@ -34,9 +34,9 @@ MORISON = ["link_inertia=morison"]
 ROWS = {
     "streamer": Row(STREAMER, 128, 1.4, as_release_1=MORISON),
     "streamer-32-links": Row(STREAMER, 8, 1.6, ["links=32"], MORISON),
-    "connectivity": Row(ROOT / "experiments/connectivity-random-layouts.ini", 160, 2),
-    "avoidance": Row(ROOT / "experiments/avoidance-angle-noise.ini", 192, 1.2),
-    "ishigami": Row(experiment("ishigami", 1, store="summary"), 80_000_000, 1.5),
+    "connectivity": Row(ROOT / "experiments/connectivity-random-layouts.ini", 240, 2),
+    "avoidance": Row(ROOT / "experiments/avoidance-angle-noise.ini", 240, 1.2),
+    "ishigami": Row(experiment("ishigami", 1, store="summary"), 100_000_000, 1.5),
 }
 
 

@@ -1,4 +1,5 @@
 /* The generator against NumPy's PCG64DXSM, and the normal variates against their distribution. */
+#include "kernels/random/samplers.h"
 #include "kernels/random/stream.h"
 #include "tests/unit/unit.h"
 
@@ -37,6 +38,22 @@ TEST(lanes_follow_plain_128_bit_arithmetic)
         state = state * PCG_MULTIPLIER + increment;
         CU_ASSERT_FATAL(LANE_AT(source.state_high, i) == (uint64_t)(state >> 64) &&
                         LANE_AT(source.state_low, i) == (uint64_t)state);
+    }
+}
+
+TEST(first_uniforms_are_those_of_opened_streams)
+{
+    enum { RUNS = 299 }; /* whole groups, part of one, and part of a lane */
+    const uint64_t key = 42;
+    uint64_t runs[RUNS];
+    double values[RUNS];
+    for (int i = 0; i < RUNS; i++)
+        runs[i] = (uint64_t)i << i % 56;
+    LANE_NAME(first_uniforms)(key, runs, RUNS, values);
+    for (int i = 0; i < RUNS; i++) {
+        stream source = stream_open(lane_bits_of(key), lane_bits_of(runs[i]));
+        lane expected = stream_uniform(&source);
+        CU_ASSERT_EQUAL(values[i], LANE_AT(expected, 0));
     }
 }
 
