@@ -11,18 +11,19 @@ from typing import TYPE_CHECKING
 from ._files import InputError
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "model", "open_result", "plot", "run", "run_table", "statistics_table"]
+__all__ = ["InputError", "model", "open_result", "plot", "run", "run_table", "statistics_table",
+           "verdict_table"]
 
 if TYPE_CHECKING:
     from . import plot
     from ._model import model
     from ._open import open_result
     from ._run import run
-    from ._tables import run_table, statistics_table
+    from ._tables import run_table, statistics_table, verdict_table
 else:
     # Imported on first use, so that `shoal picks` and a model need neither xarray nor Matplotlib.
     _HOMES = {"open_result": "._open", "run_table": "._tables", "statistics_table": "._tables",
-              "model": "._model", "run": "._run"}
+              "verdict_table": "._tables", "model": "._model", "run": "._run"}
 
     def __getattr__(name):
         if name == "plot":

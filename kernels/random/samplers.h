@@ -10,6 +10,9 @@ enum { SOBOL_DIMENSIONS = 64, SOBOL_BITS = 36 };
 /* The first uniform of each run's stream. */
 LANE_DECLARE(void, first_uniforms, (uint64_t key, const uint64_t *runs, int count, double *values));
 
+/* TAPE_PAGE standard normal scores, for each key and page. */
+LANE_DECLARE(void, normal_page, (uint64_t key, uint64_t page, double *scores));
+
 /* Where `index` goes in a permutation of 0 to count - 1 chosen by the key. */
 uint64_t permuted_index(uint64_t index, uint64_t count, uint64_t key);
 

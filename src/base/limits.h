@@ -17,8 +17,11 @@
 #define RUN_LIMIT 1e12       /* per point */
 #define STORED_RUN_LIMIT 1e9 /* per point, with store = runs */
 #define FACTOR_LIMIT 32      /* sampled parameters, under sobol or with sensitivity */
-#define ROW_VALUE_LIMIT 1e6  /* values that one run stores */
-#define TALLY_SUM_LIMIT 5e5  /* sums kept for one point's statistics */
-#define OUTPUT_LIMIT 1e100   /* a larger magnitude counts as not finite */
-#define THREAD_LIMIT 1024    /* per rank */
+#define SEARCH_LIMIT 20      /* searched values */
+#define SEARCH_RUN_LIMIT 1e8 /* per point */
+#define SEARCH_POINT_LIMIT 10000
+#define ROW_VALUE_LIMIT 1e6 /* values that one run stores */
+#define TALLY_SUM_LIMIT 5e5 /* sums kept for one point's statistics */
+#define OUTPUT_LIMIT 1e100  /* a larger magnitude counts as not finite */
+#define THREAD_LIMIT 1024   /* per rank */
 #define SHARD_LIMIT 100000

@@ -101,15 +101,21 @@ static void print_points(const struct plan *plan)
                plan->study->parameters[plan->sweeps[i].parameter].name);
     puts(before[1] == 'x' ? ")" : "");
     for (int i = 0; i < plan->factor_count; i++)
-        printf("%s%s%s", i ? ", " : "sampled  ", plan->factors[i].name,
-               i == plan->factor_count - 1 ? "\n" : "");
+        printf("%s%s%s",
+               i                            ? ", "
+               : plan->experiment.objective ? "varied   "
+                                            : "sampled  ",
+               plan->factors[i].name, i == plan->factor_count - 1 ? "\n" : "");
 }
 
 static void print_costs(const struct plan *plan, struct request *request)
 {
-    const char *at_most = plan->needs.stops_early ? "at most " : "";
+    const char *at_most = plan->needs.stops_early || plan->needs.preliminary_runs ? "at most " : "";
     uint64_t runs = plan->point_count * plan->settings->runs;
-    printf("runs     %s%" PRIu64 " (%" PRIu64 " a point)\n", at_most, runs, plan->settings->runs);
+    for (uint64_t point = 0; plan->needs.preliminary_runs && point < plan->point_count; point++)
+        runs += inputs_are_searched(plan, point) ? plan->needs.preliminary_runs : 0;
+    printf("runs     %s%" PRIu64 " (%" PRIu64 " a point)\n", at_most, runs,
+           plan->settings->runs + plan->needs.preliminary_runs);
     if (plan->needs.understood)
         printf("         %s\n", plan->needs.understood);
     if (plan->simulation_count > 1)

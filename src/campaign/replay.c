@@ -2,7 +2,7 @@
 #include "src/base/text.h"
 #include "src/campaign/campaign.h"
 #include "src/campaign/unfinished.h"
-#include "src/journal/cursor.h"
+#include "src/driver/schedule.h"
 #include "src/plan/identity.h"
 #include "src/result/read.h"
 #include "src/result/replay_file.h"
@@ -138,13 +138,16 @@ static bool replay_run(struct replay replay, const struct rows *stored, struct r
                        struct error *error)
 {
     const struct plan *plan = replay.plan;
+    if (replay.outcome && isnan(*replay.outcome))
+        return refuse(error, "%s holds no answer of the search at that point yet",
+                      request->paths[0]);
     struct rows row = rows_create(plan);
     struct trace trace = trace_create(plan->study);
     struct simulator simulator = simulator_create(plan, request->isa, row.capacity);
     simulator.trace = &trace;
-    bool done =
-        simulator_sample(&simulator, &(struct block){replay.point, replay.run, 1}, 1, &row) ||
-        fail(error, plan->study->isolated ? "the run could not be made" : "out of memory");
+    bool done = methods_replay(&simulator, (struct block){replay.point, replay.run, 1},
+                               replay.outcome, &row) ||
+                fail(error, plan->study->isolated ? "the run could not be made" : "out of memory");
     struct report report;
     if (report_unpack(&(struct reader){simulator.reports.data, simulator.reports.size},
                       &request->pool, &report))
@@ -163,6 +166,13 @@ static bool replay_run(struct replay replay, const struct rows *stored, struct r
         notice("wrote %s (status %s); %s", request->output, status_names[row.status[0]],
                stored ? "it reproduces the stored outputs"
                       : "the result stores no outputs of this run to check it by");
+    if (done && plan->experiment.event &&
+        *rows_column(
+            &row,
+            plan_column(plan, 0,
+                        plan->places[plan->experiment.simulated_outputs + RARE_STALLED].element)) ==
+            1)
+        notice("that run stalled, so this is the simulation that came nearest to the event");
     simulator_free(&simulator);
     trace_free(&trace);
     rows_free(&row);
@@ -178,7 +188,7 @@ static bool replay_stored(struct result *result, struct replay replay, struct re
     bool done =
         replay.plan->settings->store == STORE_SUMMARY ||
         result_read_rows(result, (struct block){replay.point, replay.run, 1}, &stored, error);
-    done = done &&
+    done = done && result_read_outcome(result, replay.point, &replay.outcome, error) &&
            replay_run(replay, status_was_run(stored.status[0]) ? &stored : NULL, request, error);
     rows_free(&stored);
     return done;
@@ -214,9 +224,13 @@ static bool replay_unfinished(const char *path, struct request *request, struct 
     if (!journal_open(&journal, path, false, error))
         return false;
     notice("the campaign is unfinished, so this replays from %s", path);
-    bool done = unfinished_plan(request, &journal, &plan, error) &&
-                prepare(&replay, request, error) &&
-                replay_journalled(&journal, replay, request, error);
+    struct schedule schedule = {0};
+    bool done =
+        unfinished_plan(request, &journal, &plan, error) && prepare(&replay, request, error) &&
+        (!plan.needs.outcome_values || schedule_create(&schedule, &journal, request->isa, error));
+    replay.outcome = schedule.stages ? schedule.stages[replay.point].outcome : NULL;
+    done = done && replay_journalled(&journal, replay, request, error);
+    schedule_free(&schedule);
     journal_close(&journal);
     plan_free(&plan);
     return done;

@@ -112,12 +112,15 @@ static void announce(const struct job *job)
 {
     const struct schedule *schedule = &job->schedule;
     const struct provenance *provenance = &job->request->provenance;
-    notice("%s: %s%" PRIu64 " runs over %" PRIu64
-           " point%s, on %d rank%s and %d thread%s in all (%s)",
-           job->plan.study->name, schedule->stager ? "at least " : "", schedule->total,
-           job->plan.point_count, job->plan.point_count == 1 ? "" : "s", provenance->ranks,
-           provenance->ranks == 1 ? "" : "s", job->pace.all_threads,
-           job->pace.all_threads == 1 ? "" : "s", provenance->instruction_set);
+    notice(
+        "%s: %s%" PRIu64 " runs over %" PRIu64 " point%s, on %d rank%s and %d thread%s in all (%s)",
+        job->plan.study->name,
+        schedule->foreseen            ? "up to "
+        : job->plan.needs.stops_early ? "at least "
+                                      : "",
+        schedule->total + schedule->foreseen, job->plan.point_count,
+        job->plan.point_count == 1 ? "" : "s", provenance->ranks, provenance->ranks == 1 ? "" : "s",
+        job->pace.all_threads, job->pace.all_threads == 1 ? "" : "s", provenance->instruction_set);
     if (job->plan.needs.understood)
         notice("%s", job->plan.needs.understood);
     if (schedule->done > 0 && !job->campaign.judges_again)

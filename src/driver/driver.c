@@ -242,7 +242,7 @@ void driver_describe_stop(const struct schedule *schedule, struct error *error)
     error_set(error, EXIT_STOPPED,
               "shoal: stopped with %" PRIu64 " of %" PRIu64 " runs in the journal; "
               "to resume, run the same command again",
-              schedule->done, schedule->total);
+              schedule->done, schedule->total + schedule->foreseen);
 }
 
 static void give_up_waiting(struct coordinator *coordinator)
@@ -271,7 +271,7 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
             pool_allocate(&pool, 2 * pace->threads[rank], sizeof(struct buffer));
     error_set(error, EXIT_STOPPED, "stopped");
     struct progress progress =
-        progress_start(schedule->done, schedule->stager != NULL, pace->quiet);
+        progress_start(schedule->done, schedule->plan->needs.stops_early, pace->quiet);
 
     supply_all(&coordinator);
     for (double nap = 0, called_at = 0; coordinator.all_held > 0;) {
@@ -297,7 +297,7 @@ bool driver_coordinate(struct schedule *schedule, struct journal *journal, struc
         if (coordinator.stopped_at && now - coordinator.stopped_at > STOP_PATIENCE_SECONDS &&
             nap > 0)
             give_up_waiting(&coordinator);
-        progress_update(&progress, schedule->done, schedule->total);
+        progress_update(&progress, schedule->done, schedule->total + schedule->foreseen);
     }
     progress_end(&progress);
     pool_free(&pool);

@@ -27,15 +27,26 @@ static uint64_t release(struct schedule *schedule, struct block block)
     return lacking;
 }
 
+/* The most that can follow a preliminary stage. */
+static uint64_t runs_after(const struct plan *plan, struct block runs)
+{
+    if (!block_is_preliminary(runs))
+        return 0;
+    return plan->needs.preliminary_runs - (runs.first - PRELIMINARY_RUN + runs.count) +
+           plan->settings->runs;
+}
+
 /* Moves a point on until the journal lacks some of its stage, or it is finished. */
 static bool advance(struct schedule *schedule, uint64_t point, struct error *error)
 {
     const struct active_method *stager = schedule->stager;
     struct stage *stage = &schedule->stages[point];
     while (schedule->lacking[point] == 0) {
+        schedule->foreseen -= runs_after(schedule->plan, stage->runs);
         if (!stager->method->next_stage(stager->options, &schedule->cursor, schedule->isa, stage,
                                         error))
             return false;
+        schedule->foreseen += runs_after(schedule->plan, stage->runs);
         if (stage->runs.count == 0)
             break;
         schedule->lacking[point] = release(schedule, stage->runs);
@@ -52,19 +63,27 @@ static void create_stages(struct schedule *schedule)
     schedule->stages = pool_allocate(pool, plan->point_count, sizeof(struct stage));
     schedule->lacking = pool_allocate(pool, plan->point_count, sizeof(uint64_t));
     schedule->cursor = cursor_create(schedule->journal);
+    size_t size = plan->needs.outcome_values;
+    double *outcomes = pool_allocate(pool, plan->point_count * size, sizeof(double));
+    char *states = pool_allocate(pool, plan->point_count, plan->needs.state_size);
+    for (size_t i = 0; i < plan->point_count * size; i++)
+        outcomes[i] = NAN;
     for (uint64_t point = 0; point < plan->point_count; point++)
         schedule->stages[point] =
-            (struct stage){{point}, .values = values + point * plan->needs.stage_values};
+            (struct stage){{point},
+                           .values = values + point * plan->needs.stage_values,
+                           .state = states + point * plan->needs.state_size,
+                           .outcome = outcomes + point * size};
 }
 
-/* Not in a resumed campaign or in a small shard, whose runs may all be ones that fail. */
+/* Not in a resumed campaign, a search or a small shard, whose runs may all be ones that fail. */
 static void begin_trial(struct schedule *schedule)
 {
     const struct plan *plan = schedule->plan;
     bool is_small_shard =
         plan->shard.count > 1 && (schedule->stager || schedule->total < TRIAL_RUNS);
     if (!plan->study->isolated || schedule->done > 0 || is_small_shard ||
-        schedule->journal->was_retried)
+        schedule->journal->was_retried || plan->needs.preliminary_runs > 0)
         return;
     struct block *blocks = (struct block *)schedule->queue.data;
     size_t count = schedule->queue.size / sizeof *blocks;

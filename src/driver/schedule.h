@@ -14,6 +14,7 @@ struct schedule {
     struct buffer returned; /* blocks that came back undone, each with the most to take at once */
     uint64_t waiting;       /* runs in those two */
     uint64_t done, total;   /* runs; with stages the total grows */
+    uint64_t foreseen;      /* the most that searches will add to it */
 
     /* A user's own simulator starts with runs from all over the campaign, until one succeeds. */
     struct block trial[TRIAL_RUNS];

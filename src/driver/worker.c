@@ -14,7 +14,7 @@ static void hand_in(void *owner, int finished);
 
 uint64_t worker_least_batch(const struct plan *plan, enum isa isa)
 {
-    return plan->study->in_lanes ? isa_width(isa) : 1;
+    return plan->study->in_lanes && !plan->needs.long_runs ? isa_width(isa) : 1;
 }
 
 /* A summary keeps no runs to pair up later, so each case simulates the baseline's beside its own.
@@ -63,11 +63,14 @@ static int cut_batch(struct worker *worker)
     const struct plan *plan = worker->plan;
     /* A batch's runs can be handed in one by one only if each is one simulation. */
     bool takes_one =
-        plan->study->one_by_one && (plan->simulation_count > 1 || needs_baseline_rows(plan));
+        plan->needs.long_runs ||
+        (plan->study->one_by_one && (plan->simulation_count > 1 || needs_baseline_rows(plan)));
     size_t most = takes_one ? 1 : worker->rows.capacity;
     int count = 0;
     worker->row = worker->end_row = 0;
-    for (struct block *next = worker->next; next < worker->end && worker->end_row < most;
+    for (struct block *next = worker->next;
+         next < worker->end && worker->end_row < most &&
+         block_is_preliminary(*next) == block_is_preliminary(*worker->next);
          next = after(worker, next), count++) {
         uint64_t room = most - worker->end_row;
         worker->batch[count] =
@@ -88,7 +91,7 @@ static bool evaluate_batch(struct worker *worker, int count)
                           &(struct assignment){worker->batch, worker->values, count},
                           &worker->rows))
         return false;
-    if (!needs_baseline_rows(plan))
+    if (!needs_baseline_rows(plan) || block_is_preliminary(*worker->batch))
         return true;
     struct block *twins = allocate(count, sizeof *twins);
     for (int i = 0; i < count; i++) {
@@ -112,7 +115,7 @@ static void flush_tally(struct worker *worker, struct buffer *reply)
 static void keep_block(struct worker *worker, struct block block, size_t row, struct buffer *reply)
 {
     struct rows rows = rows_from(&worker->rows, row);
-    if (worker->plan->settings->store == STORE_RUNS) {
+    if (plan_keeps_rows(worker->plan, block)) {
         record_rows(reply, worker->campaign, worker->plan, block, &rows);
         return;
     }

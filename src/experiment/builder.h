@@ -17,12 +17,18 @@ struct builder {
     int *list_lengths;                 /* [symbol] of a variable that is a list */
     bool has_types, has_output_types;
     struct buffer late_formulas;
+    struct objective *objective;
     struct buffer rows; /* of struct table_of_variable */
 };
 
 static inline bool builder_locate(const struct builder *builder, const struct entry *entry)
 {
     return input_locate(builder->input, entry->line, builder->error);
+}
+
+static inline bool builder_locate_setting(const struct builder *builder, enum setting setting)
+{
+    return setting_locate(builder->input, &builder->experiment->settings, setting, builder->error);
 }
 
 static inline void builder_add_late(struct builder *builder, const struct formula *formula,
@@ -75,12 +81,29 @@ bool formulas_derive_outputs(struct builder *builder);
 struct formula_type formulas_type_of(enum field_type type, const char *unit,
                                      const char *const *categories);
 
-/* measure.c: a formula of inputs and outputs, in SI unless it is one name; the statistic that a
- * text starts with, and what follows it or NULL; and the requirements. */
-bool measure_bind(struct builder *builder, const char *text, struct formula *formula);
-const char *measure_parse(struct builder *builder, const char *text, int line,
-                          struct measure *measure);
+/* measure.c: splits off the statistic that a text starts with, and leaves its formula as text. */
+bool measure_split(struct builder *builder, const char *text, struct measure *measure,
+                   const char **rest);
+
+/* A formula of inputs and outputs, in SI unless it is one name; and whether a statistic takes it.
+ */
+bool measure_bind(struct builder *builder, const char *text, int line, struct formula *formula);
+bool measure_check(struct builder *builder, enum measure_kind kind, const struct formula *formula);
+
+/* A number to compare that formula with, in its unit. */
+bool measure_limit(struct builder *builder, const char *text, const struct formula *measured,
+                   double *number);
+
 bool requirements_read(struct builder *builder);
+
+/* objective.c: before the names are known, adds the objective's formula as a derived output; and
+ * afterwards checks it, and that there is something to search. */
+bool objective_declare(struct builder *builder);
+bool objective_complete(struct builder *builder);
+
+/* event.c: the outputs that a rare event adds; and its formulas, once the others are derived. */
+extern const struct output event_outputs[RARE_OUTPUT_COUNT];
+bool event_read(struct builder *builder);
 
 /* correlations.c */
 bool correlations_read(struct builder *builder);

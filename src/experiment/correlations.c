@@ -6,6 +6,8 @@
 static bool check_ordered(const struct parameter *field, const struct value *value,
                           struct error *error)
 {
+    if (value_is_searched(value))
+        return refuse(error, "%s is searched, and so cannot be correlated", field->name);
     if (value->rows || field_categories(field->type, field->categories))
         return refuse(
             error,

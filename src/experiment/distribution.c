@@ -69,6 +69,8 @@ VALID(integer, a[0] <= a[1] && a[0] == floor(a[0]) && a[1] == floor(a[1]) && a[1
 QUANTILE(integer, within(a[0] + floor(u * (a[1] - a[0] + 1)), a[0], a[1]))
 VALID(choice, count > 0)
 QUANTILE(choice, a[(int)within(u * count, 0, count - 1)])
+VALID(search, a[0] < a[1] && is_span(a[0], a[1]))
+QUANTILE(search, u < 1 - 0x1p-53 ? fmin(a[0] + u * (a[1] - a[0]), a[1]) : a[1])
 VALID(loguniform, 0 < a[0] && a[0] <= a[1])
 QUANTILE(loguniform, within(exp(log(a[0]) + u * (log(a[1]) - log(a[0]))), a[0], a[1]))
 VALID(triangular, a[0] <= a[1] && a[1] <= a[2] && is_span(a[0], a[2]))
@@ -101,6 +103,7 @@ const struct family families[] = {
                    OPEN_ABOVE},
     [INTEGER] = {FAMILY(integer, "(lo, hi), with whole numbers and lo not above hi", 2)},
     [CHOICE] = {FAMILY(choice, "(a, b, ...)", 0)},
+    [SEARCH] = {FAMILY(search, "(lo, hi), with lo below hi", 2)},
     {FAMILY(loguniform, "(lo, hi), with lo above 0 and below hi", 2)},
     {FAMILY(triangular, "(lo, mode, hi), in that order", 3)},
     {FAMILY(weibull, "(shape, scale), both above 0", 2), OPEN_ABOVE},
@@ -144,6 +147,17 @@ static double choose_by_weight(const struct distribution *distribution, double u
     return distribution->arguments[low];
 }
 
+static void convert(const struct distribution *distribution, double *values, size_t count)
+{
+    struct conversion conversion = distribution->conversion;
+    if (conversion.full_scale != 0)
+        for (size_t i = 0; i < count; i++)
+            values[i] = units_convert(conversion, values[i]);
+    else if (conversion.scale != 1 || conversion.offset != 0)
+        for (size_t i = 0; i < count; i++)
+            values[i] = values[i] * conversion.scale + conversion.offset;
+}
+
 void distribution_invert(const struct distribution *distribution, double *values, size_t count)
 {
     const double *a = distribution->arguments;
@@ -163,14 +177,22 @@ void distribution_invert(const struct distribution *distribution, double *values
                             ? choose_by_weight(distribution, values[i])
                             : distribution->family->quantile(a, distribution->count, values[i]);
     }
+    convert(distribution, values, count);
+}
 
-    struct conversion conversion = distribution->conversion;
-    if (conversion.full_scale != 0)
+void distribution_invert_scores(const struct distribution *distribution, double *values,
+                                size_t count)
+{
+    const double *a = distribution->arguments;
+    if (distribution_is(distribution, NORMAL) && !is_truncated(distribution)) {
         for (size_t i = 0; i < count; i++)
-            values[i] = units_convert(conversion, values[i]);
-    else if (conversion.scale != 1 || conversion.offset != 0)
-        for (size_t i = 0; i < count; i++)
-            values[i] = values[i] * conversion.scale + conversion.offset;
+            values[i] = a[0] + a[1] * values[i];
+        convert(distribution, values, count);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        values[i] = normal_to_uniform(values[i]);
+    distribution_invert(distribution, values, count);
 }
 
 double distribution_quantile(const struct distribution *distribution, double probability)

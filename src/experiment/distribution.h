@@ -15,7 +15,7 @@ struct family {
 };
 
 /* Those that the parser treats apart come first. A NULL name ends the list. */
-enum { UNIFORM, NORMAL, LOGNORMAL, INTEGER, CHOICE };
+enum { UNIFORM, NORMAL, LOGNORMAL, INTEGER, CHOICE, SEARCH };
 extern const struct family families[];
 
 struct distribution {
@@ -35,6 +35,11 @@ bool distribution_check(const struct distribution *distribution, struct error *e
 
 /* Turns probabilities strictly between 0 and 1 into draws, in place. */
 void distribution_invert(const struct distribution *distribution, double *values, size_t count);
+
+/* The same from their normal scores. */
+void distribution_invert_scores(const struct distribution *distribution, double *values,
+                                size_t count);
+
 double distribution_quantile(const struct distribution *distribution, double probability);
 
 /* The least and greatest draw that there can be; but at an end that has no bound, the draw that

@@ -155,7 +155,10 @@ bool parse_distribution(struct parser *parser, const struct family *family, char
         return parsed;
     }
     if (!field_is_numeric(field))
-        return refuse(parser->error, "it takes categories, which only choice(a, b, ...) can draw");
+        return refuse(parser->error, "it takes categories, which only %s",
+                      family == &families[SEARCH]
+                          ? "a sweep or cases can compare; each then has a search of its own"
+                          : "choice(a, b, ...) can draw");
 
     value->count = count;
     distribution->arguments = value->numbers = pool_allocate(parser->pool, count, sizeof(double));
@@ -163,8 +166,11 @@ bool parse_distribution(struct parser *parser, const struct family *family, char
         !distribution_check(distribution, parser->error) ||
         !units_conversion(unit, field->unit, &distribution->conversion, parser->error))
         return false;
-    if (field->type == FIELD_INTEGER &&
-        (family != &families[INTEGER] || distribution->conversion.scale != 1))
-        return refuse(parser->error, "it takes whole numbers; use integer(lo, hi) or choice(...)");
+    bool is_search = family == &families[SEARCH];
+    bool is_whole = family == &families[INTEGER] ||
+                    (is_search && families[INTEGER].is_valid(value->numbers, count));
+    if (field->type == FIELD_INTEGER && (!is_whole || distribution->conversion.scale != 1))
+        return refuse(parser->error, "it takes whole numbers%s",
+                      is_search ? "" : "; use integer(lo, hi) or choice(...)");
     return check_range(parser);
 }

@@ -185,9 +185,10 @@ bool experiment_read(struct input *input, const struct study *const *studies, st
     const struct sheet *cases = NULL;
     bool read = entries_read(input->path, input->text, pool, &builder.entries, error) &&
                 cases_name(&builder, &cases) && read_settings(&builder, studies) &&
-                variables_name(&builder) && (!cases || cases_fill(&builder, cases)) &&
-                variables_declare(&builder) && assign_values(&builder) &&
-                formulas_derive_outputs(&builder) && requirements_read(&builder);
+                objective_declare(&builder) && variables_name(&builder) &&
+                (!cases || cases_fill(&builder, cases)) && variables_declare(&builder) &&
+                assign_values(&builder) && formulas_derive_outputs(&builder) &&
+                objective_complete(&builder) && event_read(&builder) && requirements_read(&builder);
     buffer_free(&builder.rows);
     experiment->late_formula_count =
         (int)(builder.late_formulas.size / sizeof(struct late_formula));

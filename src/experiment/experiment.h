@@ -45,6 +45,9 @@ struct experiment {
     int correlation_count;
     struct requirement *requirements; /* in the order of their names */
     int requirement_count;
+    const struct objective *objective; /* or NULL */
+    const struct event *event;         /* or NULL */
+    int simulated_outputs;             /* the study's and the derived ones; an event's follow */
     struct late_formula *late_formulas;
     int late_formula_count;
 };

@@ -187,7 +187,7 @@ bool formulas_derive_outputs(struct builder *builder)
     struct experiment *experiment = builder->experiment;
     const struct study *study = builder->study;
     int first = study->parameter_count + experiment->model->output_count;
-    int count = study->parameter_count + study->output_count;
+    int count = study->parameter_count + experiment->simulated_outputs;
     if (first == count)
         return true;
     formulas_type_outputs(builder);

@@ -6,9 +6,7 @@
 const char *const comparison_names[] = {"<=", ">=", "<", ">", NULL};
 static const char *const kind_names[] = {"mean", "share", "quantile", NULL};
 
-#define USAGE "mean(FORMULA), share(CONDITION) or quantile(FORMULA, P)"
-
-bool measure_bind(struct builder *builder, const char *text, struct formula *formula)
+bool measure_bind(struct builder *builder, const char *text, int line, struct formula *formula)
 {
     struct definition definition;
     if (!formulas_parse(builder, text, &definition))
@@ -20,11 +18,9 @@ bool measure_bind(struct builder *builder, const char *text, struct formula *for
     if (!formula_bind(formula, &builder->experiment->scope, NULL, builder->pool, builder->error))
         return false;
     struct formula_type type = formula->type;
-    if (type.categories && !type.is_condition)
-        return refuse(builder->error, "%.100s is a category; compare it, as in %.100s == %s", text,
-                      text, type.categories[0]);
     if (!formula_is_name(formula))
         type.unit = unit_standard(&type.unit, builder->pool);
+    builder_add_late(builder, formula, line);
     return formula_convert(formula, &type, builder->pool, builder->error);
 }
 
@@ -50,45 +46,52 @@ static bool parse_level(char *comma, double *level, struct error *error)
            refuse(error, "write quantile(FORMULA, P), with P between 0 and 1, as in 0.95 or 95 %%");
 }
 
-const char *measure_parse(struct builder *builder, const char *written, int line,
-                          struct measure *measure)
+bool measure_split(struct builder *builder, const char *written, struct measure *measure,
+                   const char **rest)
 {
-    struct error *error = builder->error;
     char *text = pool_print(builder->pool, "%s", written);
     size_t length = text_name_length(text);
     int kind = words_find(kind_names, pool_copy(builder->pool, text, length));
     char *opening = text + length + strspn(text + length, " \t");
+    if (kind < 0 || *opening != '(')
+        return refuse(builder->error, "start with a statistic: mean(FORMULA), share(CONDITION) or "
+                                      "quantile(FORMULA, P)");
     char *comma = NULL;
-    char *closing = kind >= 0 && *opening == '(' ? find_closing(opening, &comma) : NULL;
-    if (!closing) {
-        error_set(error, EXIT_BAD_INPUT,
-                  kind >= 0 && *opening == '(' ? "a bracket is not closed"
-                                               : "start with a statistic: " USAGE);
-        return NULL;
-    }
+    char *closing = find_closing(opening, &comma);
+    if (!closing)
+        return refuse(builder->error, "a bracket is not closed");
     *closing = 0;
-    *measure = (struct measure){kind, .line = line};
-    if ((kind == MEASURE_QUANTILE && !parse_level(comma, &measure->level, error)) ||
-        !measure_bind(builder, text_trim(opening + 1), &measure->formula))
-        return NULL;
-    if (kind == MEASURE_SHARE && !measure->formula.type.is_condition) {
-        error_set(error, EXIT_BAD_INPUT, "share takes a condition, such as %.100s > 0",
-                  measure->formula.text);
-        return NULL;
-    }
-    builder_add_late(builder, &measure->formula, line);
-    measure->canonical =
-        pool_print(builder->pool, "%s(%s%s%s)", kind_names[kind], measure->formula.canonical,
-                   kind == MEASURE_QUANTILE ? ", " : "",
-                   kind == MEASURE_QUANTILE ? NUMBER_TEXT(measure->level) : "");
-    return text_trim(closing + 1);
+    *rest = text_trim(closing + 1);
+    measure->kind = kind;
+    if (kind == MEASURE_QUANTILE && !parse_level(comma, &measure->level, builder->error))
+        return false;
+    measure->formula.text = text_trim(opening + 1);
+    return true;
+}
+
+bool measure_check(struct builder *builder, enum measure_kind kind, const struct formula *formula)
+{
+    const struct formula_type *type = &formula->type;
+    if (type->categories && !type->is_condition)
+        return refuse(builder->error, "%.100s is a category; compare it, as in %.100s == %s",
+                      formula->text, formula->text, type->categories[0]);
+    return kind != MEASURE_SHARE || type->is_condition ||
+           refuse(builder->error, "share takes a condition, such as %.100s > 0", formula->text);
+}
+
+const char *measure_name(enum measure_kind kind, const char *formula, double level,
+                         struct pool *pool)
+{
+    return kind == MEASURE_QUANTILE
+               ? pool_print(pool, "quantile(%s, %s)", formula, NUMBER_TEXT(level))
+               : pool_print(pool, "%s(%s)", kind_names[kind], formula);
 }
 
 /* A bare number takes the unit of a single name, as it does in a formula. */
-static bool parse_limit(struct builder *builder, const char *text, struct requirement *requirement)
+bool measure_limit(struct builder *builder, const char *text, const struct formula *measured,
+                   double *number)
 {
     struct error *error = builder->error;
-    const struct formula *measured = &requirement->measure.formula;
     struct formula_type type = {measured->type.unit, .is_difference = measured->type.is_difference};
     struct formula limit;
     if (!formula_parse(text, builder->experiment->scope.names, WORDS(NULL), builder->pool, &limit,
@@ -106,23 +109,22 @@ static bool parse_limit(struct builder *builder, const char *text, struct requir
         return refuse(error, "the limit is a pure number, where %s is needed", type.unit.name);
     if (!formula_convert(&limit, &type, builder->pool, error))
         return false;
-    formula_evaluate_generic(&limit, (struct operands){0}, 1, &requirement->limit);
-    if (isnan(requirement->limit))
+    formula_evaluate_generic(&limit, (struct operands){0}, 1, number);
+    if (isnan(*number))
         return refuse(error, "the limit is not a finite number");
-    if (is_bare && requirement->limit != 0 && !unit_is_pure(&type.unit) &&
-        !formula_is_name(measured))
-        return refuse(error, "give the limit a unit, such as %s", type.unit.name);
-    return !measure_is_share(&requirement->measure) ||
-           (requirement->limit >= 0 && requirement->limit <= 1) ||
-           refuse(error, "a share lies between 0 and 1; write 0.95 or 95 %%");
+    return !is_bare || *number == 0 || unit_is_pure(&type.unit) || formula_is_name(measured) ||
+           refuse(error, "give the limit a unit, such as %s", type.unit.name);
 }
 
 static bool parse_requirement(struct builder *builder, const struct entry *entry,
                               struct requirement *requirement)
 {
-    *requirement = (struct requirement){entry->key, entry->value};
-    const char *rest = measure_parse(builder, entry->value, entry->line, &requirement->measure);
-    if (!rest)
+    *requirement = (struct requirement){entry->key, entry->value, .measure.line = entry->line};
+    struct measure *measure = &requirement->measure;
+    const char *rest;
+    if (!measure_split(builder, entry->value, measure, &rest) ||
+        !measure_bind(builder, measure->formula.text, entry->line, &measure->formula) ||
+        !measure_check(builder, measure->kind, &measure->formula))
         return false;
     size_t length = strspn(rest, "<>=");
     int comparison = words_find(comparison_names, pool_copy(builder->pool, rest, length));
@@ -130,11 +132,15 @@ static bool parse_requirement(struct builder *builder, const struct entry *entry
         return refuse(builder->error, "after the statistic write <, <=, > or >= and a limit, as in "
                                       "share(avoided) >= 95 %%");
     requirement->comparison = comparison;
-    if (!parse_limit(builder, rest + length + strspn(rest + length, " \t"), requirement))
+    if (!measure_limit(builder, rest + length + strspn(rest + length, " \t"), &measure->formula,
+                       &requirement->limit))
         return false;
-    requirement->canonical =
-        pool_print(builder->pool, "%s %s %s", requirement->measure.canonical,
-                   comparison_names[comparison], NUMBER_TEXT(requirement->limit));
+    if (measure_is_share(measure) && !(requirement->limit >= 0 && requirement->limit <= 1))
+        return refuse(builder->error, "a share lies between 0 and 1; write 0.95 or 95 %%");
+    requirement->canonical = pool_print(
+        builder->pool, "%s %s %s",
+        measure_name(measure->kind, measure->formula.canonical, measure->level, builder->pool),
+        comparison_names[comparison], NUMBER_TEXT(requirement->limit));
     return true;
 }
 

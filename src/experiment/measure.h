@@ -9,9 +9,36 @@ struct measure {
     enum measure_kind kind;
     struct formula formula; /* one value a run, in the unit of its type */
     double level;           /* of a quantile */
-    const char *canonical;
     int line;
 };
+
+/* What a search optimises: a statistic of a derived output. */
+struct objective {
+    enum measure_kind kind;
+    double level;
+    int output;
+    double sign; /* 1 to minimise, -1 to maximise */
+};
+
+/* A rare event, and what leads to it. */
+struct event {
+    struct formula condition;
+    struct formula guide;
+    double sign;      /* times the guide falls as the event comes nearer */
+    double threshold; /* the guide's value at which it happens, or NaN */
+};
+
+/* The outputs of a run of `rare`, which come after all others. */
+enum {
+    RARE_PROBABILITY,
+    RARE_SIMULATIONS,
+    RARE_STALLED,
+    RARE_FAILED,
+    RARE_LEVEL,
+    RARE_CHANCE,
+    RARE_OUTPUT_COUNT
+};
+enum { RARE_STAGE_LIMIT = 64 };
 
 enum comparison { AT_MOST, AT_LEAST, BELOW, ABOVE };
 extern const char *const comparison_names[];
@@ -22,6 +49,10 @@ struct requirement {
     enum comparison comparison;
     double limit;
 };
+
+/* As in "quantile(FORMULA, 0.95)". */
+const char *measure_name(enum measure_kind kind, const char *formula, double level,
+                         struct pool *pool);
 
 static inline const char *measure_unit(const struct measure *measure)
 {

@@ -11,10 +11,19 @@
 #include <string.h>
 
 const char *const setting_names[] = {
-    "study", "runs",      "seed",        "title", "sampler",         "confidence",  "baseline",
-    "store", "precision", "sensitivity", "cases", "ignored_columns", "run_timeout", NULL};
+    "study",       "runs",     "seed",       "title",       "sampler",  "confidence",
+    "baseline",    "store",    "precision",  "sensitivity", "cases",    "ignored_columns",
+    "run_timeout", "rare",     "rare_guide", "search_runs", "minimise", "minimize",
+    "maximise",    "maximize", NULL};
 const char *const sampler_names[] = {"random", "lhs", "sobol", NULL};
 const char *const store_names[] = {"runs", "summary", NULL};
+
+char *setting_text(const struct settings *settings, enum setting setting, struct pool *pool)
+{
+    const char *written = settings->written[setting];
+    char *text = written ? text_unquote(pool_print(pool, "%s", written)) : NULL;
+    return text && !text_same(text, "none") ? text : NULL;
+}
 
 bool setting_word(const char *text, const char *const *words, int *index, struct error *error)
 {
@@ -108,9 +117,11 @@ static bool collect(const struct entry *entry, const struct entry **given, struc
         error_append(error, " (a study's parameters go under [parameters])");
         return false;
     }
+    setting = setting < SETTING_OBJECTIVE ? setting : SETTING_OBJECTIVE;
     if (given[setting])
         return refuse(error, "%s is already set on line %d; keep one of the two",
-                      setting_names[setting], given[setting]->line);
+                      setting == SETTING_OBJECTIVE ? "the objective" : setting_names[setting],
+                      given[setting]->line);
     given[setting] = entry;
     return true;
 }
@@ -118,7 +129,7 @@ static bool collect(const struct entry *entry, const struct entry **given, struc
 bool setting_locate(const struct input *input, const struct settings *settings,
                     enum setting setting, struct error *error)
 {
-    error_prefix(error, "%s = %.60s: ", setting_names[setting], settings->written[setting]);
+    error_prefix(error, "%s = %.60s: ", settings->keys[setting], settings->written[setting]);
     return input_locate(input, settings->lines[setting], error);
 }
 
@@ -145,6 +156,7 @@ bool settings_read(const struct input *input, const struct entries *entries,
             continue;
         settings->lines[setting] = entry->line;
         settings->written[setting] = entry->value;
+        settings->keys[setting] = setting_names[words_find(setting_names, entry->key)];
         char *text = pool_print(pool, "%s", entry->value);
         if (setting == SETTING_TITLE)
             settings->title = text;

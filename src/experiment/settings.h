@@ -18,6 +18,10 @@ enum setting {
     SETTING_CASES, /* from here on, a key gives way to a field of its name */
     SETTING_IGNORED_COLUMNS,
     SETTING_RUN_TIMEOUT,
+    SETTING_RARE,
+    SETTING_RARE_GUIDE,
+    SETTING_SEARCH_RUNS,
+    SETTING_OBJECTIVE, /* has several names, which come last */
     SETTING_COUNT
 };
 enum sampler { SAMPLER_RANDOM, SAMPLER_LHS, SAMPLER_SOBOL };
@@ -36,6 +40,7 @@ struct settings {
     enum store store;
     double run_timeout;                 /* s; infinite where not given */
     const char *written[SETTING_COUNT]; /* NULL where not given */
+    const char *keys[SETTING_COUNT];    /* likewise: by which name */
     int lines[SETTING_COUNT];           /* 0 where not given */
 };
 
@@ -43,6 +48,9 @@ struct settings {
 bool settings_read(const struct input *input, const struct entries *entries,
                    const struct study *const *studies, struct pool *pool, struct settings *settings,
                    struct error *error);
+
+/* A setting's text without its quotes; NULL where it is not given, or is `none`. */
+char *setting_text(const struct settings *settings, enum setting setting, struct pool *pool);
 
 /* One of some words; and a number, which may carry a unit that converts to this one. */
 bool setting_word(const char *text, const char *const *words, int *index, struct error *error);

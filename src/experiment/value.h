@@ -30,6 +30,12 @@ struct value {
     int line;                      /* in the experiment; 0 for a default */
 };
 
+/* search(lo, hi) is laid out as a draw, whose values the search then chooses. */
+static inline bool value_is_searched(const struct value *value)
+{
+    return value->kind == VALUE_DRAWN && distribution_is(&value->distribution, SEARCH);
+}
+
 /* Reads all but formulas. The message of a refusal starts with the parameter's name. */
 bool value_parse(const struct parameter *field, const char *text, struct pool *pool,
                  struct value *value, struct error *error);

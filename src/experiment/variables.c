@@ -73,7 +73,9 @@ static void copy_study(struct builder *builder, int variable_count, int derived_
     const struct study *model = builder->experiment->model;
     struct study *study = builder->study = pool_copy(builder->pool, model, sizeof *model);
     study->parameter_count += variable_count;
-    study->output_count += derived_count;
+    int simulated = builder->experiment->simulated_outputs = model->output_count + derived_count;
+    bool is_rare = setting_text(&builder->experiment->settings, SETTING_RARE, builder->pool);
+    study->output_count = simulated + (is_rare ? RARE_OUTPUT_COUNT : 0);
     study->parameters = builder->parameters =
         pool_allocate(builder->pool, study->parameter_count, sizeof(struct parameter));
     study->outputs = builder->outputs =
@@ -82,6 +84,8 @@ static void copy_study(struct builder *builder, int variable_count, int derived_
         builder->parameters[i] = model->parameters[i];
     for (int i = 0; i < model->output_count; i++)
         builder->outputs[i] = model->outputs[i];
+    for (int i = simulated; i < study->output_count; i++)
+        builder->outputs[i] = event_outputs[i - simulated];
     builder->experiment->settings.study = study;
 }
 
@@ -121,7 +125,10 @@ bool variables_name(struct builder *builder)
         names[i] = i < inputs ? builder->parameters[i].name : builder->outputs[i - inputs].name;
     for (int i = 0; i < count; i++) {
         const struct entry *entry = builder->declarations[i];
-        experiment->lines[i] = entry ? entry->line : 0;
+        experiment->lines[i] = entry ? entry->line
+                               : i >= inputs + experiment->simulated_outputs
+                                   ? experiment->settings.lines[SETTING_RARE]
+                                   : 0;
         if (entry && !check_name(builder, i, count))
             return builder_locate(builder, entry);
     }
@@ -231,7 +238,10 @@ static bool make_scope(struct builder *builder)
         (struct scope){pool_take(builder->pool, &names), pool_take(builder->pool, &symbols)};
     experiment->row_columns = pool_take(builder->pool, &columns);
     for (int i = study->parameter_count; i < count; i++)
-        experiment->scope.symbols[i].problem = "is an output, which only [outputs] can name";
+        experiment->scope.symbols[i].problem =
+            i < study->parameter_count + experiment->simulated_outputs
+                ? "is an output, which only [outputs] can name"
+                : "is of a whole run, which only [requirements] can name";
     return made;
 }
 

@@ -66,6 +66,17 @@ bool formula_convert(struct formula *formula, const struct formula_type *type, s
 /* Whether a bound formula is just a name, one of its elements, or its least or greatest. */
 bool formula_is_name(const struct formula *formula);
 
+/* The two sides of <, <=, > or >=, as text. A side is a number if it names nothing. */
+struct comparison_parts {
+    const char *left, *right;
+    bool left_is_number, right_is_number;
+    bool is_below; /* whether it holds where the left is the lower */
+};
+
+/* False if a bound formula is anything else. */
+bool formula_split_comparison(const struct formula *formula, struct pool *pool,
+                              struct comparison_parts *parts);
+
 /* Adds the formula, with a mark under a position, to an error; and is false. */
 bool formula_blame(const struct formula *formula, int position, struct error *error);
 

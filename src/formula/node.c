@@ -3,6 +3,7 @@
 
 #include "src/base/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define AS_ROW(name, spelling, arity) {spelling, arity},
@@ -39,6 +40,35 @@ void formula_find_mentions(struct formula *formula, const char *const *names, st
     find_mentions(formula->root, names, pool, &mentions);
     formula->mention_count = (int)(mentions.size / sizeof(struct mention));
     formula->mentions = pool_take(pool, &mentions);
+}
+
+/* Brackets round the whole comparison are left open in each side, and go. */
+static const char *side_text(char *text, char bracket)
+{
+    int open = 0;
+    for (const char *at = text; *at; at++)
+        open += (*at == '(') - (*at == ')');
+    for (open = abs(open); open > 0; open--)
+        *(bracket == '(' ? strchr(text, '(') : strrchr(text, ')')) = ' ';
+    return text_trim(text);
+}
+
+bool formula_split_comparison(const struct formula *formula, struct pool *pool,
+                              struct comparison_parts *parts)
+{
+    const struct node *root = formula->root;
+    if (root->operation < OP_AT_MOST || root->operation > OP_ABOVE)
+        return false;
+    const char *right =
+        formula->text + root->position + strlen(operations[root->operation].spelling);
+    *parts =
+        (struct comparison_parts){side_text(pool_copy(pool, formula->text, root->position), '('),
+                                  side_text(pool_print(pool, "%s", right), ')'), true, true,
+                                  root->operation == OP_AT_MOST || root->operation == OP_BELOW};
+    for (int i = 0; i < formula->mention_count; i++)
+        *(formula->mentions[i].position < root->position ? &parts->left_is_number
+                                                         : &parts->right_is_number) = false;
+    return true;
 }
 
 static bool continues_character(char byte)

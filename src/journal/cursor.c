@@ -49,6 +49,16 @@ static void copy_loaded(const struct cursor *cursor, size_t row, size_t skipped,
     memcpy(cursor->rows.status + row, from + skipped, count);
 }
 
+static void skip_before(struct cursor *cursor, uint64_t first)
+{
+    for (; cursor->next_entry < cursor->entry_count; cursor->next_entry++) {
+        struct block block = entry_at(cursor, cursor->next_entry)->block;
+        if (block.first + block.count > first)
+            return;
+        cursor->loaded = false;
+    }
+}
+
 bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_status absent,
                  struct error *error)
 {
@@ -57,6 +67,7 @@ bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_s
         end = first > cursor->end ? first : cursor->end;
         fill_absent(cursor, end - first, first + count - end, absent);
     }
+    skip_before(cursor, first);
     for (uint64_t at = first; at < end;) {
         struct block loaded =
             cursor->loaded ? entry_at(cursor, cursor->next_entry - 1)->block : (struct block){0};
@@ -107,6 +118,24 @@ bool cursor_tally(struct cursor *cursor, uint64_t point, uint64_t end, struct ta
         if (!cursor_read(cursor, first, count, RUN_NOT_RUN, error))
             return false;
         tally_add(tally, first, count, &cursor->rows, NULL);
+    }
+    return true;
+}
+
+bool cursor_outcome(struct cursor *cursor, uint64_t point, double *outcome, struct error *error)
+{
+    const struct journal *journal = cursor->journal;
+    const struct journal_entry *entries = (const struct journal_entry *)journal->outcomes.data;
+    size_t size = journal->plan->needs.outcome_values * sizeof(double);
+    for (size_t i = 0; i < journal->outcomes.size / sizeof *entries; i++) {
+        if (entries[i].block.point != point || entries[i].campaign != journal->campaign ||
+            entries[i].size != size)
+            continue;
+        cursor->loaded = false;
+        if (!journal_read(journal, &entries[i], &cursor->payload, error))
+            return false;
+        memcpy(outcome, cursor->payload.data, size);
+        break;
     }
     return true;
 }

@@ -26,3 +26,6 @@ bool cursor_read(struct cursor *cursor, uint64_t first, size_t count, enum run_s
  * the journal holds tallies. */
 bool cursor_tally(struct cursor *cursor, uint64_t point, uint64_t end, struct tally *tally,
                   struct error *error);
+
+/* Copies a point's outcome, if the journal has one. */
+bool cursor_outcome(struct cursor *cursor, uint64_t point, double *outcome, struct error *error);

@@ -121,6 +121,8 @@ bool failures_retract(struct journal *journal, uint64_t *count, struct error *er
         size_t entry_count = journal_entries(journal, point, &entries);
         for (size_t i = 0; going && i < entry_count; i++) {
             const struct journal_entry *entry = (struct journal_entry *)entries.data + i;
+            if (block_is_preliminary(entry->block)) /* what came after depends on their failures */
+                break;
             buffer_truncate(&records, 0);
             going = journal_read(journal, entry, &payload, error);
             uint64_t failed =

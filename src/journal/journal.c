@@ -34,9 +34,13 @@ static int by_offset(const void *offset, const void *entry)
 }
 
 /* Takes note of a record that holds no runs, and is false for any other. */
-static bool take_remark(struct journal *journal, const struct record *record, const char *payload)
+static bool take_remark(struct journal *journal, const struct record *record, uint64_t start,
+                        const char *payload)
 {
     uint64_t offset;
+    if (record->kind == RECORD_OUTCOME)
+        *(struct journal_entry *)buffer_extend(&journal->outcomes, sizeof(struct journal_entry)) =
+            entry_of(record, start);
     if (record->kind == RECORD_FAILURE)
         buffer_append(&journal->failures, payload, record->size);
     journal->was_retried |= record->kind == RECORD_RETRY;
@@ -50,7 +54,8 @@ static bool take_remark(struct journal *journal, const struct record *record, co
         journal->has_retractions = true;
         buffer_truncate(&journal->failures, 0);
     }
-    return record->kind == RECORD_FAILURE || record->kind == RECORD_RETRY;
+    return record->kind == RECORD_FAILURE || record->kind == RECORD_RETRY ||
+           record->kind == RECORD_OUTCOME;
 }
 
 static bool scan(struct journal *journal, struct error *error)
@@ -73,7 +78,7 @@ static bool scan(struct journal *journal, struct error *error)
         if (record.kind == RECORD_OPENING) {
             buffer_truncate(&journal->opening, 0);
             buffer_append(&journal->opening, payload.data, payload.size);
-        } else if (!take_remark(journal, &record, payload.data)) {
+        } else if (!take_remark(journal, &record, offset, payload.data)) {
             add_entry(journal, &record, offset);
         }
         journal->damaged_places += offset != journal->end;
@@ -154,6 +159,7 @@ void journal_close(struct journal *journal)
     if (journal->descriptor >= 0)
         close(journal->descriptor);
     buffer_free(&journal->entries);
+    buffer_free(&journal->outcomes);
     buffer_free(&journal->opening);
     buffer_free(&journal->failures);
     free(journal->latest);
@@ -166,8 +172,7 @@ static bool is_ours(const struct journal *journal, const struct journal_entry *e
     struct block block = entry->block;
     return entry->campaign == journal->campaign && block.point < plan->point_count &&
            block.count > 0 && !(block.first >> 48) && !(block.count >> 40) &&
-           (plan->settings->store != STORE_RUNS ||
-            entry->size == block.count * record_row_size(plan));
+           (!plan_keeps_rows(plan, block) || entry->size == block.count * record_row_size(plan));
 }
 
 static bool index_entry(struct journal *journal, struct journal_entry *entry)
@@ -178,7 +183,7 @@ static bool index_entry(struct journal *journal, struct journal_entry *entry)
     entry->next = journal->latest[block.point];
     journal->latest[block.point] =
         (uint32_t)(entry - (struct journal_entry *)journal->entries.data) + 1;
-    if (block.first + block.count > journal->run_end)
+    if (!block_is_preliminary(block) && block.first + block.count > journal->run_end)
         journal->run_end = block.first + block.count;
     return true;
 }
@@ -222,6 +227,7 @@ bool journal_begin(struct journal *journal, const char *identity, bool afresh, s
     if (afresh) {
         journal->end = journal->run_end = 0;
         buffer_truncate(&journal->entries, 0);
+        buffer_truncate(&journal->outcomes, 0);
         buffer_truncate(&journal->opening, 0);
         buffer_truncate(&journal->failures, 0);
         journal->was_retried = journal->has_retractions = false;
@@ -263,7 +269,7 @@ bool journal_append(struct journal *journal, const char *records, size_t size, s
     for (size_t at = 0; at < size;) {
         struct record record;
         memcpy(&record, records + at, sizeof record);
-        if (!take_remark(journal, &record, records + at + sizeof record))
+        if (!take_remark(journal, &record, start + at, records + at + sizeof record))
             index_entry(journal, add_entry(journal, &record, start + at));
         at += sizeof record + record.size;
     }

@@ -18,6 +18,7 @@ struct journal {
     bool removed;
     uint64_t end; /* of the last sound record */
     struct buffer entries;
+    struct buffer outcomes; /* entries too, of what a result says its preliminary runs found */
 
     /* See failures.h. */
     struct buffer failures;

@@ -79,6 +79,14 @@ void record_tally(struct buffer *bytes, uint32_t campaign, struct block block,
     seal(bytes, payload, RECORD_TALLY, campaign, block);
 }
 
+void record_outcome(struct buffer *bytes, uint32_t campaign, const struct plan *plan,
+                    uint64_t point, const double *outcome)
+{
+    size_t payload = begin(bytes);
+    buffer_append(bytes, outcome, plan->needs.outcome_values * sizeof(double));
+    seal(bytes, payload, RECORD_OUTCOME, campaign, (struct block){point});
+}
+
 void record_remark(struct buffer *bytes, uint32_t campaign, enum record_kind kind,
                    const void *payload, size_t size)
 {

@@ -8,7 +8,14 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "records are little-endian");
 
-enum record_kind { RECORD_OPENING = 1, RECORD_ROWS, RECORD_TALLY, RECORD_FAILURE, RECORD_RETRY };
+enum record_kind {
+    RECORD_OPENING = 1,
+    RECORD_ROWS,
+    RECORD_TALLY,
+    RECORD_FAILURE,
+    RECORD_RETRY,
+    RECORD_OUTCOME
+};
 
 struct record {
     char magic[4];
@@ -32,6 +39,9 @@ void record_rows(struct buffer *bytes, uint32_t campaign, const struct plan *pla
                  struct block block, const struct rows *rows);
 void record_tally(struct buffer *bytes, uint32_t campaign, struct block block,
                   const struct tally *tally);
+
+void record_outcome(struct buffer *bytes, uint32_t campaign, const struct plan *plan,
+                    uint64_t point, const double *outcome);
 
 void record_remark(struct buffer *bytes, uint32_t campaign, enum record_kind kind,
                    const void *payload, size_t size);

@@ -14,9 +14,14 @@ struct stage {
     struct block runs;  /* none, once the point is finished */
     bool stopped_early; /* the runs that are left are not needed */
     double *values;     /* [needs.stage_values] of the method's choosing, for its `evaluate` */
+    void *state;        /* needs.state_size bytes, zero at first */
+
+    /* [needs.outcome_values], NaN at first. It starts with the values of the point's own runs, and
+     * is whole once its first is a number. */
+    double *outcome;
 };
 
-/* Runs for one thread to evaluate at once. */
+/* Runs for one thread to evaluate at once: all preliminary, or none. */
 struct assignment {
     const struct block *blocks;
     const double *const *values; /* [block_count] those of each block's stage */
@@ -46,6 +51,8 @@ struct method {
     /* What a run evaluates, on any thread: it fills a row for each. False means out of memory. */
     bool (*evaluate)(const void *options, struct simulator *simulator,
                      const struct assignment *assignment, const struct rows *rows);
+    bool replays; /* whether a replay needs `evaluate` too, which then records the simulator's trace
+                   */
     struct extra_simulations extra;
 
     /* What it adds to the result for each numeric variate: sums of the rows that start at
@@ -59,4 +66,12 @@ struct method {
      * `stages` holds each point's last, or is NULL for a replay. */
     void (*write)(const void *options, const struct plan *plan, const struct stage *stages,
                   struct dataset *dataset, struct shape points);
+
+    /* Reads the outcomes back from those variables, into [point][needs.outcome_values]. */
+    void (*read_outcomes)(const void *options, const struct plan *plan, struct dataset *dataset,
+                          double *outcomes);
+
+    /* Appends a line to the result's warnings for each. */
+    void (*warn)(const void *options, const struct plan *plan, const struct stage *stages,
+                 struct buffer *warnings);
 };

@@ -6,15 +6,33 @@
 #include "src/plan/identity.h"
 #include "src/statistics/estimate.h"
 
-extern const struct method precision_method, sensitivity_method;
+extern const struct method precision_method, sensitivity_method, search_method, rare_method;
 
 /* Identities list them in this order, so add at the end. */
-const struct method *const all_methods[] = {&precision_method, &sensitivity_method, NULL};
+const struct method *const all_methods[] = {&precision_method, &sensitivity_method, &search_method,
+                                            &rare_method, NULL};
+
+/* Only one method can say which runs come next, and only one what a run evaluates. */
+static bool check_rivals(const struct plan *plan, const struct active_method *last,
+                         struct error *error)
+{
+    for (const struct active_method *each = plan->methods; each < last; each++) {
+        bool both_stage = each->method->next_stage && last->method->next_stage;
+        if (!both_stage && !(each->method->evaluate && last->method->evaluate))
+            continue;
+        error_set(error, EXIT_BAD_INPUT,
+                  "it cannot go with %s, as each decides %s; make them two experiments",
+                  plan->settings->keys[each->method->setting],
+                  both_stage ? "which runs come next" : "what a run simulates");
+        return setting_locate(&plan->input, plan->settings, last->method->setting, error);
+    }
+    return true;
+}
 
 bool plan_create(struct plan *plan, const struct study *const *studies, struct shard shard,
                  struct error *error)
 {
-    if (!plan_read(plan, studies, shard, error) || !names_check_plan(plan, error))
+    if (!plan_read(plan, studies, shard, error))
         return false;
     struct active_method *active =
         pool_allocate(&plan->pool, COUNT_OF(all_methods), sizeof *active);
@@ -25,10 +43,13 @@ bool plan_create(struct plan *plan, const struct study *const *studies, struct s
             !(*method)->configure(plan, text_unquote(pool_print(&plan->pool, "%s", written)),
                                   &active->options, error))
             return false;
-        if (active->options)
-            active++->method = *method;
+        if (!active->options)
+            continue;
+        active->method = *method;
+        if (!check_rivals(plan, active++, error))
+            return false;
     }
-    return plan_lay_out_columns(plan, error);
+    return names_check_plan(plan, error) && plan_lay_out_columns(plan, error);
 }
 
 bool plan_create_stored(struct plan *plan, const struct study *const *studies, struct shard shard,
@@ -67,6 +88,15 @@ bool methods_evaluate(struct simulator *simulator, const struct assignment *assi
         if (each->method->evaluate)
             return each->method->evaluate(each->options, simulator, assignment, rows);
     return simulator_sample(simulator, assignment->blocks, assignment->block_count, rows);
+}
+
+bool methods_replay(struct simulator *simulator, struct block run, const double *outcome,
+                    const struct rows *rows)
+{
+    for (const struct active_method *each = simulator->plan->methods; each->method; each++)
+        if (each->method->replays)
+            return methods_evaluate(simulator, &(struct assignment){&run, &outcome, 1}, rows);
+    return simulator_sample(simulator, &run, 1, rows);
 }
 
 static void add_terms(const struct method *method, struct chunk chunk, const struct rows *rows)
@@ -147,4 +177,22 @@ void methods_write(const struct plan *plan, const struct stage *stages, struct d
     for (const struct active_method *each = plan->methods; each->method; each++)
         if (each->method->write)
             each->method->write(each->options, plan, stages, dataset, points);
+}
+
+void methods_warn(const struct plan *plan, const struct stage *stages, struct buffer *warnings)
+{
+    for (const struct active_method *each = plan->methods; each->method; each++)
+        if (each->method->warn)
+            each->method->warn(each->options, plan, stages, warnings);
+}
+
+const double *methods_read_outcomes(const struct plan *plan, struct dataset *dataset)
+{
+    const struct active_method *stager = methods_stager(plan);
+    if (plan->needs.outcome_values == 0)
+        return NULL;
+    double *outcomes = pool_allocate(&dataset->pool, plan->point_count * plan->needs.outcome_values,
+                                     sizeof(double));
+    stager->method->read_outcomes(stager->options, plan, dataset, outcomes);
+    return outcomes;
 }

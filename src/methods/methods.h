@@ -31,6 +31,10 @@ const struct extra_simulations *methods_extra(const struct plan *plan);
 bool methods_evaluate(struct simulator *simulator, const struct assignment *assignment,
                       const struct rows *rows);
 
+/* One run, with the simulator's trace. `outcome` is its point's, if the plan has outcomes. */
+bool methods_replay(struct simulator *simulator, struct block run, const double *outcome,
+                    const struct rows *rows);
+
 /* As tally_add, with the methods' terms too. */
 void methods_tally(struct tally *tally, uint64_t first, size_t count, const struct rows *rows,
                    const struct rows *baseline);
@@ -45,3 +49,7 @@ const struct statistic *methods_statistics(const struct plan *plan, struct pool 
 
 void methods_write(const struct plan *plan, const struct stage *stages, struct dataset *dataset,
                    struct shape points);
+void methods_warn(const struct plan *plan, const struct stage *stages, struct buffer *warnings);
+
+/* [point][needs.outcome_values], in the dataset's pool; or NULL if the plan has none. */
+const double *methods_read_outcomes(const struct plan *plan, struct dataset *dataset);

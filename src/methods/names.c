@@ -70,7 +70,7 @@ static bool claim_output(struct names *names, const struct output *field)
 
 static void claim_own(struct names *names, const char *const *own)
 {
-    for (; *own; own++)
+    for (; own && *own; own++)
         claim(names, *own, "one of the result file's own");
 }
 
@@ -144,5 +144,9 @@ bool names_check_plan(const struct plan *plan, struct error *error)
                  claim_requirement(&names, requirement)) ||
                 input_locate(&plan->input, requirement->measure.line, error);
     }
+    for (const char *const *name = plan->needs.names; sound && name && *name; name++)
+        sound = ((names.statistics || claim_study(&names, plan->experiment.model)) &&
+                 claim(&names, *name, "one of this result's own")) ||
+                input_locate(&plan->input, 0, error);
     return finish(&names, sound);
 }

@@ -11,7 +11,7 @@
 /* A variance is not trusted until this many values differ from the commonest. */
 enum { DIFFERING_VALUES = 16 };
 
-enum { FIRST_CHECKPOINT = 128 };
+enum { FIRST_CHECKPOINT = 128, FIRST_LONG_CHECKPOINT = 32 };
 
 static bool parse(const struct study *study, char *text, struct pool *pool,
                   struct precision *precision, struct error *error)
@@ -31,6 +31,8 @@ static bool parse(const struct study *study, char *text, struct pool *pool,
         return false;
     }
     const struct output *output = &study->outputs[precision->output];
+    if (output->without_statistics)
+        return refuse(error, "it has no statistics beside rare; ask for rare_probability");
     if (output->dimension || output->type == FIELD_CATEGORY)
         return refuse(error, "choose an output that is one number a run");
     char *last = width + strlen(width) - (size_t)fmin((double)strlen(width), strlen("relative"));
@@ -91,6 +93,8 @@ bool precision_reached(const struct precision *precision, const struct tally *ta
     const struct plan *plan = tally->plan;
     int variate = plan->places[precision->output].variate;
     struct location location = estimate_mean(tally, precision->output, variate, TERM_VALUE);
+    if (plan->needs.doubt && plan->needs.doubt(tally))
+        return false;
     double differing = location.count - (double)sketch_largest_count(&tally->sketches[variate]);
     if (plan->study->outputs[precision->output].type != FIELD_SWITCH &&
         differing < DIFFERING_VALUES)
@@ -102,7 +106,7 @@ bool precision_reached(const struct precision *precision, const struct tally *ta
 /* Four to an octave; but Sobol's sequence is balanced at powers of two only. */
 uint64_t precision_checkpoint(const struct plan *plan, uint64_t runs)
 {
-    uint64_t octave = FIRST_CHECKPOINT;
+    uint64_t octave = plan->needs.long_runs ? FIRST_LONG_CHECKPOINT : FIRST_CHECKPOINT;
     while (2 * octave < runs)
         octave *= 2;
     uint64_t checkpoint = octave;
@@ -116,7 +120,7 @@ static bool judge(const struct precision *precision, struct cursor *cursor, enum
                   uint64_t end, struct stage *stage, struct error *error)
 {
     struct tally tally = tally_create(cursor->journal->plan, isa, true);
-    tally.only_output = precision->output;
+    tally.only_output = tally.plan->needs.doubt ? -1 : precision->output;
     bool read = cursor_tally(cursor, stage->runs.point, end, &tally, error);
     stage->stopped_early = read && precision_reached(precision, &tally);
     tally_free(&tally);

@@ -90,6 +90,11 @@ void slab_write(struct slab_buffer *slab, const double *values, size_t count)
         flush(slab);
 }
 
+void slab_write_one(struct slab_buffer *slab, double value)
+{
+    slab_write(slab, &(double){isnan(value) ? NAN : value + 0.0}, 1);
+}
+
 void slab_read(struct slab_buffer *slab, size_t position, double *values, size_t count)
 {
     if (position < slab->start ||

@@ -23,6 +23,9 @@ void slab_close(struct slab_buffer *slab);
 /* Writes the next values. */
 void slab_write(struct slab_buffer *slab, const double *values, size_t count);
 
+/* One value, with all NaNs and both zeros made alike. */
+void slab_write_one(struct slab_buffer *slab, double value);
+
 /* Reads from any position, fastest in rising order. After an error the values are NaN. */
 void slab_read(struct slab_buffer *slab, size_t position, double *values, size_t count);
 

@@ -2,6 +2,7 @@
 #include "src/plan/factors.h"
 
 #include "kernels/random/normal.h"
+#include "src/base/cholesky.h"
 #include "src/base/limits.h"
 
 #include <stdlib.h>
@@ -40,26 +41,6 @@ static int place_in(const struct factor *factor, int input)
         if (factor->inputs[i] == input)
             return i;
     return -1;
-}
-
-/* In place, into the lower triangle. A correlation of 1 leaves a column of zeros. */
-static bool cholesky(double *matrix, int size)
-{
-    const double rounding = 1e-12;
-    for (int row = 0; row < size; row++) {
-        for (int column = 0; column <= row; column++) {
-            double rest = matrix[row * size + column];
-            for (int k = 0; k < column; k++)
-                rest -= matrix[row * size + k] * matrix[column * size + k];
-            double pivot = matrix[column * size + column];
-            if (row == column ? rest < -rounding : pivot == 0 && fabs(rest) > sqrt(rounding))
-                return false;
-            matrix[row * size + column] = row == column ? (rest > rounding ? sqrt(rest) : 0)
-                                          : pivot > 0   ? rest / pivot
-                                                        : 0;
-        }
-    }
-    return true;
 }
 
 /* Normal scores with the correlation 2 sin(pi r / 6) have the rank correlation r (Pearson, 1907).
@@ -142,11 +123,13 @@ void factors_correlate(const struct run_columns *runs)
                 double *probability =
                     runs->inputs + plan->inputs[factor->inputs[i]].column * runs->stride + run;
                 double mixed = 0;
-                scores[i] = normal_quantile(*probability);
+                scores[i] = runs->are_scores ? *probability : normal_quantile(*probability);
                 for (int k = 0; k <= i; k++)
                     mixed += factor->mixing[i * factor->count + k] * scores[k];
                 if (i > 0)
-                    *probability = fmin(fmax(normal_cdf(mixed), 0x1p-53), 1 - 0x1p-53);
+                    *probability = runs->are_scores
+                                       ? mixed
+                                       : fmin(fmax(normal_cdf(mixed), 0x1p-53), 1 - 0x1p-53);
             }
         }
     }

@@ -185,7 +185,7 @@ char *identity_of(const struct plan *plan, struct shard shard, struct pool *pool
     for (int i = 0; i < study->parameter_count; i++)
         print_parameter(plan, i, &text);
     print_correlations(plan, &text);
-    for (int i = experiment->model->output_count; i < study->output_count; i++)
+    for (int i = experiment->model->output_count; i < experiment->simulated_outputs; i++)
         buffer_print(&text, "output %s = %s\n", study->outputs[i].name,
                      experiment->derived[study->parameter_count + i].formulas->canonical);
     for (int i = 0; plan->settings->store == STORE_SUMMARY && i < experiment->requirement_count;

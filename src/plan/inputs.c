@@ -221,7 +221,8 @@ void inputs_draw(const struct run_columns *runs)
         const struct value *value = experiment_value(&plan->experiment, of_case, input);
         double *column = runs->inputs + place->column * runs->stride;
         if (value->kind == VALUE_DRAWN) {
-            distribution_invert(&value->distribution, column, runs->count);
+            (runs->are_scores ? distribution_invert_scores
+                              : distribution_invert)(&value->distribution, column, runs->count);
             continue;
         }
         int count = 0;

@@ -15,6 +15,12 @@ bool inputs_vary_by_run(const struct plan *plan, int of_case, int input);
 /* Whether a formula is known to have the same value in every run of a point. */
 bool inputs_is_certain(const struct plan *plan, uint64_t point, const struct formula *formula);
 
+/* The opposite, for one input or output, numbered as in the scope. A searched value is not random.
+ */
+bool inputs_is_random(const struct plan *plan, uint64_t point, int symbol);
+
+bool inputs_are_searched(const struct plan *plan, uint64_t point);
+
 /* Consecutive runs of one point, as columns that are `stride` apart. */
 struct run_columns {
     const struct plan *plan;
@@ -22,6 +28,7 @@ struct run_columns {
     size_t count, stride;
     double *inputs;   /* [plan->input_columns] */
     double *elements; /* [plan->element_count], or NULL before the simulation */
+    bool are_scores;  /* whether draws come as normal scores, and not as probabilities */
 };
 
 /* Turns the probabilities in the draws' columns into draws, and fills the columns that are constant

@@ -99,6 +99,7 @@ bool plan_lay_out_columns(struct plan *plan, struct error *error)
         plan->places[i] =
             (struct output_place){(int)length, plan->element_count, kinds, plan->variate_count};
         plan->element_count += (int)length;
+        plan->simulated_elements += i < plan->experiment.simulated_outputs ? (int)length : 0;
         plan->variate_count += (int)length * kinds;
     }
     plan->required_variate = plan->variate_count;
@@ -178,12 +179,12 @@ uint64_t plan_baseline_point(const struct plan *plan, uint64_t point)
 }
 
 /* Every shard takes a slice of every point, since points differ in cost. The slices rotate, so that
- * points with few runs spread too. Only a whole point can be stopped early. */
+ * points with few runs spread too. Only a whole point can be searched or stopped early. */
 struct block plan_share(const struct plan *plan, uint64_t point)
 {
     uint64_t runs = plan->settings->runs;
     uint64_t shards = plan->shard.count;
-    if (plan->needs.stops_early)
+    if (plan->needs.stops_early || plan->needs.preliminary_runs > 0)
         return (struct block){point, 0, point % shards == (uint64_t)plan->shard.index ? runs : 0};
     uint64_t slice = (plan->shard.index + point % plan->points_per_case) % shards;
     uint64_t first = slice * runs / shards;
@@ -206,6 +207,17 @@ void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer 
                      label ? label : NUMBER_TEXT(sweep->value->numbers[level]));
         comma = ", ";
     }
+}
+
+void plan_describe_points(const struct plan *plan, uint64_t first, uint64_t count,
+                          struct buffer *text)
+{
+    if (plan->point_count == 1)
+        return;
+    buffer_print(text, " at ");
+    plan_describe_point(plan, first, text);
+    if (count > 1)
+        buffer_print(text, " and %.0f more point%s", (double)(count - 1), count > 2 ? "s" : "");
 }
 
 bool plan_locate(const struct plan *plan, uint64_t point, int line, struct error *error)

@@ -17,6 +17,15 @@ struct block {
     uint64_t point, first, count;
 };
 
+/* Runs from this number on come before a point's own, for a method to decide by. The journal holds
+ * them as rows, and the result only their outcome. */
+#define PRELIMINARY_RUN (UINT64_C(1) << 44)
+
+static inline bool block_is_preliminary(struct block block)
+{
+    return block.first >= PRELIMINARY_RUN;
+}
+
 struct shard {
     int index, count;
 };
@@ -58,15 +67,27 @@ struct factor {
     double *mixing; /* [count][count] turns independent normal scores into correlated ones */
 };
 
+struct tally;
+
 /* What the experiment's methods ask of the rest of the engine. They fill it in. */
 struct method_needs {
     int extra_simulations; /* of each run, besides its own */
     int terms;             /* more sums to keep for each variate, by replicate */
     int stage_values; /* numbers that go with each block, from a method on rank 0 to its threads */
-    bool stops_early; /* so `runs` is a cap, and a shard takes whole points */
+    int outcome_values;            /* numbers that a point's preliminary runs leave behind */
+    size_t state_size;             /* bytes that rank 0 keeps for each point */
+    uint64_t preliminary_runs;     /* at most, at each point */
+    bool stops_early;              /* so `runs` is a cap */
+    bool long_runs;                /* each fills the lanes by itself */
     const struct output *headline; /* one more output for a summary to lead with, or NULL */
     const char *identity;          /* their lines of it */
     const char *understood;        /* what they were asked, in words for the user; or NULL */
+    const char *const *names;      /* that they take in this result alone; or NULL */
+
+    /* If given: why a point's intervals cannot be relied on, in sentences, or NULL if they can. The
+     * result says which in a variable of that name. */
+    const char *(*doubt)(const struct tally *tally);
+    const char *trust_name;
 };
 
 /* Starts as {0} with `input` filled in. It owns all that it points to. */
@@ -97,6 +118,7 @@ struct plan {
 
     struct output_place *places;
     int element_count, variate_count;
+    int simulated_elements;          /* those of the experiment's simulated_outputs */
     int required_variate;            /* the requirements' first, after those of the outputs */
     int simulation_count;            /* of each run; its own comes first */
     int column_count;                /* a row holds the inputs, then each simulation's elements */
@@ -116,6 +138,11 @@ bool plan_check_factor_limit(const struct plan *plan, enum setting blamed, struc
 static inline int plan_column(const struct plan *plan, int simulation, int element)
 {
     return plan->input_columns + simulation * plan->element_count + element;
+}
+
+static inline bool plan_keeps_rows(const struct plan *plan, struct block block)
+{
+    return plan->settings->store == STORE_RUNS || block_is_preliminary(block);
 }
 
 static inline int plan_required_variate(const struct plan *plan, int requirement, int which)
@@ -155,6 +182,10 @@ struct block plan_share(const struct plan *plan, uint64_t point);
 
 /* As in "case = wide, wall_angle = 45"; empty if there is one point only. */
 void plan_describe_point(const struct plan *plan, uint64_t point, struct buffer *text);
+
+/* As in " at case = wide and 2 more points"; empty if there is one point only. */
+void plan_describe_points(const struct plan *plan, uint64_t first, uint64_t count,
+                          struct buffer *text);
 
 /* Names a line and a point in an error, which becomes a refusal; and is false. */
 bool plan_locate(const struct plan *plan, uint64_t point, int line, struct error *error);

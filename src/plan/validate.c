@@ -67,10 +67,12 @@ static bool validate_point(const struct plan *plan, uint64_t point, bool thoroug
     for (int i = 0; i < probes; i++) {
         if (!probe(plan, point, i, trial, &cause) && failures++ == 0)
             *error = cause;
-        if (i == PROBES - 1 && 100 * failures > PROBES && failures < CLOSE_CALL)
+        if (i == PROBES - 1 &&
+            (inputs_are_searched(plan, point) ? failures == PROBES
+                                              : 100 * failures > PROBES && failures < CLOSE_CALL))
             probes = MORE_PROBES;
     }
-    if (100 * failures <= probes)
+    if (100 * failures <= probes || (failures < probes && inputs_are_searched(plan, point)))
         return true;
     if (failures < probes)
         error_append(error,

@@ -149,7 +149,7 @@ static void define_statistics(struct dataset *dataset, const struct plan *plan, 
     for (int output = 0; output < plan->study->output_count; output++) {
         for (const struct statistic *statistic = wanted; statistic->suffix; statistic++) {
             const struct output *field = &plan->study->outputs[output];
-            if (!statistic_suits(statistic, field->type) ||
+            if (!statistic_suits(statistic, field->type) || field->without_statistics ||
                 (statistic->gives_way &&
                  has_field(plan->study,
                            pool_print(&dataset->pool, "%s%s", field->name, statistic->suffix))))
@@ -178,6 +178,20 @@ static void define_tallies(struct dataset *dataset, struct shape points,
                                                    (size_t[]){1 << 14}));
 }
 
+static void define_objective(struct dataset *dataset, const struct plan *plan, struct shape points,
+                             struct slab_buffer *slabs)
+{
+    static const char *const texts[][2] = {{"search_estimate", "the objective, on fresh runs"},
+                                           {"search_ci_low", LOWER_LIMIT "objective"},
+                                           {"search_ci_high", UPPER_LIMIT "objective"}};
+    const char *unit = plan->study->outputs[plan->experiment.objective->output].unit;
+    for (int i = 0; i < COUNT_OF(texts); i++) {
+        int variable = dataset_variable(dataset, texts[i][0], NC_DOUBLE, points, unit, texts[i][1]);
+        dataset_allow_missing(dataset, variable);
+        slabs[i] = slab_open(dataset, variable);
+    }
+}
+
 struct result_variables result_define(struct dataset *dataset, const struct plan *plan,
                                       const struct stage *stages, bool with_runs)
 {
@@ -193,6 +207,12 @@ struct result_variables result_define(struct dataset *dataset, const struct plan
         slab_open(dataset, dataset_variable(dataset, "status_count", NC_INT64, kinds, NULL,
                                             "runs that ended with each status"));
     variables.verdicts = verdicts_define(dataset, plan, points);
+    if (plan->experiment.objective)
+        define_objective(dataset, plan, points, variables.objective);
+    if (plan->needs.doubt)
+        variables.trusted = slab_open(
+            dataset, dataset_variable(dataset, plan->needs.trust_name, NC_BYTE, points, NULL,
+                                      "0 where the interval cannot be relied on, and else 1"));
     methods_write(plan, stages, dataset, points);
     if (plan->settings->store == STORE_SUMMARY)
         define_tallies(dataset, points, &variables);
@@ -208,6 +228,9 @@ void result_variables_close(struct result_variables *variables)
          variable++)
         slab_close(&variable->slab);
     verdicts_close(&variables->verdicts);
+    for (int i = 0; i < COUNT_OF(variables->objective); i++)
+        slab_close(&variables->objective[i]);
+    slab_close(&variables->trusted);
     slab_close(&variables->status);
     slab_close(&variables->status_count);
     slab_close(&variables->tally_size);

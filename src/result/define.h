@@ -15,6 +15,8 @@ struct result_variables {
     struct slab_buffer status;
     struct statistic_variable *statistics; /* by output; ends with a NULL statistic */
     struct verdicts verdicts;
+    struct slab_buffer objective[3]; /* its estimate, and the ends of its interval */
+    struct slab_buffer trusted;
     struct slab_buffer status_count, tally_size;
     int tally;
 };

@@ -32,11 +32,23 @@ static uint64_t count_failed(const uint64_t *status_counts)
     return failed;
 }
 
-void findings_add_point(struct findings *findings, uint64_t point, const struct tally *tally)
+static void add_doubt(struct findings *findings, uint64_t point, const char *text)
+{
+    struct doubt *doubt = findings->doubts;
+    while (doubt < findings->doubts + DOUBT_LIMIT - 1 && doubt->text && doubt->text != text)
+        doubt++;
+    if (doubt->points++ == 0)
+        *doubt = (struct doubt){text, 1, point};
+}
+
+void findings_add_point(struct findings *findings, uint64_t point, const struct tally *tally,
+                        const char *doubt)
 {
     const struct plan *plan = findings->plan;
     for (int status = 0; status < RUN_STATUS_COUNT; status++)
         findings->status_counts[status] += tally->status_counts[status];
+    if (doubt && tally->status_counts[RUN_OK] > 0)
+        add_doubt(findings, point, doubt);
     double failed = (double)count_failed(tally->status_counts);
     judge(&findings->failures, point, failed / (failed + (double)tally->status_counts[RUN_OK]),
           FAILURE_LIMIT);
@@ -51,7 +63,8 @@ static void tell_of_failures(const struct findings *findings, struct buffer *tex
 {
     const uint64_t *counts = findings->status_counts;
     uint64_t failed = count_failed(counts);
-    buffer_print(text, "%" PRIu64 " of %" PRIu64 " runs failed", failed, failed + counts[RUN_OK]);
+    buffer_print(text, "%" PRIu64 " of %" PRIu64 " runs failed with a simulation error", failed,
+                 failed + counts[RUN_OK]);
     for (int status = 0, named = 0; status < RUN_STATUS_COUNT; status++)
         if (status_is_failure(status) && counts[status] > 0)
             buffer_print(text, "%s%s: %" PRIu64, named++ ? ", " : " (", status_names[status],
@@ -78,6 +91,13 @@ static void tell_of_mean(const struct plan *plan, const struct output *output, s
     buffer_print(text, ". %s\n", output->warning);
 }
 
+static void tell_of_doubt(const struct plan *plan, const struct doubt *doubt, struct buffer *text)
+{
+    buffer_print(text, "The interval cannot be relied on");
+    plan_describe_points(plan, doubt->first_point, doubt->points, text);
+    buffer_print(text, ": %s\n", doubt->text);
+}
+
 /* Without the separator that ends the last item. */
 static void put_list(struct dataset *dataset, const char *name, struct buffer *list)
 {
@@ -99,9 +119,12 @@ void findings_write(const struct findings *findings, const char *others, struct 
         const struct output *output = &study->outputs[i];
         if (findings->means[i].points > 0)
             tell_of_mean(findings->plan, output, findings->means[i], &warnings);
-        if (!findings->was_negative[i] && output->type != FIELD_CATEGORY)
+        if (!findings->was_negative[i] && output->type != FIELD_CATEGORY &&
+            !output->without_statistics)
             buffer_print(&names, "%s ", output->name);
     }
+    for (int i = 0; i < DOUBT_LIMIT && findings->doubts[i].text; i++)
+        tell_of_doubt(findings->plan, &findings->doubts[i], &warnings);
     buffer_print(&warnings, "%s", others);
     put_list(dataset, "warnings", &warnings);
     put_list(dataset, "never_negative_outputs", &names);

@@ -11,16 +11,25 @@ struct excess {
     double worst;
 };
 
+/* The points at which a method has one doubt. */
+struct doubt {
+    const char *text;
+    uint64_t points, first_point;
+};
+enum { DOUBT_LIMIT = 8 };
+
 struct findings {
     const struct plan *plan;
     uint64_t status_counts[RUN_STATUS_COUNT];
     struct excess failures; /* as a share of a point's runs */
     struct excess *means;   /* [output] */
-    bool *was_negative;     /* [output] for the caller to set */
+    struct doubt doubts[DOUBT_LIMIT];
+    bool *was_negative; /* [output] for the caller to set */
 };
 
 struct findings findings_create(const struct plan *plan, struct pool *pool);
-void findings_add_point(struct findings *findings, uint64_t point, const struct tally *tally);
+void findings_add_point(struct findings *findings, uint64_t point, const struct tally *tally,
+                        const char *doubt);
 
 /* Adds the global attributes `warnings`, a line for each with the `others` last, and
  * `never_negative_outputs`. */

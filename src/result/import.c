@@ -117,6 +117,16 @@ static bool import_tallies(struct importer *importer, const struct plan *plan, e
     return going;
 }
 
+static bool import_outcomes(struct importer *importer, const struct plan *plan)
+{
+    const double *outcome = methods_read_outcomes(plan, &importer->result->dataset);
+    for (uint64_t point = 0; outcome && point < plan->point_count;
+         point++, outcome += plan->needs.outcome_values)
+        if (!isnan(*outcome))
+            record_outcome(&importer->records, importer->journal->campaign, plan, point, outcome);
+    return result_check(importer->result, importer->error);
+}
+
 bool result_import(struct result *result, struct journal *journal, enum isa isa,
                    struct error *error)
 {
@@ -132,7 +142,7 @@ bool result_import(struct result *result, struct journal *journal, enum isa isa,
     dataset_check(&result->dataset, fits ? NC_NOERR : NC_EDIMSIZE);
     struct importer importer = {result, journal, error};
     bool imported =
-        result_check(result, error) &&
+        result_check(result, error) && import_outcomes(&importer, plan) &&
         failures_import(journal, result->facts.failures, result->facts.was_retried, error) &&
         (plan->settings->store == STORE_RUNS ? import_rows(&importer, plan)
                                              : import_tallies(&importer, plan, isa)) &&

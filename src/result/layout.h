@@ -47,7 +47,7 @@ void layout_constant(struct dataset *dataset, const struct plan *plan, int input
                      struct shape shape);
 
 /* The attributes that list the outputs and the sampled inputs. */
-void layout_roles(struct dataset *dataset, const struct plan *plan);
+void layout_roles(struct dataset *dataset, const struct plan *plan, bool of_one_run);
 
 void layout_tables(struct dataset *dataset, const struct plan *plan);
 

@@ -17,12 +17,24 @@ static void put_names(struct dataset *dataset, const char *attribute, struct buf
     buffer_free(names);
 }
 
-void layout_roles(struct dataset *dataset, const struct plan *plan)
+/* In any case. Without a search, all that vary by run are. */
+static bool is_sampled(const struct plan *plan, int input)
+{
+    bool is_random = !plan->experiment.objective;
+    for (uint64_t point = 0; point < plan->point_count && !is_random;
+         point += plan->points_per_case)
+        is_random = inputs_is_random(plan, point, input);
+    return is_random && plan->inputs[input].variation == VARIES_BY_RUN;
+}
+
+void layout_roles(struct dataset *dataset, const struct plan *plan, bool of_one_run)
 {
     const struct study *study = plan->study;
     struct buffer names = {0};
     for (int i = 0; i < study->output_count; i++)
-        add_name(&names, study->outputs[i].name);
+        if (of_one_run ? i < plan->experiment.simulated_outputs
+                       : !study->outputs[i].without_statistics)
+            add_name(&names, study->outputs[i].name);
     put_names(dataset, "outputs", &names);
     for (int i = 0; i < study->output_count; i++)
         if (study->outputs[i].headline || &study->outputs[i] == plan->needs.headline)
@@ -33,11 +45,12 @@ void layout_roles(struct dataset *dataset, const struct plan *plan)
             add_name(&names, study->outputs[i].name);
     put_names(dataset, "yes_no_outputs", &names);
     for (int i = 0; i < study->parameter_count; i++)
-        if (plan->inputs[i].variation == VARIES_BY_RUN && study->parameters[i].type != FIELD_LIST)
+        if (is_sampled(plan, i) && study->parameters[i].type != FIELD_LIST)
             add_name(&names, study->parameters[i].name);
     put_names(dataset, "sampled_parameters", &names);
     for (int i = 0; i < plan->draw_count; i++)
-        add_name(&names, study->parameters[plan->draws[i].input].name);
+        if (is_sampled(plan, plan->draws[i].input))
+            add_name(&names, study->parameters[plan->draws[i].input].name);
     put_names(dataset, "drawn_parameters", &names);
 }
 

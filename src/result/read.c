@@ -193,3 +193,11 @@ bool result_read_rows(struct result *result, struct block block, const struct ro
     }
     return result_check(result, error);
 }
+
+bool result_read_outcome(struct result *result, uint64_t point, const double **outcome,
+                         struct error *error)
+{
+    const double *all = methods_read_outcomes(&result->plan, &result->dataset);
+    *outcome = all ? all + point * result->plan.needs.outcome_values : NULL;
+    return result_check(result, error);
+}

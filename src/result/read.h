@@ -31,6 +31,10 @@ const struct plan *result_plan(struct result *result, const struct study *const 
 bool result_read_rows(struct result *result, struct block block, const struct rows *rows,
                       struct error *error);
 
+/* What a point's preliminary runs found; NULL, which is no fault, if the plan has none. */
+bool result_read_outcome(struct result *result, uint64_t point, const double **outcome,
+                         struct error *error);
+
 /* Appends the result's runs to a journal of the same campaign, but for those that it has. */
 bool result_import(struct result *result, struct journal *journal, enum isa isa,
                    struct error *error);

@@ -115,7 +115,7 @@ bool replay_write(const char *path, const struct replay *replay,
             dataset_end_definitions(&dataset);
         layout_signals(&dataset, replay->trace);
         layout_run(&dataset, renamed, replay);
-        layout_roles(&dataset, renamed);
+        layout_roles(&dataset, renamed, true);
         methods_write(replay->plan, NULL, &dataset, (struct shape){0});
         layout_provenance(&dataset, replay->plan, "replay", provenance);
     }

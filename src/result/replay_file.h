@@ -8,6 +8,7 @@
 struct replay {
     const struct plan *plan;
     uint64_t point, run;
+    const double *outcome; /* of the point, or NULL */
     const struct rows *row;
     const struct trace *trace;
     const char *reproduced; /* "yes", "no" or "unchecked" */

@@ -86,6 +86,11 @@ const char *summary_text_of(const struct summary *summary, const char *name, con
         attribute);
 }
 
+const char **summary_words_of(const struct summary *summary, const char *attribute)
+{
+    return dataset_get_words(&summary->result->dataset, NC_GLOBAL, attribute);
+}
+
 bool summary_check(const struct summary *summary, struct error *error)
 {
     return result_check(summary->result, error);

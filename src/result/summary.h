@@ -66,6 +66,8 @@ const double *summary_values(const struct summary *summary, const char *name, co
                              size_t width);
 const char *summary_text_of(const struct summary *summary, const char *name, const char *suffix,
                             const char *attribute);
+const char **summary_words_of(const struct summary *summary,
+                              const char *attribute); /* of the file */
 bool summary_check(const struct summary *summary, struct error *error);
 
 /* As in "case = wide, wall_angle = 45". It lives as long as the result is open. */

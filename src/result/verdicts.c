@@ -56,19 +56,17 @@ struct verdicts verdicts_define(struct dataset *dataset, const struct plan *plan
     return verdicts;
 }
 
-static void put(struct slab_buffer *slab, double value)
-{
-    slab_write(slab, &(double){isnan(value) ? NAN : value + 0.0}, 1);
-}
-
-void verdicts_write(const struct verdicts *verdicts, int requirement, struct verdict verdict)
+void verdicts_write(const struct verdicts *verdicts, uint64_t point, int requirement,
+                    struct verdict verdict)
 {
     struct verdict_variables *own = &verdicts->each[requirement];
-    put(&own->estimate, verdict.estimate);
-    put(&own->bound, verdict.bound);
-    put(&own->verdict, verdict.decision);
-    put(&own->runs_needed, verdict.runs_needed);
+    slab_write_one(&own->estimate, verdict.estimate);
+    slab_write_one(&own->bound, verdict.bound);
+    slab_write_one(&own->verdict, verdict.decision);
+    slab_write_one(&own->runs_needed, verdict.runs_needed);
     own->caveats[verdict.caveat]++;
+    own->caveats[CAVEAT_NOT_FOUND] +=
+        verdict.decision == MISSED && inputs_are_searched(verdicts->plan, point);
 }
 
 void verdicts_close(struct verdicts *verdicts)
@@ -89,6 +87,8 @@ void verdicts_warn(const struct verdicts *verdicts, struct buffer *warnings)
                            "for a share, or give those runs a value with if(missing(X), ...)",
         [CAVEAT_CONSTANT] = "every run gave the same value, which leaves a mean undecided, as a "
                             "rare run could differ by any amount. Ask for a share or a quantile",
+        [CAVEAT_NOT_FOUND] = "the search found no design that meets it. Widen the ranges, relax "
+                             "the requirements, or raise search_runs",
     };
     const struct plan *plan = verdicts->plan;
     for (int i = 0; i < plan->experiment.requirement_count; i++) {

@@ -16,7 +16,8 @@ struct verdicts {
 
 struct verdicts verdicts_define(struct dataset *dataset, const struct plan *plan,
                                 struct shape points);
-void verdicts_write(const struct verdicts *verdicts, int requirement, struct verdict verdict);
+void verdicts_write(const struct verdicts *verdicts, uint64_t point, int requirement,
+                    struct verdict verdict);
 void verdicts_close(struct verdicts *verdicts);
 
 /* Appends a line for each caveat. */

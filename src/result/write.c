@@ -28,6 +28,7 @@ struct writer {
     struct sample *samples; /* [samples_per_pass] */
     struct buffer scratch;
     size_t tally_bytes;
+    struct quantile objective; /* at the point at hand */
 };
 
 static enum run_status absent_status(const struct writer *writer, uint64_t point)
@@ -123,13 +124,15 @@ static void find_quantiles(struct writer *writer, int element, struct sample *sa
     const struct output_place *place = &plan->places[output];
     bool *was_negative = &writer->findings.was_negative[output];
     *was_negative = *was_negative || any_negative((double *)sample->values.data, sample->count);
+    if (plan->experiment.objective && plan->experiment.objective->output == output)
+        writer->objective = estimate_objective(&writer->tally, sample);
     if (plan->study->outputs[output].type != FIELD_CATEGORY)
         estimate_quantiles(sample, estimate_of(writer, place->variate + element - place->element));
 }
 
 static void judge(struct writer *writer, int requirement, struct sample *stored)
 {
-    verdicts_write(&writer->variables.verdicts, requirement,
+    verdicts_write(&writer->variables.verdicts, writer->tally.point, requirement,
                    verdict_of(&writer->tally, requirement, stored));
 }
 
@@ -199,6 +202,8 @@ static bool take_tallies(struct writer *writer, uint64_t point)
     tally->status_counts[absent_status(writer, point)] += runs - tally_runs(tally);
     for (int i = 0; i < writer->plan->experiment.requirement_count; i++)
         judge(writer, i, NULL);
+    if (writer->plan->experiment.objective)
+        writer->objective = estimate_objective(tally, NULL);
     return true;
 }
 
@@ -223,7 +228,7 @@ static void write_statistics(struct writer *writer)
             for (int i = 0; i < place->length * place->category_count; i += step) {
                 const char *estimate = estimate_of(writer, place->variate + i);
                 double value = ((const double *)(estimate + statistic->offset))[level];
-                slab_write(&variable->slab, &(double){isnan(value) ? NAN : value + 0.0}, 1);
+                slab_write_one(&variable->slab, value);
             }
         }
     }
@@ -232,9 +237,22 @@ static void write_statistics(struct writer *writer)
                    &(double){(double)writer->tally.status_counts[i]}, 1);
 }
 
+static void write_conclusions(struct writer *writer, uint64_t point)
+{
+    const struct plan *plan = writer->plan;
+    const char *doubt = plan->needs.doubt ? plan->needs.doubt(&writer->tally) : NULL;
+    findings_add_point(&writer->findings, point, &writer->tally, doubt);
+    if (plan->needs.doubt)
+        slab_write(&writer->variables.trusted, &(double){!doubt}, 1);
+    double objective[] = {writer->objective.value, writer->objective.low, writer->objective.high};
+    for (int i = 0; plan->experiment.objective && i < COUNT_OF(objective); i++)
+        slab_write_one(&writer->variables.objective[i], objective[i]);
+}
+
 static void write_findings(struct writer *writer)
 {
     struct buffer warnings = {0};
+    methods_warn(writer->plan, writer->source->stages, &warnings);
     verdicts_warn(&writer->variables.verdicts, &warnings);
     findings_write(&writer->findings, buffer_text(&warnings), &writer->dataset);
     buffer_free(&warnings);
@@ -254,7 +272,8 @@ static bool write_points(struct writer *writer)
     writer->estimates = allocate(plan->variate_count, writer->estimate_size);
     writer->cursor = cursor_create(writer->source->journal);
     writer->baseline = cursor_create(writer->source->journal);
-    writer->tally = tally_create(plan, writer->source->isa, of_summary || plan->needs.terms > 0);
+    writer->tally = tally_create(plan, writer->source->isa,
+                                 of_summary || plan->needs.terms > 0 || plan->needs.doubt);
     writer->findings = findings_create(plan, &writer->dataset.pool);
 
     bool going = true;
@@ -263,7 +282,7 @@ static bool write_points(struct writer *writer)
         going = of_summary ? take_tallies(writer, point) : take_runs(writer, point);
         if (going) {
             write_statistics(writer);
-            findings_add_point(&writer->findings, point, &writer->tally);
+            write_conclusions(writer, point);
         }
     }
     if (going)
@@ -291,7 +310,7 @@ bool result_write(const char *path, const struct result_source *source, struct e
         if (pass == 1)
             dataset_end_definitions(&writer.dataset);
         writer.variables = result_define(&writer.dataset, plan, source->stages, with_runs);
-        layout_roles(&writer.dataset, plan);
+        layout_roles(&writer.dataset, plan, false);
         layout_provenance(&writer.dataset, plan, "result", source->provenance);
     }
     bool whole = write_points(&writer);
@@ -322,7 +341,8 @@ double result_size(const struct plan *plan)
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
         for (const struct statistic *statistic = wanted; statistic->suffix; statistic++) {
-            bool held = statistic_suits(statistic, plan->study->outputs[output].type);
+            bool held = statistic_suits(statistic, plan->study->outputs[output].type) &&
+                        !plan->study->outputs[output].without_statistics;
             per_point += held * 8.0 * statistic_depth(statistic, plan) * place->length *
                          place->category_count;
             variables += held;
@@ -350,5 +370,7 @@ double journal_size(const struct plan *plan)
         plan->settings->store == STORE_SUMMARY
             ? tally_size(plan)
             : (double)plan->settings->runs * (double)record_row_size(plan) / plan->shard.count;
+    payload +=
+        (double)plan->needs.preliminary_runs * (double)record_row_size(plan) / plan->shard.count;
     return (double)plan->point_count * (sizeof(struct record) + payload);
 }

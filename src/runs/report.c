@@ -12,9 +12,13 @@ enum { FOLDER_MEGABYTES = 16 };
 void report_pack(const struct plan *plan, const struct failed_run *failed, struct buffer *bytes)
 {
     struct buffer text = {0};
+    bool is_preliminary = failed->run >= PRELIMINARY_RUN;
+    uint64_t run = failed->run % PRELIMINARY_RUN;
     buffer_print(&text, "%s in %srun %" PRIu64 "%s", status_names[failed->status],
-                 failed->is_extra ? "an extra simulation of " : "", failed->run,
-                 plan->point_count > 1 ? " at " : "");
+                 failed->is_extra ? "an extra simulation of "
+                 : is_preliminary ? "search "
+                                  : "",
+                 run, plan->point_count > 1 ? " at " : "");
     if (plan->point_count > 1)
         plan_describe_point(plan, failed->point, &text);
     buffer_print(&text, "\n");
@@ -27,7 +31,10 @@ void report_pack(const struct plan *plan, const struct failed_run *failed, struc
     struct buffer name = {0};
     if (plan->point_count > 1)
         buffer_print(&name, "point-%" PRIu64 "-", failed->point);
-    buffer_print(&name, "run-%" PRIu64 "%s", failed->run, failed->is_extra ? "-extra" : "");
+    buffer_print(&name, "run-%" PRIu64 "%s", run,
+                 failed->is_extra ? "-extra"
+                 : is_preliminary ? "-search"
+                                  : "");
 
     buffer_put_number(bytes, failed->status);
     struct buffer *parts[] = {&text, &name, &folder};

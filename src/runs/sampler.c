@@ -5,7 +5,7 @@
 #include "kernels/random/samplers.h"
 #include "kernels/random/stream.h"
 
-static double inside_stratum(uint64_t stratum, double strata, double uniform)
+double sampler_inside_stratum(uint64_t stratum, double strata, double uniform)
 {
     return lane_clamp(((double)stratum + uniform) / strata, 0x1p-53, 1 - 0x1p-53);
 }
@@ -36,12 +36,12 @@ void sampler_probabilities(const struct plan *plan, enum isa isa, int draw, cons
         uint64_t index = (numbers[i] & ~RUN_REDRAWN) / REPLICATES;
         if (settings->sampler == SAMPLER_SOBOL) {
             uint64_t stratum = owen_scramble(sobol_coordinate(directions, index), keys[replicate]);
-            probabilities[i] =
-                inside_stratum(stratum, (double)(UINT64_C(1) << SOBOL_BITS), probabilities[i]);
+            probabilities[i] = sampler_inside_stratum(stratum, (double)(UINT64_C(1) << SOBOL_BITS),
+                                                      probabilities[i]);
         } else {
             uint64_t strata = (settings->runs - replicate + REPLICATES - 1) / REPLICATES;
             uint64_t stratum = permuted_index(index, strata, keys[replicate]);
-            probabilities[i] = inside_stratum(stratum, (double)strata, probabilities[i]);
+            probabilities[i] = sampler_inside_stratum(stratum, (double)strata, probabilities[i]);
         }
     }
 }

@@ -9,3 +9,6 @@
 /* Each lies strictly between 0 and 1. All the numbers have RUN_REDRAWN, or none has. */
 void sampler_probabilities(const struct plan *plan, enum isa isa, int draw, const uint64_t *numbers,
                            int count, double *probabilities);
+
+/* A uniform draw, moved into one of so many equal strata. */
+double sampler_inside_stratum(uint64_t stratum, double strata, double uniform);

@@ -66,10 +66,17 @@ void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, 
         sampler_probabilities(plan, simulator->isa, draw, numbers, simulator->count,
                               inputs + plan->inputs[plan->draws[draw].input].column *
                                            simulator->capacity);
+    simulator_invert(simulator, inputs, false);
+}
+
+void simulator_invert(const struct simulator *simulator, double *inputs, bool are_scores)
+{
+    const struct plan *plan = simulator->plan;
     size_t first = 0;
     for (const struct block *block = simulator->blocks;
          plan->draw_count > 0 && block < simulator->end; first += block++->count) {
         struct run_columns runs = columns_of(simulator, block, first, inputs, NULL);
+        runs.are_scores = are_scores;
         inputs_draw(&runs);
     }
 }
@@ -156,7 +163,7 @@ static void open_gaps(const struct simulator *simulator, const struct batch *bat
     for (int i = simulator->count - 1, from = batch->count - 1; from >= 0; i--) {
         if (status[i] != RUN_OK)
             continue;
-        for (int element = 0; element < simulator->plan->element_count; element++)
+        for (int element = 0; element < simulator->plan->simulated_elements; element++)
             *batch_output(batch, i, 0, element) = *batch_output(batch, from, 0, element);
         status[i] = batch->status[from--];
     }
@@ -168,7 +175,6 @@ struct pass {
     struct batch batch;
     double *inputs;
     uint8_t *status;
-    bool is_extra;
 };
 
 static void fail_run(void *engine, int run, enum run_status status, const char *why,
@@ -184,8 +190,8 @@ static void fail_run(void *engine, int run, enum run_status status, const char *
     for (uint64_t before = run; before >= block->count; block++)
         before -= block->count;
     report_pack(simulator->plan,
-                &(struct failed_run){block->point, simulator->numbers[run], pass->is_extra, status,
-                                     why, folder},
+                &(struct failed_run){block->point, simulator->numbers[run], simulator->is_extra,
+                                     status, why, folder},
                 &simulator->reports);
 }
 
@@ -243,7 +249,8 @@ static void finish_outputs(struct pass *pass)
     if (all_ok(pass->status, simulator->count))
         return;
     for (int i = 0; i < simulator->count; i++)
-        for (int element = 0; pass->status[i] != RUN_OK && element < plan->element_count; element++)
+        for (int element = 0; pass->status[i] != RUN_OK && element < plan->simulated_elements;
+             element++)
             *batch_output(batch, i, 0, element) = NAN;
 }
 
@@ -254,12 +261,13 @@ static void hand_in(void *engine, int finished)
     pass->simulator->hand_in(pass->simulator->owner, finished);
 }
 
-static bool make_pass(struct pass pass, const uint64_t *noise, double *elements)
+bool simulator_run(struct simulator *simulator, double *inputs, const uint64_t *noise,
+                   uint8_t *status, double *elements)
 {
-    struct simulator *simulator = pass.simulator;
+    struct pass pass = {simulator, .inputs = inputs, status};
     const struct plan *plan = simulator->plan;
     set_parameters(simulator, pass.inputs, pass.status);
-    for (int element = 0; element < plan->element_count; element++)
+    for (int element = 0; element < plan->simulated_elements; element++)
         fill(elements + element * simulator->capacity, simulator->count, NAN);
     for (int i = 0; i < plan->study->output_count; i++)
         simulator->outputs[i] = elements + plan->places[i].element * simulator->capacity;
@@ -290,15 +298,9 @@ static bool make_pass(struct pass pass, const uint64_t *noise, double *elements)
     return true;
 }
 
-bool simulator_run(struct simulator *simulator, double *inputs, const uint64_t *noise,
-                   uint8_t *status, double *elements)
-{
-    return make_pass((struct pass){simulator, .inputs = inputs, status, .is_extra = true}, noise,
-                     elements);
-}
-
 void simulator_begin(struct simulator *simulator, const struct block *blocks, int block_count)
 {
+    simulator->is_extra = false;
     simulator->blocks = blocks;
     simulator->end = blocks + block_count;
     simulator->count = 0;
@@ -319,6 +321,6 @@ bool simulator_sample(struct simulator *simulator, const struct block *blocks, i
     const struct plan *plan = simulator->plan;
     simulator_begin(simulator, blocks, block_count);
     simulator_draw(simulator, simulator->numbers, rows->values);
-    return make_pass((struct pass){simulator, .inputs = rows->values, rows->status},
-                     simulator->numbers, rows_column(rows, plan_column(plan, 0, 0)));
+    return simulator_run(simulator, rows->values, simulator->numbers, rows->status,
+                         rows_column(rows, plan_column(plan, 0, 0)));
 }

@@ -24,6 +24,7 @@ struct simulator {
     const struct block *blocks, *end;
     int count;
     uint64_t *numbers; /* [count] of its runs */
+    bool is_extra;     /* for a method to set, once it goes beyond the runs' own simulations */
 
     struct pool pool;
     char *parameters;
@@ -47,6 +48,9 @@ void simulator_begin(struct simulator *simulator, const struct block *blocks, in
 
 /* Fills the inputs' columns as these run numbers would, but for those that formulas work out. */
 void simulator_draw(const struct simulator *simulator, const uint64_t *numbers, double *inputs);
+
+/* Its second half, for a method's own probabilities or normal scores in the draws' columns. */
+void simulator_invert(const struct simulator *simulator, double *inputs, bool are_scores);
 
 /* Simulates the batch at the draws in these columns, with the noise of these run numbers. It fills
  * in the inputs that depend on them, `status`, and a column for each element. */

@@ -48,6 +48,18 @@ static struct interval proportion_interval(const struct moments *all, int term,
     return tango(gains * gain, losses * gain, count * gain, confidence);
 }
 
+/* Student's interval for the logarithm of the mean, reaching further up where the tail is long.
+ * Runs that all gave 0 set no upper limit. */
+static struct interval skewed_interval(struct location location, double skewness, double confidence)
+{
+    if (location.mean == 0)
+        return (struct interval){0, NAN};
+    double error = location.std / location.mean / sqrt(location.count);
+    double down = student_reach(confidence, location.count - 1);
+    double up = skewed_reach(confidence, location.count, skewness);
+    return (struct interval){location.mean * exp(-down * error), location.mean * exp(up * error)};
+}
+
 struct location estimate_mean(const struct tally *tally, int output, int variate, enum term term)
 {
     const struct settings *settings = tally->plan->settings;
@@ -71,6 +83,9 @@ struct location estimate_mean(const struct tally *tally, int output, int variate
     if (type == FIELD_SWITCH || type == FIELD_CATEGORY)
         interval =
             proportion_interval(&all, term, location, replicated ? width : 0, settings->confidence);
+    if (tally->plan->study->outputs[output].is_skewed && term == TERM_VALUE)
+        interval = skewed_interval(location, sketch_shape(&tally->sketches[variate]).skewness,
+                                   settings->confidence);
     location.low = interval.low;
     location.high = interval.high;
     return location;
@@ -101,4 +116,18 @@ void estimate_variate(const struct tally *tally, int output, int variate, struct
         estimate_quantiles(
             &(struct sample){plan, &tally->sketches[variate], (uint64_t)estimate->value.count},
             estimate);
+}
+
+struct quantile estimate_objective(const struct tally *tally, struct sample *stored)
+{
+    const struct plan *plan = tally->plan;
+    const struct objective *objective = plan->experiment.objective;
+    int variate = plan->places[objective->output].variate;
+    struct location mean = estimate_mean(tally, objective->output, variate, TERM_VALUE);
+    struct sample sketched = {plan, &tally->sketches[variate], (uint64_t)mean.count};
+    struct quantile found = {mean.mean, 0, mean.low, mean.high};
+    if (objective->kind == MEASURE_QUANTILE)
+        sample_quantiles(stored ? stored : &sketched, &objective->level, 1,
+                         (1 + plan->settings->confidence) / 2, NAN, &found);
+    return found;
 }

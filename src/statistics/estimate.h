@@ -21,5 +21,8 @@ void estimate_variate(const struct tally *tally, int output, int variate,
 
 void estimate_quantiles(struct sample *sample, struct estimate *estimate);
 
+/* `stored` holds the objective's values, or is NULL to use the tally's sketch. */
+struct quantile estimate_objective(const struct tally *tally, struct sample *stored);
+
 /* The mean of one of a variate's terms, with its interval. */
 struct location estimate_mean(const struct tally *tally, int output, int variate, enum term term);

@@ -88,6 +88,13 @@ double student_reach(double confidence, double degrees_of_freedom)
                                   : remembered(student_limit, degrees_of_freedom, 0, confidence);
 }
 
+/* The first term of the Edgeworth expansion of Student's t (Johnson, 1978). */
+double skewed_reach(double confidence, double count, double skewness)
+{
+    double t = student_reach(confidence, count - 1);
+    return t + fmax(skewness, 0) * (2 * t * t + 1) / (6 * sqrt(count));
+}
+
 /* For proportions, `a` counts the successes and `b` the trials. GSL's own inverse fails for large
  * counts. So does its CDF close to the median, with a NaN that rightly rejects nothing. */
 static bool below_plain_proportion(double proportion, const void *data)

@@ -12,6 +12,10 @@ struct interval {
 double normal_reach(double confidence);
 double student_reach(double confidence, double degrees_of_freedom);
 
+/* Student's, for the mean of so many values, and further towards a long tail: one whose skewness is
+ * positive. */
+double skewed_reach(double confidence, double count, double skewness);
+
 struct interval clopper_pearson(double successes, double trials, double confidence);
 
 /* Whether so many successes show, at a one-sided confidence, that their chance is above `share`. */

@@ -140,7 +140,8 @@ void tally_add(struct tally *tally, uint64_t first, size_t count, const struct r
         for (int output = 0; output < plan->study->output_count; output++) {
             const struct output_place *place = &plan->places[output];
             bool is_category = plan->study->outputs[output].type == FIELD_CATEGORY;
-            bool wanted = tally->only_output < 0 || tally->only_output == output;
+            bool wanted = !plan->study->outputs[output].without_statistics &&
+                          (tally->only_output < 0 || tally->only_output == output);
             for (int i = 0; wanted && i < place->length * place->category_count; i++) {
                 chunk.variate = place->variate + i;
                 add_variate(&chunk, place->element + i / place->category_count,

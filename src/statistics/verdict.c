@@ -93,21 +93,13 @@ static void judge_by_count(struct judge *judge, struct sample *sample)
     ask_for_runs(judge, runs_to_tell(good / judge->runs, needed, judge->confidence), worth);
 }
 
-/* In standard errors. Student's reach grows towards a long tail, whose skewness is positive, by the
- * first term of its Edgeworth expansion (Johnson, 1978). */
-static double reach_towards(double skewness, double runs, double confidence)
-{
-    double t = student_reach(2 * confidence - 1, runs - 1);
-    return t + fmax(skewness, 0) * (2 * t * t + 1) / (6 * sqrt(runs));
-}
-
 static void bound_mean(struct judge *judge, double std, double skewness)
 {
     double mean = judge->verdict.estimate;
     double worth = worth_of_variate(judge->tally, judge->value);
     double fewest = fmax(FEWEST_FOR_A_MEAN, RUNS_PER_SQUARED_SKEWNESS * skewness * skewness);
-    double down = std * reach_towards(-skewness, fmax(worth, fewest), judge->confidence);
-    double up = std * reach_towards(skewness, fmax(worth, fewest), judge->confidence);
+    double down = std * skewed_reach(2 * judge->confidence - 1, fmax(worth, fewest), -skewness);
+    double up = std * skewed_reach(2 * judge->confidence - 1, fmax(worth, fewest), skewness);
     if (worth >= fewest)
         decide(judge, (struct interval){mean - down / sqrt(worth), mean + up / sqrt(worth)});
     double distance = judge->requirement->limit - mean;
@@ -154,7 +146,7 @@ struct verdict verdict_of(const struct tally *tally, int requirement, struct sam
     if ((double)sums.count < judge.runs)
         judge.verdict.caveat =
             measure->kind == MEASURE_MEAN ? CAVEAT_MISSING : CAVEAT_COUNTED_AGAINST;
-    if (judge.verdict.caveat == CAVEAT_MISSING)
+    if (judge.verdict.caveat == CAVEAT_MISSING || (plan->needs.doubt && plan->needs.doubt(tally)))
         return judge.verdict;
     if (measure->kind == MEASURE_QUANTILE || measure_is_share(measure))
         judge_by_count(&judge, stored ? stored : &sketched);

@@ -8,7 +8,14 @@ enum decision { UNDECIDED, MET, MISSED };
 #define DECISION_NAMES WORDS("undecided", "met", "missed")
 
 /* What the user should know besides. */
-enum caveat { CAVEAT_NONE, CAVEAT_COUNTED_AGAINST, CAVEAT_MISSING, CAVEAT_CONSTANT, CAVEAT_COUNT };
+enum caveat {
+    CAVEAT_NONE,
+    CAVEAT_COUNTED_AGAINST,
+    CAVEAT_MISSING,
+    CAVEAT_CONSTANT,
+    CAVEAT_NOT_FOUND,
+    CAVEAT_COUNT
+};
 
 /* The numbers are NaN where the runs cannot give them. */
 struct verdict {

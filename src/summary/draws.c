@@ -76,7 +76,12 @@ static void print_categories(const struct parameter *field, const struct value *
 static void print_value(const struct parameter *field, const struct value *value, struct pool *pool)
 {
     bool has_unit = field->unit && *field->unit && strcmp(field->unit, "1") != 0;
-    if (value->rows)
+    if (value_is_searched(value))
+        printf("searched from %s to %s\n",
+               NUMBER_TEXT(round_to_digits(distribution_quantile(&value->distribution, 0), 12)),
+               QUANTITY_TEXT(round_to_digits(distribution_quantile(&value->distribution, 1), 12),
+                             field->unit));
+    else if (value->rows)
         printf("one of %d rows\n", value->rows->count);
     else if (field_categories(field->type, field->categories))
         print_categories(field, value);

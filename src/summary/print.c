@@ -120,6 +120,9 @@ static bool summary_json(const struct summary *summary, struct error *error)
     json_key("],\n  ", "requirements");
     putchar('[');
     verdicts_json(summary);
+    json_key("],\n  ", "answers");
+    putchar('[');
+    answers_json(summary);
 
     json_key("],\n  ", "statistics");
     putchar('[');
@@ -162,9 +165,12 @@ static bool print_read(struct summary *summary, struct summary_request request, 
         return summary_json(summary, error);
     bool briefly = request.style == SUMMARY_HEADLINES;
     overview_print(summary);
+    if (!is_chosen)
+        answers_print(summary, briefly);
+    bool is_rare = !is_chosen && rare_print(summary);
     if (!is_chosen || request.require)
         verdicts_print(summary, briefly);
-    if (!outputs_print(summary, briefly, error))
+    if (!(is_rare && briefly) && !outputs_print(summary, briefly, error))
         return false;
     overview_print_end(summary, briefly);
     return true;

@@ -12,6 +12,11 @@ void verdicts_print(const struct summary *summary, bool briefly);
 void verdicts_json(const struct summary *summary);
 bool verdicts_require(const struct summary *summary, struct error *error);
 
+/* These print nothing for a result of another kind, and the last is then false. */
+void answers_print(const struct summary *summary, bool briefly);
+void answers_json(const struct summary *summary);
+bool rare_print(const struct summary *summary);
+
 bool outputs_print(const struct summary *summary, bool briefly, struct error *error);
 
 /* Names the best of several cases by an output, or the lowest and the highest. */

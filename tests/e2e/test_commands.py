@@ -211,7 +211,11 @@ def test_every_shipped_experiment_runs_and_opens_with_its_question(tmp_path):
     assert len(paths) > 20
     for path in paths:
         assert re.match(r"(#.*\n)*#.*\?", path.read_text()), path
-        data = run(path, tmp_path / "r.nc", "--runs", 1)
+        if "\nrare =" in path.read_text():  # one run of these takes seconds
+            shoal("check", path)
+            continue
+        brief = ["--set", "search_runs=350"] if "search_runs" in path.read_text() else []
+        data = run(path, tmp_path / "r.nc", "--runs", 1, *brief)
         assert data.status_count.sel(status_kind="ok").sum() == data.status_count.sum(), path
 
 

@@ -47,8 +47,12 @@ def test_bounds_are_scipys_and_missing_runs_count_against(tmp_path):
 
 
 def test_59_runs_show_95_percent_and_58_do_not(tmp_path):
-    path = experiment(tmp_path, "ishigami", 58, "[requirements]\nshare = share(y < 99) >= 95 %\n"
-                      "worst = quantile(y, 0.95) < 99")
+    path = experiment(
+        tmp_path,
+        "ishigami",
+        58,
+        "[requirements]\nshare = share(y < 99) >= 95 %\nworst = quantile(y, 0.95) < 99",
+    )
     output = tmp_path / "r.nc"
     result = run(path, output)
     assert result.share_verdict == result.worst_verdict == UNDECIDED
@@ -95,26 +99,34 @@ def test_a_summary_gives_the_same_verdicts_and_no_tighter_bounds(tmp_path, sampl
 
 
 def test_a_mean_is_undecided_where_its_runs_cannot_speak_for_it(tmp_path):
-    result = campaign(tmp_path, "ishigami", 40, """[requirements]
+    result = campaign(
+        tmp_path,
+        "ishigami",
+        40,
+        """[requirements]
         skewed = mean(exp(2 * y)) < 1e30
         flat = mean(if(y > 99, 1, 0)) < 0.5
-        certain = mean(a + b) < 8""")
+        certain = mean(a + b) < 8""",
+    )
     assert result.skewed_verdict == UNDECIDED and result.skewed_runs_needed > 40
     assert result.flat_verdict == UNDECIDED and "every run gave the same value" in result.warnings
     assert result.certain_verdict == MET
 
 
-@pytest.mark.parametrize("line, cause", [
-    ("tail = mean(nees) < 1", "'tail_bound' is both an output and a variable of requirement"),
-    ("r = tail_rmse < 0.2", "start with a statistic"),
-    ("r = share(tail_rmse) > 0.9", "share takes a condition"),
-    ("r = share(diverged) < 5", "a share lies between 0 and 1"),
-    ("r = quantile(tail_rmse, 95) < 1", "P between 0 and 1"),
-    ("r = mean(tail_rmse) < 2 s", "where m is needed"),
-    ("r = mean(2 * tail_rmse) < 2", "give the limit a unit"),
-    ("r = mean(tail_rmse) == 2", "write <, <=, > or >="),
-    ("r = mean(tail_rmse) < duration", "the limit must be a number"),
-])
+@pytest.mark.parametrize(
+    "line, cause",
+    [
+        ("tail = mean(nees) < 1", "'tail_bound' is both an output and a variable of requirement"),
+        ("r = tail_rmse < 0.2", "start with a statistic"),
+        ("r = share(tail_rmse) > 0.9", "share takes a condition"),
+        ("r = share(diverged) < 5", "a share lies between 0 and 1"),
+        ("r = quantile(tail_rmse, 95) < 1", "P between 0 and 1"),
+        ("r = mean(tail_rmse) < 2 s", "where m is needed"),
+        ("r = mean(2 * tail_rmse) < 2", "give the limit a unit"),
+        ("r = mean(tail_rmse) == 2", "write <, <=, > or >="),
+        ("r = mean(tail_rmse) < duration", "the limit must be a number"),
+    ],
+)
 def test_a_bad_requirement_is_refused_at_its_line(tmp_path, line, cause):
     path = experiment(tmp_path, "streamer", 1, f"[requirements]\n{line}")
     message = shoal("check", path, status=2).stderr
@@ -124,14 +136,16 @@ def test_a_bad_requirement_is_refused_at_its_line(tmp_path, line, cause):
 def test_a_new_statistic_gives_way_to_a_users_name(tmp_path):
     result = campaign(tmp_path, "ishigami", 9, "[outputs]\ny_quantile_ci_low = 2 * y")
     assert np.array_equal(result.y_quantile_ci_low, 2 * result.y)
-    table = pd.read_csv(io.StringIO(
-        shoal("summary", tmp_path / "result.nc", "--csv", "--output", "y").stdout))
+    table = pd.read_csv(
+        io.StringIO(shoal("summary", tmp_path / "result.nc", "--csv", "--output", "y").stdout)
+    )
     assert list(table.output) == ["y"] and table["quantile_ci_low_0.5"].isna().all()
 
 
 def test_relative_precision_follows_the_mean_and_says_so(tmp_path):
-    path = experiment(tmp_path, "ishigami", 100000, "[outputs]\nhigh = y > 12",
-                      "precision = high 10% relative")
+    path = experiment(
+        tmp_path, "ishigami", 100000, "[outputs]\nhigh = y > 12", "precision = high 10% relative"
+    )
     assert "high to within 10% of its value" in shoal("run", path, "-o", tmp_path / "r.nc").stderr
     result = xr.load_dataset(tmp_path / "r.nc")
     assert 0.08 < (result.high_ci_high - result.high_mean) / result.high_mean <= 0.1
@@ -140,7 +154,11 @@ def test_relative_precision_follows_the_mean_and_says_so(tmp_path):
 
 
 def test_export_gives_every_run_and_keeps_text_as_text(tmp_path):
-    result = campaign(tmp_path, "streamer", 2, """duration = 2
+    result = campaign(
+        tmp_path,
+        "streamer",
+        2,
+        """duration = 2
         settle_time = 1
         usbl_noise = uniform(0.1, 0.2)
         speed = sweep(1, 0.8)
@@ -148,7 +166,8 @@ def test_export_gives_every_run_and_keeps_text_as_text(tmp_path):
         links = 3
         [case a, "b" ü]
         links = 2
-        link_inertia = morison""")
+        link_inertia = morison""",
+    )
     output = tmp_path / "runs.csv"
     shoal("export", tmp_path / "result.nc", "-o", output)
     table = pd.read_csv(output, float_precision="round_trip")
@@ -156,11 +175,16 @@ def test_export_gives_every_run_and_keeps_text_as_text(tmp_path):
     assert list(table.links) == [3] * 4 + [2] * 4 and table.link_inertia[7] == "morison"
     assert list(table.speed[:4]) == [1, 1, 0.8, 0.8] and set(table.status) == {"ok"}
     assert np.array_equal(table.usbl_noise, result.usbl_noise.values.ravel())
-    assert np.array_equal(table["hydrophone_rmse.3"], result.hydrophone_rmse[..., 2].values.ravel(),
-                          equal_nan=True)
-    assert "already exists" in shoal("export", tmp_path / "result.nc", "-o", output, status=2).stderr
-    assert "no run has a value" in shoal("summary", tmp_path / "result.nc", "--output",
-                                         "tail_bound").stdout
+    assert np.array_equal(
+        table["hydrophone_rmse.3"], result.hydrophone_rmse[..., 2].values.ravel(), equal_nan=True
+    )
+    assert (
+        "already exists" in shoal("export", tmp_path / "result.nc", "-o", output, status=2).stderr
+    )
+    assert (
+        "no run has a value"
+        in shoal("summary", tmp_path / "result.nc", "--output", "tail_bound").stdout
+    )
 
 
 def test_the_best_of_several_cases_is_named(tmp_path):

@@ -32,6 +32,7 @@ static bool evaluate(const void *options, struct simulator *simulator,
     const struct plan *plan = simulator->plan;
     bool going = simulator_sample(simulator, assignment->blocks, assignment->block_count, rows);
 
+    simulator->is_extra = true;
     struct pool pool = {0};
     uint64_t *numbers = pool_allocate(&pool, simulator->count, sizeof(uint64_t));
     double *redrawn = pool_allocate(&pool, plan->input_columns * rows->capacity, sizeof(double));
