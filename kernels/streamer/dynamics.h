@@ -121,6 +121,15 @@ LANE_INLINE vec3 vec3_abs(vec3 a)
     return (vec3){lane_abs(a.x), lane_abs(a.y), lane_abs(a.z)};
 }
 
+/* The AUV's momentum and spin, as they enter Kirchhoff's equations. */
+LANE_INLINE spatial auv_momenta(const struct tow_model *model, spatial velocity)
+{
+    if (model->guided)
+        return (spatial){0};
+    return (spatial){vec3_multiply(model->inertia.linear, velocity.linear),
+                     vec3_multiply(model->inertia.angular, velocity.angular)};
+}
+
 /* The buoyancy's moment on the AUV, given the downward direction in body axes. */
 LANE_INLINE vec3 righting_moment(const struct tow_model *model, vec3 down)
 {

@@ -67,8 +67,9 @@ LANE_INLINE spatial load_auv(const struct tow_model *model, const struct tow_mot
 {
     vec3 v = motion->velocity.linear;
     vec3 omega = motion->velocity.angular;
-    vec3 momentum = vec3_multiply(model->inertia.linear, v);
-    vec3 spin = vec3_multiply(model->inertia.angular, omega);
+    spatial momenta = auv_momenta(model, motion->velocity);
+    vec3 momentum = momenta.linear;
+    vec3 spin = momenta.angular;
     vec3 down = {motion->axes.x.z, motion->axes.y.z, motion->axes.z.z};
 
     vec3 force = vec3_add(applied.linear, vec3_cross(momentum, omega));

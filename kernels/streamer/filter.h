@@ -7,12 +7,15 @@
 #include "kernels/streamer/jacobian.h"
 #include "kernels/streamer/readings.h"
 
+/* The most errors in the covariance: the tow's, then the biases', up to a whole tile. */
+enum { FILTER_ERROR_LIMIT = ERROR_LIMIT + BIAS_LIMIT + TILE };
+
 /* What the filter believes before a run. */
 struct filter_design {
     struct tow_model model;
     struct disturbance disturbance;
     lane initial_sigma[ERROR_LIMIT];
-    int biases; /* how many it estimates: 0, or SPARKER_BIAS(the number of sparkers) */
+    int biases; /* how many it estimates, from the first; a sparker's three go together */
     lane bias_sigma[BIAS_LIMIT];
     lane shear_decay; /* over one step */
     lane noise[SENSOR_COUNT];
@@ -28,6 +31,14 @@ struct innovation_sums {
     lane range_squares;                /* m2, of the residuals of those accepted */
 };
 
+/* Hears of each measurement once the covariance has absorbed it, and of each transform. */
+struct filter_listener {
+    void (*measured)(void *context, const struct slope *slope, struct innovation innovation,
+                     lane_mask accepted);
+    void (*transformed)(void *context, int first, int origin, frame axes, lane_mask chosen);
+    void *context;
+};
+
 struct filter {
     struct filter_design design;
     struct tow_state estimate;
@@ -38,6 +49,7 @@ struct filter {
     struct tow_loads loads;
     struct covariance *covariance;
     struct jacobian_workspace *workspace;
+    const struct filter_listener *listener; /* or NULL */
 };
 
 #define filter_create LANE_NAME(filter_create)
@@ -46,6 +58,10 @@ struct filter {
 #define filter_navigate LANE_NAME(filter_navigate)
 #define filter_range LANE_NAME(filter_range)
 #define filter_end_step LANE_NAME(filter_end_step)
+#define filter_expect LANE_NAME(filter_expect)
+#define filter_accept LANE_NAME(filter_accept)
+#define filter_end_round LANE_NAME(filter_end_round)
+#define filter_position_slope LANE_NAME(filter_position_slope)
 #define filter_spread LANE_NAME(filter_spread)
 
 /* NULL if memory is short. */
@@ -57,6 +73,19 @@ void filter_predict(struct filter *filter, spatial thrust);
 void filter_navigate(struct filter *filter, const struct navigation *readings);
 void filter_range(struct filter *filter, const struct shot *shot);
 void filter_end_step(struct filter *filter);
+
+/* In place of filter_navigate, for readings that come singly: a round is any number of (expect,
+ * covariance_weigh, accept), and then its end. filter_expect gives what a channel should read
+ * `delay` after the end of the step, and how that varies with each error. */
+lane filter_expect(const struct filter *filter, enum channel channel, double delay,
+                   struct slope *slope);
+void filter_accept(struct filter *filter, const struct slope *slope, struct innovation innovation,
+                   lane_mask accepted);
+void filter_end_round(struct filter *filter, lane_mask corrected);
+
+/* How a hydrophone, or the AUV for 0, moves along a direction with each error. */
+void filter_position_slope(const struct filter *filter, int hydrophone, vec3 direction,
+                           struct slope *slope);
 
 /* Between steps: the covariance of the position of a hydrophone, or of the AUV for 0, in m2. */
 symmetric filter_spread(const struct filter *filter, int hydrophone);

@@ -8,9 +8,6 @@ _Static_assert((int)LEAD == ERROR_POSITION && (int)TILE == ERRORS_PER_LINK &&
 _Static_assert((int)ROUND_LIMIT >= LINK_LIMIT && SLOPE_LIMIT >= 10 + 2 * LINK_LIMIT,
                "a shot must fit in a round, and a range's slope in a row");
 
-/* The most errors in the covariance: the tow's, then the biases', up to a whole tile. */
-enum { FILTER_ERROR_LIMIT = ERROR_LIMIT + BIAS_LIMIT + TILE };
-
 #define LEAST_RANGE 1e-6 /* m: a hydrophone right on the sparker has no direction from it */
 
 struct filter *filter_create(const struct filter_design *design, const struct tow_state *guess)
@@ -71,12 +68,15 @@ void filter_predict(struct filter *filter, spatial thrust)
     covariance_predict(covariance);
 }
 
-static void accept(struct filter *filter, struct innovation innovation, lane_mask accepted)
+void filter_accept(struct filter *filter, const struct slope *slope, struct innovation innovation,
+                   lane_mask accepted)
 {
     lane normalised = innovation.value * innovation.value / innovation.variance;
     covariance_absorb(filter->covariance, innovation, accepted);
     filter->innovations.accepted += lane_select(accepted, 1.0, 0.0);
     filter->innovations.normalised_squares += lane_select(accepted, normalised, 0.0);
+    if (filter->listener)
+        filter->listener->measured(filter->listener->context, slope, innovation, accepted);
 }
 
 static struct innovation weigh(struct filter *filter, enum sensor sensor, const struct slope *slope,
@@ -109,11 +109,15 @@ static void move_sparker(struct filter *filter, int sparker, lane *change, lane_
         vec3 across = carry_normal(vec3_add_scaled(vec3_unit(axis), from, -along), from, to);
         axes[axis] = vec3_add_scaled(vec3_scale(to, along), across, 1 + outward / distance);
     }
-    covariance_transform(filter->covariance, filter->covariance->moving + SPARKER_BIAS(sparker),
-                         ERROR_POSITION, (frame){axes[0], axes[1], axes[2]}, corrected);
+    int first = filter->covariance->moving + SPARKER_BIAS(sparker);
+    frame turn = {axes[0], axes[1], axes[2]};
+    covariance_transform(filter->covariance, first, ERROR_POSITION, turn, corrected);
+    if (filter->listener)
+        filter->listener->transformed(filter->listener->context, first, ERROR_POSITION, turn,
+                                      corrected);
 }
 
-static void end_round(struct filter *filter, lane_mask corrected)
+void filter_end_round(struct filter *filter, lane_mask corrected)
 {
     lane correction[FILTER_ERROR_LIMIT];
     covariance_commit(filter->covariance, correction);
@@ -153,7 +157,7 @@ static void measure_directly(struct filter *filter, enum sensor sensor, lane_mas
         slope_add(&slope, first + i, lane_of(1.0));
         if (sensor == SENSOR_USBL)
             slope_add_bias(filter, &slope, BIAS_USBL + i, lane_of(1.0));
-        accept(filter, weigh(filter, sensor, &slope, residuals[i]), fresh);
+        filter_accept(filter, &slope, weigh(filter, sensor, &slope, residuals[i]), fresh);
     }
 }
 
@@ -167,46 +171,61 @@ static void measure_angle(struct filter *filter, enum sensor sensor, lane_mask f
     slope_add_three(&slope, ERROR_ATTITUDE, per_turn);
     if (is_heading)
         slope_add_bias(filter, &slope, BIAS_COMPASS, lane_of(1.0));
-    accept(filter, weigh(filter, sensor, &slope, lane_wrap_angle(residual)), fresh);
+    filter_accept(filter, &slope, weigh(filter, sensor, &slope, lane_wrap_angle(residual)), fresh);
 }
 
 /* Euler angles change with a small turn as their rates do with the body's turn rate. */
-static void measure_angles(struct filter *filter, const struct navigation *readings)
+LANE_INLINE void angles_per_turn(frame axes, vec3 per_turn[3])
 {
-    frame axes = quaternion_frame(filter->estimate.attitude);
     vec3 down = {axes.x.z, axes.y.z, axes.z.z};
     lane secant = 1 / lane_sqrt(lane_fma(down.y, down.y, down.z * down.z));
-    vec3 yaw = vec3_scale((vec3){lane_of(0.0), down.y, down.z}, secant * secant);
-    vec3 pitch = vec3_scale((vec3){lane_of(0.0), down.z, -down.y}, secant);
-    vec3 roll = vec3_add_scaled(vec3_unit(0), yaw, -down.x);
+    per_turn[2] = vec3_scale((vec3){lane_of(0.0), down.y, down.z}, secant * secant);
+    per_turn[1] = vec3_scale((vec3){lane_of(0.0), down.z, -down.y}, secant);
+    per_turn[0] = vec3_add_scaled(vec3_unit(0), per_turn[2], -down.x);
+}
 
+LANE_INLINE vec3 expected_angles(const struct filter *filter)
+{
     vec3 angles = tow_euler_angles(&filter->estimate);
     angles.z += filter->bias[BIAS_COMPASS];
+    return angles;
+}
+
+static void measure_angles(struct filter *filter, const struct navigation *readings)
+{
+    vec3 per_turn[3];
+    angles_per_turn(quaternion_frame(filter->estimate.attitude), per_turn);
+    vec3 angles = expected_angles(filter);
     vec3 residual = vec3_sub(readings->attitude, angles);
     lane_mask fresh = readings->fresh[SENSOR_ATTITUDE];
-    measure_angle(filter, SENSOR_ATTITUDE, fresh, roll, false, residual.x);
-    measure_angle(filter, SENSOR_ATTITUDE, fresh, pitch, false, residual.y);
-    measure_angle(filter, SENSOR_ATTITUDE, fresh, yaw, true, residual.z);
-    measure_angle(filter, SENSOR_COMPASS, readings->fresh[SENSOR_COMPASS], yaw, true,
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, per_turn[0], false, residual.x);
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, per_turn[1], false, residual.y);
+    measure_angle(filter, SENSOR_ATTITUDE, fresh, per_turn[2], true, residual.z);
+    measure_angle(filter, SENSOR_COMPASS, readings->fresh[SENSOR_COMPASS], per_turn[2], true,
                   readings->compass - angles.z);
 }
 
 /* The DVL reads the velocity through the water plus the current, in body axes. */
+LANE_INLINE void dvl_slope(frame axes, vec3 current, int axis, struct slope *slope)
+{
+    const vec3 directions[3] = {axes.x, axes.y, axes.z};
+    slope->count = 0;
+    slope_add(slope, ERROR_CURRENT, directions[axis].x);
+    slope_add(slope, ERROR_CURRENT + 1, directions[axis].y);
+    slope_add_three(slope, ERROR_ATTITUDE, vec3_cross(vec3_unit(axis), current));
+    slope_add(slope, ERROR_VELOCITY + axis, lane_of(1.0));
+}
+
 static void measure_dvl(struct filter *filter, lane_mask fresh, vec3 reading)
 {
     frame axes = quaternion_frame(filter->estimate.attitude);
-    const vec3 directions[3] = {axes.x, axes.y, axes.z};
     vec3 current = frame_to_body(axes, filter->estimate.current);
     lane residuals[3];
     vec3_store(residuals, vec3_sub(reading, vec3_add(filter->estimate.velocity.linear, current)));
     for (int axis = 0; axis < 3 && mask_any(fresh); axis++) {
         struct slope slope;
-        slope.count = 0;
-        slope_add(&slope, ERROR_CURRENT, directions[axis].x);
-        slope_add(&slope, ERROR_CURRENT + 1, directions[axis].y);
-        slope_add_three(&slope, ERROR_ATTITUDE, vec3_cross(vec3_unit(axis), current));
-        slope_add(&slope, ERROR_VELOCITY + axis, lane_of(1.0));
-        accept(filter, weigh(filter, SENSOR_DVL, &slope, residuals[axis]), fresh);
+        dvl_slope(axes, current, axis, &slope);
+        filter_accept(filter, &slope, weigh(filter, SENSOR_DVL, &slope, residuals[axis]), fresh);
     }
 }
 
@@ -228,11 +247,43 @@ void filter_navigate(struct filter *filter, const struct navigation *readings)
     measure_dvl(filter, fresh[SENSOR_DVL], readings->dvl);
     measure_directly(filter, SENSOR_GYRO, fresh[SENSOR_GYRO], ERROR_RATE, 3,
                      vec3_sub(readings->gyro, estimate->velocity.angular));
-    end_round(filter, any);
+    filter_end_round(filter, any);
 }
 
-/* How a hydrophone, or the AUV for 0, moves along a direction with each error. */
-static void position_slope(const struct filter *filter, int hydrophone, vec3 direction,
+lane filter_expect(const struct filter *filter, enum channel channel, double delay,
+                   struct slope *slope)
+{
+    const struct tow_state *estimate = &filter->estimate;
+    frame axes = quaternion_frame(estimate->attitude);
+    vec3 current = frame_to_body(axes, estimate->current);
+    vec3 over_ground = vec3_add(estimate->velocity.linear, current);
+    int axis = (int)channel % 3;
+    lane values[3];
+    slope->count = 0;
+    if (channel >= CHANNEL_SURGE) {
+        dvl_slope(axes, current, axis, slope);
+        vec3_store(values, over_ground);
+    } else if (channel >= CHANNEL_ROLL) {
+        vec3 per_turn[3];
+        angles_per_turn(axes, per_turn);
+        slope_add_three(slope, ERROR_ATTITUDE, per_turn[axis]);
+        if (channel == CHANNEL_HEADING)
+            slope_add_bias(filter, slope, BIAS_COMPASS, lane_of(1.0));
+        vec3_store(values, expected_angles(filter));
+        values[axis] += delay * vec3_dot(per_turn[axis], estimate->velocity.angular);
+    } else {
+        slope_add(slope, ERROR_POSITION + axis, lane_of(1.0));
+        vec3_store(values, vec3_add_scaled(estimate->position, frame_to_world(axes, over_ground),
+                                           lane_of(delay)));
+        if (channel != CHANNEL_DEPTH) {
+            slope_add_bias(filter, slope, BIAS_USBL + axis, lane_of(1.0));
+            values[axis] += filter->bias[BIAS_USBL + axis];
+        }
+    }
+    return values[axis];
+}
+
+void filter_position_slope(const struct filter *filter, int hydrophone, vec3 direction,
                            struct slope *slope)
 {
     const struct tow_model *model = &filter->design.model;
@@ -250,17 +301,6 @@ static void position_slope(const struct filter *filter, int hydrophone, vec3 dir
                           vec3_dot(direction, link_normal(&filter->estimate.link[i], k)));
 }
 
-static vec3 hydrophone_velocity(const struct filter *filter, int hydrophone)
-{
-    const struct tow_model *model = &filter->design.model;
-    const struct tow_state *estimate = &filter->estimate;
-    vec3 velocity = frame_to_world(quaternion_frame(estimate->attitude),
-                                   at_tow_point(model, estimate->velocity));
-    for (int i = 0; i < hydrophone; i++)
-        velocity = vec3_add_scaled(velocity, estimate->link[i].rate, model->length);
-    return vec3_add(velocity, estimate->current);
-}
-
 LANE_INLINE vec3 sparker_estimate(const struct filter *filter, int sparker,
                                   const struct range_reading *reading)
 {
@@ -272,15 +312,17 @@ static lane predict_range(const struct filter *filter, int sparker,
                           const struct range_reading *reading, vec3 hydrophone, struct slope *slope)
 {
     if (reading->delay != 0)
-        hydrophone = vec3_add_scaled(hydrophone, hydrophone_velocity(filter, reading->hydrophone),
-                                     lane_of(reading->delay));
+        hydrophone = vec3_add_scaled(
+            hydrophone,
+            tow_velocity_at(&filter->design.model, &filter->estimate, reading->hydrophone),
+            lane_of(reading->delay));
     vec3 offset = vec3_sub(hydrophone, sparker_estimate(filter, sparker, reading));
     lane distance = lane_max(vec3_norm(offset), LEAST_RANGE);
     lane scale = range_scale(filter->bias);
     vec3 outward = vec3_scale(offset, scale / distance);
-    position_slope(filter, reading->hydrophone, outward, slope);
-    slope_add_bias(filter, slope, BIAS_SOUND_SPEED,
-                   -distance * scale * scale / ASSUMED_SOUND_SPEED);
+    filter_position_slope(filter, reading->hydrophone, outward, slope);
+    lane lever = reading->steady_distance > 0 ? lane_of(reading->steady_distance) : distance;
+    slope_add_bias(filter, slope, BIAS_SOUND_SPEED, -lever * scale * scale / ASSUMED_SOUND_SPEED);
     slope_add_bias(filter, slope, BIAS_TRIGGER_DELAY, lane_of(ASSUMED_SOUND_SPEED));
     slope_add_bias(filter, slope, SPARKER_BIAS(sparker), -outward.x);
     slope_add_bias(filter, slope, SPARKER_BIAS(sparker) + 1, -outward.y);
@@ -301,7 +343,7 @@ static lane_mask measure_range(struct filter *filter, int sparker,
     lane_mask inside = mask_or(lane_equal(gate, 0.0), lane_less(innovation.value * innovation.value,
                                                                 gate * gate * innovation.variance));
     lane_mask accepted = mask_and(reading->heard, inside);
-    accept(filter, innovation, accepted);
+    filter_accept(filter, &slope, innovation, accepted);
     filter->innovations.ranges += lane_select(reading->heard, 1.0, 0.0);
     filter->innovations.ranges_rejected +=
         lane_select(mask_and(reading->heard, mask_not(inside)), 1.0, 0.0);
@@ -324,7 +366,7 @@ void filter_range(struct filter *filter, const struct shot *shot)
     vec3 middle = vec3_scale(vec3_add(joints[1], joints[links]), lane_of(0.5));
     filter->sight[shot->sparker] =
         vec3_select(any, vec3_sub(source, middle), filter->sight[shot->sparker]);
-    end_round(filter, any);
+    filter_end_round(filter, any);
 }
 
 void filter_end_step(struct filter *filter)
@@ -337,7 +379,7 @@ symmetric filter_spread(const struct filter *filter, int hydrophone)
     lane rows[3][FILTER_ERROR_LIMIT];
     for (int axis = 0; axis < 3; axis++) {
         struct slope slope;
-        position_slope(filter, hydrophone, vec3_unit(axis), &slope);
+        filter_position_slope(filter, hydrophone, vec3_unit(axis), &slope);
         covariance_whiten(filter->covariance, &slope, rows[axis]);
     }
     symmetric spread = {0};

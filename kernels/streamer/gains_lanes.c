@@ -200,15 +200,15 @@ LANE_INLINE struct auv_reply vary_velocity(const struct tow_model *model,
 {
     vec3 v = motion->velocity.linear;
     vec3 omega = motion->velocity.angular;
-    vec3 momentum = vec3_multiply(model->inertia.linear, v);
-    vec3 spin = vec3_multiply(model->inertia.angular, omega);
-    vec3 momentum_change = vec3_multiply(model->inertia.linear, change.linear);
-    vec3 spin_change = vec3_multiply(model->inertia.angular, change.angular);
+    spatial momenta = auv_momenta(model, motion->velocity);
+    spatial gain = auv_momenta(model, change);
 
-    vec3 force = vec3_add(vec3_cross(momentum_change, omega), vec3_cross(momentum, change.angular));
-    vec3 moment = vec3_add(vec3_cross(spin_change, omega), vec3_cross(spin, change.angular));
+    vec3 force =
+        vec3_add(vec3_cross(gain.linear, omega), vec3_cross(momenta.linear, change.angular));
+    vec3 moment =
+        vec3_add(vec3_cross(gain.angular, omega), vec3_cross(momenta.angular, change.angular));
     moment = vec3_add(
-        moment, vec3_add(vec3_cross(momentum_change, v), vec3_cross(momentum, change.linear)));
+        moment, vec3_add(vec3_cross(gain.linear, v), vec3_cross(momenta.linear, change.linear)));
     spatial load = {
         vec3_sub(force, drag_change(model->linear_drag.linear, model->quadratic_drag.linear, v,
                                     change.linear)),

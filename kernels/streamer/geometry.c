@@ -3,7 +3,8 @@
 #include "kernels/lanes/maths.h"
 #include "kernels/streamer/track.h"
 
-#define STEERAGE_SPEED 0.02 /* m/s, below which the heading is held */
+#define SPARKER_OVERHANG 5.0 /* s, the most by which a sparker's track is carried on */
+#define STEERAGE_SPEED 0.02  /* m/s, below which the heading is held */
 
 static struct waypoint on_weave(const struct geometry *geometry, double time)
 {
@@ -12,7 +13,7 @@ static struct waypoint on_weave(const struct geometry *geometry, double time)
     lane_sincospi(2 * time / geometry->weave_period, &sine, &cosine);
     double sway = 2 * PI * geometry->weave_amplitude / geometry->weave_period;
     return (struct waypoint){
-        {geometry->speed * time, geometry->weave_amplitude * sine, geometry->depth},
+        .position = {geometry->speed * time, geometry->weave_amplitude * sine, geometry->depth},
         {geometry->speed, sway * cosine, 0}};
 }
 
@@ -30,7 +31,7 @@ static struct waypoint on_lawnmower(const struct geometry *geometry, double time
     double east = leg * geometry->leg_spacing + radius * (1 - cosine);
     bool northward = fmod(leg, 2) == 0;
     return (struct waypoint){
-        {northward ? ahead : geometry->leg_length - ahead, east, geometry->depth},
+        .position = {northward ? ahead : geometry->leg_length - ahead, east, geometry->depth},
         {geometry->speed * (northward ? cosine : -cosine), geometry->speed * sine, 0}};
 }
 
@@ -73,7 +74,7 @@ static struct waypoint on_path(const struct geometry *geometry, double time)
     case PATH_FILE:
         return on_track(geometry, time);
     default:
-        return (struct waypoint){{geometry->speed * time, 0, geometry->depth},
+        return (struct waypoint){.position = {geometry->speed * time, 0, geometry->depth},
                                  {geometry->speed, 0, 0}};
     }
 }
@@ -102,6 +103,7 @@ void path_advance(const struct geometry *geometry, double time, struct waypoint 
 {
     double heading = point->heading;
     *point = on_path(geometry, time);
+    point->time = time;
     double turn = lane_wrap_angle(course(point, heading) - heading);
     point->turn_rate = lane_clamp(turn / STEP_TIME, -TOP_TURN_RATE, TOP_TURN_RATE);
     point->heading = lane_wrap_angle(heading + point->turn_rate * STEP_TIME);
@@ -123,9 +125,33 @@ struct top_speed path_top_speed(const struct geometry *geometry, double duration
     return top;
 }
 
+bool sparker_is_known(const struct track *track, double time)
+{
+    if (track->rows < 2)
+        return track->rows == 1;
+    const double *last = track->time + track->rows - 1;
+    return time >= track->time[0] - fmin(track->time[1] - track->time[0], SPARKER_OVERHANG) &&
+           time <= last[0] + fmin(last[0] - last[-1], SPARKER_OVERHANG);
+}
+
+void sparker_on_track(const struct geometry *geometry, int sparker, double time, double position[3])
+{
+    const struct track *track = &geometry->sparker[sparker].track;
+    position[0] = track->north[0];
+    position[1] = track->east[0];
+    position[2] = track->depth ? track->depth[0] : geometry->sparker[sparker].depth;
+    if (track->rows > 1)
+        interpolate(track, time, position);
+}
+
 void sparker_position(const struct geometry *geometry, int sparker, const struct waypoint *start,
                       const struct waypoint *now, double delay, double position[3])
 {
+    if (geometry->sparker[sparker].track.rows > 0) {
+        sparker_on_track(geometry, sparker, path_start_time(geometry) + now->time + delay,
+                         position);
+        return;
+    }
     bool moored = geometry->sparker_mode == SPARKER_MOORED;
     const struct waypoint *point = moored ? start : now;
     double lead = moored ? 0 : delay;

@@ -48,6 +48,7 @@ struct range_reading {
     lane range;
     lane_mask heard;
     lane extra_variance; /* m2, known to be in it on top of the usual noise; sensors leave it 0 */
+    double steady_distance; /* m, for the slope with the sound speed; 0 takes the predicted one */
 };
 
 /* Ranges from one sparker. */

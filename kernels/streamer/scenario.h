@@ -58,6 +58,7 @@ struct geometry {
     int sparker_mode; /* enum sparker_mode */
     struct {
         double x, y, depth; /* ahead and to starboard of the planned position; below the surface */
+        struct track track; /* if it has rows, it holds instead; one row moors the sparker */
     } sparker[SPARKER_LIMIT];
 };
 
@@ -76,6 +77,20 @@ enum sensor {
 struct picks {
     int rows;
     const double *time, *sparker, *hydrophone, *range; /* [rows]; time never falls */
+};
+
+/* What a vehicle's log may hold. Velocities are over the ground, in body axes. */
+enum channel {
+    CHANNEL_NORTH,
+    CHANNEL_EAST,
+    CHANNEL_DEPTH,
+    CHANNEL_ROLL,
+    CHANNEL_PITCH,
+    CHANNEL_HEADING,
+    CHANNEL_SURGE,
+    CHANNEL_SWAY,
+    CHANNEL_HEAVE,
+    CHANNEL_COUNT
 };
 
 /* Errors that are the same in every reading of a run. */
@@ -108,7 +123,8 @@ struct scenario {
     bool estimate_biases;
     struct biases bias_sigma; /* what the filter then expects of them */
     double filter_drag_factor;
-    double range_gate; /* in sigmas of the innovation; 0 is off */
+    double link_weight_sigma; /* N/m, of a real streamer's weight in water */
+    double range_gate;        /* in sigmas of the innovation; 0 is off */
     double jacobian_frequency;
     int bound; /* whether to work out the Cramer-Rao bound */
 };

@@ -3,6 +3,7 @@
  * The Cramer-Rao bound obeys the filter's own covariance recursion, with every Jacobian taken at
  * the true state. So a second filter gives it, whose estimate is put back on the truth before each
  * use. Nothing flows from it to the first. */
+#include "kernels/streamer/design.h"
 #include "kernels/streamer/score.h"
 #include "kernels/streamer/sensors.h"
 
@@ -15,61 +16,6 @@ struct survey {
     struct shot shot;
     struct snapshot snapshot;
 };
-
-static void fill(lane *values, int count, lane value)
-{
-    for (int i = 0; i < count; i++)
-        values[i] = value;
-}
-
-static void expect_biases(const struct group *group, struct filter_design *design)
-{
-    design->biases = SPARKER_BIAS(group->scenarios[0]->geometry.sparkers);
-    vec3_store(design->bias_sigma, GATHER_THREE(group, bias_sigma));
-    fill(design->bias_sigma + BIAS_USBL, 3, GATHER(group, usbl_bias));
-    fill(design->bias_sigma + BIAS_SPARKERS, 3 * SPARKER_LIMIT,
-         GATHER(group, sparker_position_error));
-}
-
-/* A filter that is right about everything but what it estimates. */
-static struct filter_design ideal_design(const struct truth *truth)
-{
-    const struct group *group = truth->group;
-    struct filter_design design = {.model = truth->model,
-                                   .disturbance = truth->disturbance,
-                                   .shear_decay = truth->shear_decay,
-                                   .jacobian_frequency = lane_of(1 / STEP_TIME)};
-    for (int i = 0; i < SENSOR_COUNT; i++)
-        design.noise[i] = GATHER(group, noise[i]);
-    lane *sigma = design.initial_sigma;
-    fill(sigma + ERROR_CURRENT, 2, GATHER(group, sea.current_sigma));
-    vec3_store(sigma + ERROR_SHEAR, truth->shear_sigma);
-    fill(sigma + ERROR_POSITION, 3, GATHER(group, initial.position));
-    fill(sigma + ERROR_ATTITUDE, 3, GATHER(group, initial.attitude));
-    fill(sigma + ERROR_VELOCITY, 3, GATHER(group, initial.velocity));
-    fill(sigma + ERROR_RATE, 3, GATHER(group, initial.rate));
-    for (int i = 0; i < design.model.links; i++) {
-        fill(sigma + LINK_ERRORS(i), 2, GATHER(group, initial.link_angle));
-        fill(sigma + LINK_ERRORS(i) + 2, 2, GATHER(group, initial.link_rate));
-    }
-    if (group->scenarios[0]->estimate_biases)
-        expect_biases(group, &design);
-    return design;
-}
-
-/* The filter that the scenario asks for. */
-static struct filter_design chosen_design(const struct truth *truth)
-{
-    const struct group *group = truth->group;
-    struct filter_design design = ideal_design(truth);
-    design.model = tow_model_of(group, GATHER(group, filter_drag_factor),
-                                filter_substeps(group->scenarios[0]));
-    design.range_gate = GATHER(group, range_gate);
-    design.jacobian_frequency = GATHER(group, jacobian_frequency);
-    for (int i = 0; i < ERROR_POSITION; i++)
-        design.initial_sigma[i] *= GATHER_WHOLE(group, estimate_current);
-    return design;
-}
 
 /* A noisy fix of the tow, in still water. */
 static void guess_start(const struct truth *truth, const lane *sigma, struct tow_state *guess)
@@ -90,7 +36,7 @@ static bool start(struct survey *survey)
     truth_start(&survey->truth, &survey->group);
     sensors_start(&survey->sensors, &survey->group);
 
-    struct filter_design design = chosen_design(&survey->truth);
+    struct filter_design design = chosen_design(&survey->group);
     struct tow_state guess;
     guess_start(&survey->truth, design.initial_sigma, &guess);
     survey->filter = filter_create(&design, &guess);
@@ -99,7 +45,7 @@ static bool start(struct survey *survey)
     score_start(&survey->score, &survey->group, survey->filter);
     if (!survey->group.scenarios[0]->bound)
         return true;
-    design = ideal_design(&survey->truth);
+    design = ideal_design(&survey->group);
     design.pinned = true;
     survey->bound = filter_create(&design, &survey->truth.state);
     return survey->bound != NULL;

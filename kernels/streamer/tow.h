@@ -14,7 +14,8 @@ typedef struct {
 struct tow_model {
     int links, substeps;
     bool slender_body; /* else Morison's inertia */
-    spatial inertia;   /* the AUV's, with added mass */
+    bool guided; /* whether an unseen autopilot cancels the loads that the AUV's momentum makes */
+    spatial inertia; /* the AUV's, with added mass */
     spatial linear_drag, quadratic_drag;
     lane tow_offset; /* m */
     lane righting;   /* N m: buoyancy times its height above the centre of gravity */
@@ -108,14 +109,21 @@ LANE_INLINE vec3 at_tow_point(const struct tow_model *model, spatial motion)
 }
 
 #define tow_model_of LANE_NAME(tow_model_of)
+#define shear_sigma_of LANE_NAME(shear_sigma_of)
+#define shear_decay_of LANE_NAME(shear_decay_of)
 #define tow_copy LANE_NAME(tow_copy)
 #define tow_displace LANE_NAME(tow_displace)
 #define tow_difference LANE_NAME(tow_difference)
 #define tow_joints LANE_NAME(tow_joints)
+#define tow_velocity_at LANE_NAME(tow_velocity_at)
 #define tow_euler_angles LANE_NAME(tow_euler_angles)
 
 /* The group's tows, with all their drag scaled by a factor. */
 struct tow_model tow_model_of(const struct group *group, lane drag_factor, int substeps);
+
+/* The shear's standard deviations, and the share of it that outlasts a step. */
+vec3 shear_sigma_of(const struct group *group);
+lane shear_decay_of(const struct group *group);
 
 void tow_copy(int links, struct tow_state *to, const struct tow_state *from);
 
@@ -128,6 +136,9 @@ void tow_difference(int links, const struct tow_state *from, const struct tow_st
 
 /* joints[0] is the tow point and joints[i] is hydrophone i. */
 void tow_joints(const struct tow_model *model, const struct tow_state *state, vec3 *joints);
+
+/* A joint's velocity over the ground. */
+vec3 tow_velocity_at(const struct tow_model *model, const struct tow_state *state, int joint);
 
 /* Roll, pitch and yaw. */
 vec3 tow_euler_angles(const struct tow_state *state);

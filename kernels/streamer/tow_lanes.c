@@ -41,6 +41,17 @@ struct tow_model tow_model_of(const struct group *group, lane drag_factor, int s
     return model;
 }
 
+vec3 shear_sigma_of(const struct group *group)
+{
+    lane shear = GATHER(group, sea.shear_sigma);
+    return (vec3){shear, shear, VERTICAL_SHEAR_SHARE * shear};
+}
+
+lane shear_decay_of(const struct group *group)
+{
+    return lane_exp(-STEP_TIME / GATHER(group, sea.shear_time));
+}
+
 void tow_copy(int links, struct tow_state *to, const struct tow_state *from)
 {
     memcpy(to, from, offsetof(struct tow_state, link) + links * sizeof(struct link));
@@ -118,6 +129,15 @@ void tow_joints(const struct tow_model *model, const struct tow_state *state, ve
     joints[0] = vec3_add_scaled(state->position, forward, -model->tow_offset);
     for (int i = 0; i < model->links; i++)
         joints[i + 1] = vec3_add_scaled(joints[i], state->link[i].axis, model->length);
+}
+
+vec3 tow_velocity_at(const struct tow_model *model, const struct tow_state *state, int joint)
+{
+    vec3 velocity =
+        frame_to_world(quaternion_frame(state->attitude), at_tow_point(model, state->velocity));
+    for (int i = 0; i < joint; i++)
+        velocity = vec3_add_scaled(velocity, state->link[i].rate, model->length);
+    return vec3_add(velocity, state->current);
 }
 
 vec3 tow_euler_angles(const struct tow_state *state)

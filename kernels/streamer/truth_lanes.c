@@ -41,9 +41,8 @@ static void start_sea(struct truth *truth, const struct group *group)
     truth->state.current =
         vec3_scale((vec3){current[0], current[1]}, GATHER(group, sea.current_sigma));
 
-    lane shear = GATHER(group, sea.shear_sigma);
-    truth->shear_sigma = (vec3){shear, shear, VERTICAL_SHEAR_SHARE * shear};
-    truth->shear_decay = lane_exp(-STEP_TIME / GATHER(group, sea.shear_time));
+    truth->shear_sigma = shear_sigma_of(group);
+    truth->shear_decay = shear_decay_of(group);
     truth->shear_noise = noise_stream(group, "shear");
     truth->state.shear = vec3_multiply(draw_three(&truth->shear_noise), truth->shear_sigma);
 

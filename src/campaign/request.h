@@ -33,6 +33,7 @@ bool campaign_summarise(struct request *request, struct error *error);
 bool campaign_export(struct request *request, struct error *error);
 bool campaign_replay(struct request *request, struct error *error);
 bool campaign_merge(struct request *request, struct error *error);
+bool campaign_locate(struct request *request, struct error *error);
 
 /* Reads the experiment that a request names, applies its overrides and validates it. `stored` is
  * the identity of what it may go on from, or NULL. */

@@ -41,6 +41,9 @@ static const struct command {
      OPTION_OUTPUT | OPTION_PLUGIN | OPTION_FORCE | OPTION_QUIET, OPTION_OUTPUT},
     {"report", "OUT.nc [-o REPORT.html]", "draw a result or a replay as one page"},
     {"picks", "SHOTS.sgy -o RANGES.csv", "pick ranges from a SEG-Y recording"},
+    {"locate", "SURVEY.ini -o POSITIONS.csv", "find the hydrophones in a recorded survey",
+     campaign_locate, 1, 1, OPTION_OUTPUT | OPTION_SET | OPTION_FORCE | OPTION_QUIET,
+     OPTION_OUTPUT},
 };
 
 static void print_overview(FILE *to)

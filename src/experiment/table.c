@@ -230,6 +230,21 @@ static void remark_on_positions(const struct table_format *format, struct table_
     }
 }
 
+/* Places must keep to the first parameter's map, as dates do to its clock. */
+static void find_map(const struct input *input, const char *parameter,
+                     struct table_reading *reading)
+{
+    for (const struct input_table *each = input->tables; each; each = each->next) {
+        const struct table_origin *origin = &each->table.origin;
+        if (!origin->geographic || strcmp(each->parameter, parameter) == 0)
+            continue;
+        if (!reading->map)
+            reading->map = origin;
+        reading->map_is_ambiguous |= origin->latitude != reading->map->latitude ||
+                                     origin->longitude != reading->map->longitude;
+    }
+}
+
 bool table_parse(struct input *input, const struct parameter *field, const char *path,
                  const char *text, struct table **table, struct table_reading *reading,
                  struct error *error)
@@ -246,8 +261,15 @@ bool table_parse(struct input *input, const struct parameter *field, const char 
             for (int k = 0; k < count; k++)
                 (*table)->columns[k][i] = row[1 + k];
         }
-        for (int k = 0; k < count; k++)
+        for (int k = 0; k < count; k++) {
             reading->found[k] = scan.header.columns[k].format;
+            if (scan.columns[k].has_dates)
+                (*table)->origin =
+                    (struct table_origin){true, scan.columns[k].origin, (*table)->columns[k][0]};
+        }
+        find_map(input, field->name, reading);
+        if (field->caveat)
+            table_remark(reading, "%s", field->caveat);
         if (scan.header.line == 0)
             remark_on_positions(field->format, reading);
         if (cell_mark_in_doubt(&scan.style, scan.header.delimiter))

@@ -1,4 +1,5 @@
-/* Writes one run: its signals over time, with its parameters and outputs beside them. */
+/* Writes one run: its signals over time, with its parameters and outputs beside them. A located
+ * survey has signals alone. */
 #include "src/result/replay_file.h"
 
 #include "src/result/layout.h"
@@ -68,7 +69,10 @@ static void layout_signals(struct dataset *dataset, const struct trace *trace)
     size_t instants = trace->times.size / sizeof(double);
     if (instants > 0) {
         times = shape_along(times, dataset_dimension(dataset, "time", instants));
-        slab_put_all(dataset, dataset_variable(dataset, "time", NC_DOUBLE, times, "s", "time"),
+        const char *unit = trace->epoch ? pool_print(&dataset->pool, "seconds since %s",
+                                                     trace_time_text(trace, 0).text)
+                                        : "s";
+        slab_put_all(dataset, dataset_variable(dataset, "time", NC_DOUBLE, times, unit, "time"),
                      (double *)trace->times.data, instants);
     }
     struct buffer names = {0};
@@ -120,5 +124,23 @@ bool replay_write(const char *path, const struct replay *replay,
         layout_provenance(&dataset, replay->plan, "replay", provenance);
     }
     buffer_free(&point);
+    return dataset_publish(&dataset, true, error);
+}
+
+bool survey_write(const char *path, const struct plan *plan, const struct located_survey *survey,
+                  const struct provenance *provenance, struct error *error)
+{
+    struct dataset dataset;
+    if (!dataset_create(&dataset, path, error))
+        return false;
+    dataset_text(&dataset, NC_GLOBAL, "fit", buffer_text(&survey->fit));
+    if (survey->warnings.size > 0)
+        dataset_text(&dataset, NC_GLOBAL, "warnings", survey->warnings.data);
+    for (int pass = 0; pass < 2; pass++) {
+        if (pass == 1)
+            dataset_end_definitions(&dataset);
+        layout_signals(&dataset, survey->trace);
+        layout_provenance(&dataset, plan, "survey", provenance);
+    }
     return dataset_publish(&dataset, true, error);
 }

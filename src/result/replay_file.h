@@ -1,4 +1,4 @@
-/* The file that `shoal replay` writes. */
+/* The files that `shoal replay` and `shoal locate` write. */
 #pragma once
 
 #include "src/result/provenance.h"
@@ -15,4 +15,7 @@ struct replay {
 };
 
 bool replay_write(const char *path, const struct replay *replay,
+                  const struct provenance *provenance, struct error *error);
+
+bool survey_write(const char *path, const struct plan *plan, const struct located_survey *survey,
                   const struct provenance *provenance, struct error *error);

@@ -9,6 +9,7 @@
 #define IMPOSSIBLE_SPEED 100  /* m/s */
 #define FIRST_SERIAL_DATE 2e4 /* a spreadsheet's days since 1900: the years 1954 */
 #define LAST_SERIAL_DATE 8e4  /* and 2119 */
+#define EARTH_RADIUS 6371e3   /* m, on average */
 #define MIDDLE_LATITUDE 45    /* degrees: gravity anywhere is within 0.3% of that there */
 
 static const struct column_format log_datetime = {WORDS("datetime", "date_time"), "s", -CLOCK_LIMIT,
@@ -30,6 +31,8 @@ struct log {
     int rows;
     double *line, *time, *north, *east, *depth;
     bool geographic; /* north and east came as latitude and longitude */
+    int first_fix;   /* its row */
+    struct table_origin *origin;
     struct table_reading *reading;
     struct error *error;
 };
@@ -53,43 +56,59 @@ static double distance(const struct log *log, int from, int to)
     return sqrt(north * north + east * east);
 }
 
-/* Rows without a fix still lend their depths, so this comes before they go. */
-static void fill_depths(struct log *log)
+void log_fill_blanks(const double *time, double *values, int rows)
 {
-    int filled = 0;
-    for (int before = -1, after = 0; after <= log->rows; after++) {
-        if (after < log->rows ? isnan(log->depth[after]) : before < 0)
+    for (int before = -1, after = 0; after <= rows; after++) {
+        if (after < rows ? isnan(values[after]) : before < 0)
             continue;
         int from = before < 0 ? after : before;
-        int to = after < log->rows ? after : before;
-        double span = log->time[to] - log->time[from];
+        int to = after < rows ? after : before;
+        double span = time[to] - time[from];
         for (int row = before + 1; row < after; row++) {
-            double share = span > 0 ? (log->time[row] - log->time[from]) / span : 0;
-            log->depth[row] = log->depth[from] + share * (log->depth[to] - log->depth[from]);
-            filled += !isnan(log->north[row]);
+            double share = span > 0 ? (time[row] - time[from]) / span : 0;
+            values[row] = values[from] + share * (values[to] - values[from]);
         }
         before = after;
     }
-    if (filled > 0)
-        table_remark(log->reading, "interpolated %d blank depth%s", filled, plural(filled));
+}
+
+/* Rows without a fix still lend their depths, so this comes before they go. */
+static void fill_depths(struct log *log)
+{
+    int blanks = 0;
+    for (int row = 0; row < log->rows; row++)
+        blanks += isnan(log->depth[row]) && !isnan(log->north[row]);
+    log_fill_blanks(log->time, log->depth, log->rows);
+    if (blanks > 0 && !isnan(log->depth[0]))
+        table_remark(log->reading, "interpolated %d blank depth%s", blanks, plural(blanks));
 }
 
 /* A receiver without a fix may write 0, 0, which shows if the other fixes are far from there. */
+static bool is_zero_blank(const struct log *log)
+{
+    for (int row = 0; log->geographic && row < log->rows; row++)
+        if (fabs(log->north[row]) > 1 || fabs(log->east[row]) > 1)
+            return true;
+    return false;
+}
+
+static bool is_fix(const struct log *log, int row, bool zero_is_blank)
+{
+    double north = log->north[row];
+    double east = log->east[row];
+    return !isnan(north + east) && !(zero_is_blank && north == 0 && east == 0);
+}
+
 static bool drop_rows_without_fix(struct log *log)
 {
-    bool zero_is_blank = false;
-    for (int row = 0; log->geographic && row < log->rows; row++)
-        zero_is_blank |= fabs(log->north[row]) > 1 || fabs(log->east[row]) > 1;
-
+    bool zero_is_blank = is_zero_blank(log);
     int kept = 0;
     double deepest[2] = {0, 0}; /* of the rows dropped, and kept */
     for (int row = 0; row < log->rows; row++) {
-        double north = log->north[row];
-        double east = log->east[row];
-        if (!log->geographic && !isnan(north) != !isnan(east))
+        if (!log->geographic && !isnan(log->north[row]) != !isnan(log->east[row]))
             return refuse(log->error, "line %.0f has only half a position; give the other half",
                           log->line[row]);
-        bool has_fix = !isnan(north + east) && !(zero_is_blank && north == 0 && east == 0);
+        bool has_fix = is_fix(log, row, zero_is_blank);
         deepest[has_fix] = fmax(deepest[has_fix], log->depth[row]);
         if (has_fix)
             copy_row(log, kept++, row);
@@ -107,8 +126,8 @@ static bool drop_rows_without_fix(struct log *log)
  * and salinity 35. The pressure is in dbar above the atmosphere's. */
 static void convert_pressures(struct log *log)
 {
-    double sine =
-        lane_sin((log->geographic ? log->north[0] : MIDDLE_LATITUDE) * RADIANS_PER_DEGREE);
+    double sine = lane_sin((log->geographic ? log->north[log->first_fix] : MIDDLE_LATITUDE) *
+                           RADIANS_PER_DEGREE);
     double gravity = 9.780318 * (1 + (5.2788e-3 + 2.36e-5 * sine * sine) * sine * sine);
     double low = INFINITY;
     double high = -INFINITY;
@@ -123,21 +142,85 @@ static void convert_pressures(struct log *log)
                  low, high);
 }
 
-static bool convert_fixes(struct log *log)
+/* Onto a map, or if that is NULL about the first fix. */
+static bool convert_fixes(struct log *log, const struct table_origin *map)
 {
-    struct projection projection = {GRID_LOCAL, log->north[0], log->east[0]};
-    table_remark(log->reading, "the origin is the first fix, at %.6f, %.6f degrees",
-                 projection.latitude, projection.longitude);
-    if (fabs(projection.latitude) <= PI / 2 && fabs(projection.longitude) <= PI)
+    struct projection projection = {GRID_LOCAL, map ? map->latitude : log->north[log->first_fix],
+                                    map ? map->longitude : log->east[log->first_fix]};
+    log->origin->geographic = true;
+    log->origin->latitude = projection.latitude;
+    log->origin->longitude = projection.longitude;
+    if (!map)
+        table_remark(log->reading, "the origin is the first fix, at %.6f, %.6f degrees",
+                     projection.latitude, projection.longitude);
+    if (!map && fabs(projection.latitude) <= PI / 2 && fabs(projection.longitude) <= PI)
         buffer_print(&log->reading->remarks, " (for radians, write 'lat (rad)' and 'lon (rad)')");
-    project(projection, log->rows, log->north, log->east, log->north, log->east);
-    for (int row = 0; row < log->rows; row++)
-        if (!(fabs(log->north[row]) <= FARTHEST_FIX && fabs(log->east[row]) <= FARTHEST_FIX))
-            return refuse(log->error,
-                          "the fixes on lines %.0f and %.0f are over %g km apart, too far for one "
-                          "flat map; blank the one that is false, or else split the file",
-                          log->line[0], log->line[row], FARTHEST_FIX / 1000);
+    for (int row = 0; row < log->rows; row++) {
+        double *north = &log->north[row];
+        double *east = &log->east[row];
+        if (isnan(*north))
+            continue;
+        project(projection, 1, north, east, north, east);
+        if (fabs(*north) <= FARTHEST_FIX && fabs(*east) <= FARTHEST_FIX)
+            continue;
+        if (map)
+            return refuse(
+                log->error,
+                "the position on line %.0f is over %g km from the vehicle's first fix, at "
+                "%.6f, %.6f degrees; see to its signs, and to the order of its columns",
+                log->line[row], FARTHEST_FIX / 1000, map->latitude, map->longitude);
+        return refuse(log->error,
+                      "the fixes on lines %.0f and %.0f are over %g km apart, too far for one "
+                      "flat map; blank the one that is false, or else split the file",
+                      log->line[log->first_fix], log->line[row], FARTHEST_FIX / 1000);
+    }
     return true;
+}
+
+/* The place on a sphere, in radians from the origin's meridian and from the equator. */
+static void place_on_sphere(const struct table_origin *map, double north, double east,
+                            double *latitude, double *longitude)
+{
+    double sine;
+    double cosine;
+    lane_sincos(map->latitude * RADIANS_PER_DEGREE + north / EARTH_RADIUS, &sine, &cosine);
+    double growth = lane_exp(east / EARTH_RADIUS);
+    *latitude = lane_asin(2 * sine / (growth + 1 / growth));
+    *longitude = lane_atan2((growth - 1 / growth) / 2, cosine);
+}
+
+double log_convergence(const struct table_origin *map, double north, double east)
+{
+    double latitude;
+    double longitude;
+    place_on_sphere(map, north, east, &latitude, &longitude);
+    return lane_atan2(lane_sin(longitude) * lane_sin(latitude), lane_cos(longitude)) /
+           RADIANS_PER_DEGREE;
+}
+
+/* A sphere's inverse is within 1% of the way from the origin, and each round corrects what it aims
+ * at.
+ */
+void log_to_angles(const struct table_origin *map, double north, double east, double *latitude,
+                   double *longitude)
+{
+    enum { ROUNDS = 12 };
+    const double near_enough = 1e-5; /* m */
+    double aim[2] = {north, east};
+    for (int round = 0; round < ROUNDS; round++) {
+        double reached[2];
+        place_on_sphere(map, aim[0], aim[1], latitude, longitude);
+        *latitude /= RADIANS_PER_DEGREE;
+        *longitude = map->longitude + *longitude / RADIANS_PER_DEGREE;
+        project((struct projection){GRID_LOCAL, map->latitude, map->longitude}, 1, latitude,
+                longitude, &reached[0], &reached[1]);
+        if (fabs(north - reached[0]) + fabs(east - reached[1]) < near_enough)
+            break;
+        aim[0] += north - reached[0];
+        aim[1] += east - reached[1];
+    }
+    double west_end = map->longitude > 180 ? 0 : -180; /* as the log counts them */
+    *longitude -= 360 * floor((*longitude - west_end) / 360);
 }
 
 /* Seconds of the day have the same size as serial dates, so it takes the speed to tell. */
@@ -184,32 +267,73 @@ static bool merge_repeated_times(struct log *log)
     return true;
 }
 
+static bool open_log(struct table *table, struct log_columns columns, struct table_reading *reading,
+                     struct error *error, struct log *log)
+{
+    const struct column_format *north = reading->found[columns.north];
+    const struct column_format *east = reading->found[columns.east];
+    *log = (struct log){table->rows,
+                        table->lines,
+                        table->columns[columns.time],
+                        table->columns[columns.north],
+                        table->columns[columns.east],
+                        table->columns[columns.depth],
+                        north == &log_latitude,
+                        .origin = &table->origin,
+                        reading,
+                        error};
+    if (!north != !east)
+        return refuse(error,
+                      "%s alone is half a position; give north and east, or latitude and longitude",
+                      (north ? north : east)->names[0]);
+    return log->geographic == (east == &log_longitude) ||
+           refuse(error, "%s and %s do not make a position; give both in metres, or both as angles",
+                  north->names[0], east->names[0]);
+}
+
 bool log_to_track(struct table *table, struct log_columns columns, struct table_reading *reading,
                   struct error *error)
 {
-    struct log log = {table->rows,
-                      table->lines,
-                      table->columns[columns.time],
-                      table->columns[columns.north],
-                      table->columns[columns.east],
-                      table->columns[columns.depth],
-                      reading->found[columns.north] == &log_latitude,
-                      reading,
-                      error};
-    if (log.geographic != (reading->found[columns.east] == &log_longitude))
-        return refuse(
-            error, "%s and %s do not make a position; give both in metres, or both as angles",
-            reading->found[columns.north]->names[0], reading->found[columns.east]->names[0]);
+    struct log log;
+    if (!open_log(table, columns, reading, error, &log))
+        return false;
     fill_depths(&log);
     if (!drop_rows_without_fix(&log))
         return false;
     if (reading->found[columns.depth] == &log_pressure && !isnan(log.depth[0]))
         convert_pressures(&log);
-    if ((log.geographic && !convert_fixes(&log)) || !check_not_days(&log) ||
+    if ((log.geographic && !convert_fixes(&log, NULL)) || !check_not_days(&log) ||
         !merge_repeated_times(&log))
         return false;
     table->rows = log.rows;
     return true;
+}
+
+bool log_to_metres(struct table *table, struct log_columns columns, struct table_reading *reading,
+                   struct error *error)
+{
+    struct log log;
+    if (!open_log(table, columns, reading, error, &log))
+        return false;
+    bool zero_is_blank = is_zero_blank(&log);
+    bool has_depth = false;
+    log.first_fix = -1;
+    for (int row = log.rows - 1; row >= 0; row--) {
+        has_depth |= !isnan(log.depth[row]);
+        if (is_fix(&log, row, zero_is_blank))
+            log.first_fix = row;
+        else
+            log.north[row] = log.east[row] = NAN;
+    }
+    log.geographic &= log.first_fix >= 0;
+    if (reading->found[columns.depth] == &log_pressure && has_depth)
+        convert_pressures(&log);
+    if (log.geographic && reading->map_is_ambiguous)
+        return refuse(error, "the tracks start at different places, so these angles have no one "
+                             "origin; give north and east, in metres from a track's first fix");
+    if (!log.geographic && log.first_fix >= 0 && reading->map)
+        table_remark(reading, "took north and east for metres from the vehicle's first fix");
+    return !log.geographic || convert_fixes(&log, reading->map);
 }
 
 void log_level_surface(double *depth, int rows, struct table_reading *reading)

@@ -19,5 +19,19 @@ struct log_columns {
 bool log_to_track(struct table *table, struct log_columns columns, struct table_reading *reading,
                   struct error *error);
 
+/* Only converts the stand-ins, onto the map of an earlier table if there is one. Half a position
+ * becomes none. */
+bool log_to_metres(struct table *table, struct log_columns columns, struct table_reading *reading,
+                   struct error *error);
+
+/* Interpolates the blanks among some values, and holds the first and the last beyond them. */
+void log_fill_blanks(const double *time, double *values, int rows);
+
+/* For a place on a table's map: its latitude and longitude, and the degrees by which the map's
+ * north lies east of true north there. */
+void log_to_angles(const struct table_origin *map, double north, double east, double *latitude,
+                   double *longitude);
+double log_convergence(const struct table_origin *map, double north, double east);
+
 /* Puts depths up to SURFACE_SLACK above the surface on it. */
 void log_level_surface(double *depth, int rows, struct table_reading *reading);

@@ -1,9 +1,10 @@
-/* What a study gives the engine: three field tables and two operations. */
+/* What a study gives the engine: its field tables and operations. */
 #pragma once
 
 #include "kernels/lanes/isa.h"
 #include "kernels/random/tape.h"
 #include "src/base/buffer.h"
+#include "src/base/clock.h"
 
 #include <stdatomic.h>
 #include <stddef.h>
@@ -26,11 +27,21 @@ enum field_type {
     FIELD_TABLE,    /* const struct table *, from a CSV file; NULL for the word `none` */
 };
 
-enum { LIST_LIMIT = 256, TABLE_COLUMN_LIMIT = 8 };
+enum { LIST_LIMIT = 256, TABLE_COLUMN_LIMIT = 10 };
 
 struct list {
     int count; /* at most LIST_LIMIT */
     const double *values;
+};
+
+/* What a table's times and places count from. It is not stored: only the process that has read the
+ * file knows it. */
+struct table_origin {
+    bool dated;                 /* its times were dates, and ... */
+    struct instant epoch;       /* ... are seconds from this one */
+    double first_time;          /* in its first row, which may since have been dropped */
+    bool geographic;            /* its places were angles, and ... */
+    double latitude, longitude; /* ... are metres from here */
 };
 
 /* An input table. Columns come in the order of the format, in its units. */
@@ -39,6 +50,7 @@ struct table {
     int rows;                            /* at least one */
     double *lines;                       /* [rows] each row's line in the file, for messages */
     double *columns[TABLE_COLUMN_LIMIT]; /* [rows] each; all NaN if optional and absent */
+    struct table_origin origin;
 };
 
 enum column_flag {
@@ -62,6 +74,8 @@ struct column_format {
 struct table_reading {
     const struct column_format *found[TABLE_COLUMN_LIMIT]; /* what each column holds, or NULL */
     struct buffer remarks;
+    const struct table_origin *map; /* of an earlier parameter's table that had angles, or NULL */
+    bool map_is_ambiguous;          /* that parameter has other tables, with other origins */
 };
 
 /* Adds a clause to the one line that tells the user what was skipped or assumed. */
@@ -93,7 +107,8 @@ struct parameter {
     bool fixed;      /* one value for the whole experiment: not swept, sampled or set by a case */
     /* A categorical parameter and one of its categories, without which this one has no effect. */
     const char *used_with[2];
-    const char *label; /* a short name for a figure's axis, without the unit; or NULL */
+    const char *label;  /* a short name for a figure's axis, without the unit; or NULL */
+    const char *caveat; /* a clause that a campaign tells whoever gives it this table; or NULL */
 };
 
 /* Starts a table row for the member of that name: {PARAMETER(struct own, speed), FIELD_REAL, ...}
@@ -194,6 +209,21 @@ static inline bool batch_cancelled(const struct batch *batch)
     return batch->cancelled && atomic_load_explicit(batch->cancelled, memory_order_relaxed);
 }
 
+/* A column of the CSV that `shoal locate` writes. All have signals along the same dimension. */
+struct survey_column {
+    const char *header;
+    int signal, decimals;
+};
+
+/* A recorded survey, and what its study makes of it. */
+struct located_survey {
+    const void *parameters;
+    enum isa isa;
+    struct trace *trace; /* of the study's survey_signals, with an instant for each shot */
+    const struct survey_column *columns; /* up to a NULL header */
+    struct buffer fit, warnings;         /* lines of plain words, each with its newline */
+};
+
 struct study {
     const char *name;
     const char *help;
@@ -224,6 +254,12 @@ struct study {
     /* Called from many threads at once. False means out of memory; or, in an `isolated` study, a
      * fault that is no run's, of which it has told the user. */
     bool (*simulate)(const struct batch *batch);
+
+    /* Optional. Estimates from recorded readings, with nothing simulated. The parameters have not
+     * been put to `check`, and a refusal is located as one of its would be. */
+    bool (*locate_survey)(struct located_survey *survey, struct error *error);
+    const struct signal *survey_signals;
+    int survey_signal_count;
 };
 
 static inline int study_parameter_index(const struct study *study, const char *name)

@@ -1,10 +1,14 @@
 /* Collects a replay's signals in memory. */
 #include "src/study/trace.h"
 
+#include "src/base/text.h"
+
 #include <assert.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 struct trace trace_create(const struct study *study)
 {
@@ -74,6 +78,25 @@ void trace_value(struct trace *trace, int signal, double value)
 {
     assert(instant_size(trace, signal) == sizeof value);
     trace_values(trace, signal, &value);
+}
+
+struct time_text trace_time_text(const struct trace *trace, double time)
+{
+    const long long million = 1000000;
+    struct time_text text;
+    if (!trace->epoch) {
+        snprintf(text.text, sizeof text.text, "%s", NUMBER_TEXT(time));
+        return text;
+    }
+    long long micros = llrint((trace->epoch->fraction + time) * (double)million);
+    int fraction = (int)((micros % million + million) % million);
+    time_t whole = (time_t)trace->epoch->whole + (micros - fraction) / million;
+    struct tm date;
+    size_t length = strftime(text.text, sizeof text.text, "%FT%T", gmtime_r(&whole, &date));
+    bool in_millis = fraction % 1000 == 0;
+    snprintf(text.text + length, sizeof text.text - length, ".%0*dZ", in_millis ? 3 : 6,
+             in_millis ? fraction / 1000 : fraction);
+    return text;
 }
 
 void trace_finish(struct trace *trace)

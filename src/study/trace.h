@@ -1,4 +1,4 @@
-/* The time series of one replayed run, as its study records it. */
+/* The time series of one replayed run or located survey, as its study records it. */
 #pragma once
 
 #include "src/base/buffer.h"
@@ -8,8 +8,9 @@ enum { TRACE_DIMENSION_LIMIT = 8 };
 
 struct trace {
     const struct study *study;
-    struct buffer times;   /* doubles, s */
-    struct buffer *values; /* [signal_count] doubles; empty for a signal never recorded */
+    struct buffer times;         /* doubles, s */
+    const struct instant *epoch; /* that they count from, if they stand for dates; or NULL */
+    struct buffer *values;       /* [signal_count] doubles; empty for a signal never recorded */
     int dimension_count;
     struct {
         const char *name;
@@ -30,6 +31,9 @@ void trace_instant(struct trace *trace, double time);
 /* Records a signal at the current instant: all its elements, last dimension fastest. */
 void trace_values(struct trace *trace, int signal, const double *values);
 void trace_value(struct trace *trace, int signal, double value);
+
+/* A time as a date in ISO 8601 and UTC if the trace has an epoch, and else as a bare number. */
+struct time_text trace_time_text(const struct trace *trace, double time);
 
 /* Pads the signals that were not recorded at the last instants. */
 void trace_finish(struct trace *trace);

@@ -2,6 +2,7 @@
 #include "kernels/lanes/maths.h"
 #include "kernels/streamer/geometry.h"
 #include "src/studies/streamer/parameters.h"
+#include "src/studies/streamer/tables.h"
 
 #define TOP_SPEED 2.5         /* m/s: by then the hull crabs at 40 degrees against its autopilot */
 #define LEAST_CABLE_SHARE 0.1 /* of the mass of the water that it displaces */
@@ -69,16 +70,26 @@ static bool check_path(const struct scenario *scenario, const struct streamer_pa
     return true;
 }
 
-static bool check_picks(const struct scenario *scenario, const struct table *table,
-                        struct error *error)
+bool streamer_check_numbers(const struct scenario *scenario, const struct streamer_parameters *own,
+                            struct error *error)
 {
     const struct picks *picks = &scenario->picks;
-    double start = path_start_time(&scenario->geometry);
-    double end = start + steps_in(scenario->duration) * STEP_TIME;
-    bool overlaps = false;
+    const struct geometry *geometry = &scenario->geometry;
+    const struct table *table = own->range_file;
+    int stated = own->scenario.geometry.sparkers;
+    if (stated != 1 && stated != geometry->sparkers)
+        return refuse(
+            error, "sparkers = %d, but sparker_file %s goes up to sparker %d; leave sparkers out",
+            stated, own->sparker_file->path, geometry->sparkers);
     for (int row = 0; row < picks->rows; row++) {
         if (isnan(picks->range[row]))
             continue;
+        if (own->sparker_file && geometry->sparker[(int)picks->sparker[row] - 1].track.rows == 0)
+            return refuse(error,
+                          "range_file %s:%.0f names sparker %g, which has no position in %s; add a "
+                          "row for it",
+                          table->path, table->lines[row], picks->sparker[row],
+                          own->sparker_file->path);
         if (picks->sparker[row] > scenario->geometry.sparkers)
             return refuse(error,
                           "range_file %s:%.0f names sparker %g, but sparkers = %d; raise sparkers "
@@ -92,8 +103,50 @@ static bool check_picks(const struct scenario *scenario, const struct table *tab
                           "them from 1 at the AUV",
                           table->path, table->lines[row], picks->hydrophone[row],
                           scenario->tow.links);
-        overlaps |= picks->time[row] >= start + STEP_TIME / 2 && picks->time[row] <= end;
     }
+    return true;
+}
+
+static bool check_sparkers(const struct scenario *scenario, const struct streamer_parameters *own,
+                           struct error *error)
+{
+    const struct geometry *geometry = &scenario->geometry;
+    const struct table *table = own->sparker_file;
+    if (table->origin.geographic &&
+        !(geometry->path == PATH_FILE && own->track_file->origin.geographic))
+        return refuse(
+            error,
+            "sparker_file %s has latitudes, but the path has none; give north and east in "
+            "metres, or follow a track_file that has latitudes too",
+            table->path);
+    double start = path_start_time(geometry);
+    double end = start + steps_in(scenario->duration) * STEP_TIME;
+    for (int i = 0; i < geometry->sparkers; i++) {
+        const struct track *track = &geometry->sparker[i].track;
+        if (track->rows == 0)
+            return refuse(error,
+                          "sparker_file %s has no position for sparker %d; number them from 1",
+                          table->path, i + 1);
+        if (!sparker_is_known(track, start) || !sparker_is_known(track, end))
+            return refuse(
+                error,
+                "sparker_file %s follows sparker %d from %.10g to %.10g s, but the run goes "
+                "from %.10g to %.10g s; put both on one clock, or shorten the run",
+                table->path, i + 1, track->time[0], track->time[track->rows - 1], start, end);
+    }
+    return true;
+}
+
+static bool check_picks(const struct scenario *scenario, const struct table *table,
+                        struct error *error)
+{
+    const struct picks *picks = &scenario->picks;
+    double start = path_start_time(&scenario->geometry);
+    double end = start + steps_in(scenario->duration) * STEP_TIME;
+    bool overlaps = false;
+    for (int row = 0; row < picks->rows; row++)
+        overlaps |= !isnan(picks->range[row]) && picks->time[row] >= start + STEP_TIME / 2 &&
+                    picks->time[row] <= end;
     if (!overlaps)
         return refuse(error,
                       "range_file %s has no range within the run, from %.10g to %.10g s; its rows "
@@ -103,7 +156,12 @@ static bool check_picks(const struct scenario *scenario, const struct table *tab
     return true;
 }
 
-static bool check_effort(const struct scenario *scenario, struct error *error)
+static int substeps_of(const struct scenario *scenario)
+{
+    return (int)fmax(truth_substeps(scenario), filter_substeps(scenario));
+}
+
+bool streamer_check_tow(const struct scenario *scenario, struct error *error)
 {
     const struct tow_design *tow = &scenario->tow;
     double buoyancy = GRAVITY * cable_mass(tow) - tow->link_weight;
@@ -114,13 +172,20 @@ static bool check_effort(const struct scenario *scenario, struct error *error)
                       "above %.3g N/m",
                       tow->link_weight, tow->link_diameter, least_weight);
 
-    int substeps = (int)fmax(truth_substeps(scenario), filter_substeps(scenario));
+    int substeps = substeps_of(scenario);
     if (substeps > SUBSTEP_LIMIT)
         return refuse(error,
                       "this tow is too stiff: it needs %d substeps in each %g s, and the limit is "
                       "%d; cut the same length into fewer and longer links, or check that "
                       "link_diameter, the drag, the speed and the current are the real ones",
                       substeps, STEP_TIME, SUBSTEP_LIMIT);
+    return true;
+}
+
+static bool check_effort(const struct scenario *scenario, struct error *error)
+{
+    const struct tow_design *tow = &scenario->tow;
+    int substeps = substeps_of(scenario);
     double longest = WORK_LIMIT * STEP_TIME / (substeps * tow->links * tow->links);
     if (scenario->duration > longest)
         return refuse(error,
@@ -130,13 +195,18 @@ static bool check_effort(const struct scenario *scenario, struct error *error)
     return true;
 }
 
+bool streamer_check_lists(const struct streamer_parameters *own, struct error *error)
+{
+    return check_list("auv_inertia", own->auv_inertia, 3, error) &&
+           check_list("auv_added_mass", own->auv_added_mass, 6, error) &&
+           check_list("auv_linear_drag", own->auv_linear_drag, 6, error) &&
+           check_list("auv_quadratic_drag", own->auv_quadratic_drag, 6, error);
+}
+
 bool streamer_check(const void *parameters, struct error *error)
 {
     const struct streamer_parameters *own = parameters;
-    if (!check_list("auv_inertia", own->auv_inertia, 3, error) ||
-        !check_list("auv_added_mass", own->auv_added_mass, 6, error) ||
-        !check_list("auv_linear_drag", own->auv_linear_drag, 6, error) ||
-        !check_list("auv_quadratic_drag", own->auv_quadratic_drag, 6, error))
+    if (!streamer_check_lists(own, error))
         return false;
     if (steps_in(own->scenario.settle_time) >= steps_in(own->scenario.duration))
         return refuse(error,
@@ -148,8 +218,10 @@ bool streamer_check(const void *parameters, struct error *error)
     struct pool pool = {0};
     struct scenario scenario = streamer_scenario(own, &pool);
     bool sound = check_path(&scenario, own, error) &&
+                 streamer_check_numbers(&scenario, own, error) &&
+                 (!own->sparker_file || check_sparkers(&scenario, own, error)) &&
                  (!own->range_file || check_picks(&scenario, own->range_file, error)) &&
-                 check_effort(&scenario, error);
+                 streamer_check_tow(&scenario, error) && check_effort(&scenario, error);
     pool_free(&pool);
     return sound;
 }

@@ -2,42 +2,7 @@
 #include "src/studies/streamer/parameters.h"
 #include "kernels/lanes/maths.h"
 #include "kernels/streamer/track.h"
-#include "src/studies/vehicle_log.h"
-
-#define MAP_LIMIT 2e7 /* m: room for UTM coordinates */
-#define DEPTH_LIMIT 11000
-
-static const struct column_format track_columns[] = {
-    [TRACK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED, &log_timestamp},
-    [TRACK_NORTH] = {WORDS("north"), "m", -MAP_LIMIT, MAP_LIMIT, COLUMN_BLANKS, &log_latitude},
-    [TRACK_EAST] = {WORDS("east"), "m", -MAP_LIMIT, MAP_LIMIT, COLUMN_BLANKS, &log_longitude},
-    [TRACK_DEPTH] = {WORDS("depth"), "m", -SURFACE_SLACK, DEPTH_LIMIT,
-                     COLUMN_OPTIONAL | COLUMN_BLANKS, &log_pressure},
-};
-
-static bool complete_track(struct table *table, struct table_reading *reading,
-                           const void *parameters, struct error *error)
-{
-    (void)parameters;
-    const struct log_columns columns = {TRACK_TIME, TRACK_NORTH, TRACK_EAST, TRACK_DEPTH};
-    if (!log_to_track(table, columns, reading, error))
-        return false;
-    log_level_surface(table->columns[TRACK_DEPTH], table->rows, reading);
-    if (isnan(table->columns[TRACK_DEPTH][0]))
-        table_remark(reading, "it has no depth or pressure, so the parameter depth holds");
-    return true;
-}
-
-static const struct table_format track_format = {track_columns, COUNT_OF(track_columns),
-                                                 complete_track};
-
-static const struct column_format pick_columns[] = {
-    [PICK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED},
-    [PICK_SPARKER] = {WORDS("sparker"), "1", 1, SPARKER_LIMIT, COLUMN_WHOLE},
-    [PICK_HYDROPHONE] = {WORDS("hydrophone"), "1", 1, LINK_LIMIT, COLUMN_WHOLE},
-    [PICK_RANGE] = {WORDS("range"), "m", 0, 1e5, COLUMN_BLANKS},
-};
-static const struct table_format pick_format = {pick_columns, COUNT_OF(pick_columns)};
+#include "src/studies/streamer/tables.h"
 
 #define OWN(member) PARAMETER(struct streamer_parameters, member)
 #define NAMED(name, member) name, offsetof(struct streamer_parameters, scenario.member)
@@ -101,6 +66,10 @@ const struct parameter streamer_parameter_table[] = {
     {OWN(track_smoothing), FIELD_REAL, "s", "0", 0, 3600,
      "time over which the fixes of track_file are smoothed; 0 is off",
      .used_with = {"path", "file"}, .label = "track smoothing time"},
+    {OWN(navigation_file), FIELD_TABLE, NULL, "none",
+     .help = "CSV of the vehicle's readings in a recorded survey, for `shoal locate`",
+     .format = &navigation_format, .label = "navigation log",
+     .caveat = "only `shoal locate` uses it; a campaign follows a log given as track_file"},
 
     {GEOMETRY(sparkers), FIELD_INTEGER, "1", "1", 0, SPARKER_LIMIT, "sparkers in use",
      .label = "number of sparkers"},
@@ -120,8 +89,16 @@ const struct parameter streamer_parameter_table[] = {
     {RUN(outlier_sigma), FIELD_REAL, "m", "5", 0, 1000,
      "standard deviation of an outlier's extra error", .label = "outlier standard deviation"},
     {OWN(range_file), FIELD_TABLE, NULL, "none",
-     .help = "CSV of time, sparker, hydrophone and range, used instead of simulated ranges",
-     .format = &pick_format, .label = "measured ranges"},
+     .help = "CSV of time, sparker, hydrophone and range, for `shoal locate` or in place of "
+             "simulated ranges",
+     .format = &pick_format, .label = "measured ranges",
+     .caveat =
+         "a campaign's errors are against a simulated tow, not the recorded one; `shoal locate` "
+         "finds where the hydrophones were (see picks.md in the manual)"},
+    {OWN(sparker_file), FIELD_TABLE, NULL, "none",
+     .help = "CSV of time, sparker, position and depth, which then says how many sparkers there "
+             "are and where",
+     .format = &sparker_format, .label = "sparker positions"},
     SENSOR("usbl", "USBL", SENSOR_USBL, "m", "0.2", 100, "1", "USBL fixes of the AUV's position"),
     SENSOR("depth", "depth sensor", SENSOR_DEPTH, "m", "0.1", 100, "10", "depth readings"),
     SENSOR("attitude", "attitude sensor", SENSOR_ATTITUDE, "degree", "2", 45, "10",
@@ -169,7 +146,7 @@ const struct parameter streamer_parameter_table[] = {
      .label = "current estimation"},
     {OWN(estimate_biases), FIELD_CATEGORY, NULL, "auto",
      .help = "whether the filter estimates sound speed, trigger delay, compass bias and the "
-             "offsets of USBL and sparkers; auto is off in a simulation",
+             "offsets of USBL and sparkers; auto is on in `shoal locate` only",
      .categories = WORDS("auto", "off", "on"), .label = "bias estimation"},
     {NAMED("sound_speed_sigma", bias_sigma.sound_speed), FIELD_REAL, "m/s", "20", 0, 100,
      "standard deviation that the filter then expects of sound_speed_error",
@@ -182,6 +159,9 @@ const struct parameter streamer_parameter_table[] = {
      .label = "compass bias prior"},
     {RUN(filter_drag_factor), FIELD_REAL, "1", "1", 0.1, 10,
      "the filter's drag, on AUV and links, over the true drag", .label = "filter drag factor"},
+    {RUN(link_weight_sigma), FIELD_REAL, "N/m", "auto", 0, 5,
+     "how far `shoal locate` expects link_weight to be off; auto is a fifth of it",
+     .label = "link weight prior"},
     {RUN(range_gate), FIELD_REAL, "1", "4", 0, 1000,
      "standard deviations of innovation beyond which a range is rejected; 0 is off",
      .label = "innovation gate"},
@@ -284,6 +264,8 @@ struct scenario streamer_scenario(const struct streamer_parameters *parameters, 
     scenario.picks = (struct picks){0};
     if (scenario.geometry.path == PATH_FILE)
         scenario.geometry.track = track_of(parameters, pool);
+    if (parameters->sparker_file)
+        place_sparkers(parameters->sparker_file, &scenario.geometry);
     if (picks)
         scenario.picks =
             (struct picks){picks->rows, picks->columns[PICK_TIME], picks->columns[PICK_SPARKER],

@@ -24,11 +24,6 @@ enum {
 };
 
 /* clang-format off */
-#define AXES(name, title, what, dimension)                                                       \
-    {name "_north", "m", what ", north", .dimensions = {dimension}, .label = title " north"},    \
-    {name "_east", "m", what ", east", .dimensions = {dimension}, .label = title " east"},       \
-    {name "_depth", "m", what ", down", .dimensions = {dimension}, .label = title " depth"}
-
 #define POINT_SIGNALS(name, title, whose, dimension)                                             \
     AXES(name, title, whose " true position", dimension),                                        \
     AXES(name "_estimate", "estimated " title, whose " estimated position", dimension),          \

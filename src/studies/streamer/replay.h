@@ -4,6 +4,14 @@
 #include "kernels/streamer/survey.h"
 #include "src/study/study.h"
 
+/* The three signals of a position. */
+/* clang-format off */
+#define AXES(name, title, what, dimension)                                                       \
+    {name "_north", "m", what ", north", .dimensions = {dimension}, .label = title " north"},    \
+    {name "_east", "m", what ", east", .dimensions = {dimension}, .label = title " east"},       \
+    {name "_depth", "m", what ", down", .dimensions = {dimension}, .label = title " depth"}
+/* clang-format on */
+
 enum { STREAMER_SIGNAL_COUNT = 37 };
 extern const struct signal streamer_signals[];
 

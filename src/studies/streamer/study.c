@@ -1,4 +1,5 @@
 /* Study `streamer`: how well a Kalman filter locates the hydrophones that an AUV tows. */
+#include "src/studies/streamer/locate.h"
 #include "src/studies/streamer/parameters.h"
 #include "src/studies/streamer/replay.h"
 
@@ -151,4 +152,7 @@ const struct study streamer_study = {
     .version = 2,
     .parameters = streamer_parameter_table + 1,
     .as_release_1 = &release_1_study,
+    .locate_survey = streamer_locate,
+    .survey_signals = located_signals,
+    .survey_signal_count = LOCATED_SIGNAL_COUNT,
 };
