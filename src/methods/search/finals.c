@@ -74,8 +74,10 @@ static bool was_moving(const struct course *course, int axis)
         return end > 0;
     double shift = average_course(course, axis, end - span, end) -
                    average_course(course, axis, end - 2 * span, end - span);
-    return fabs(shift) > fmax(3 * part_of(course, PART_SPREAD, axis)[end - 1],
-                              0.02 * axis_width(&course->space.axes[axis]));
+    double spread = INFINITY;
+    for (int i = end - 2 * span; i < end; i++)
+        spread = fmin(spread, part_of(course, PART_SPREAD, axis)[i]);
+    return fabs(shift) > fmax(4 * spread, 0.02 * axis_width(&course->space.axes[axis]));
 }
 
 void end_run_off(struct course *course)
