@@ -30,7 +30,7 @@ bool setting_word(const char *text, const char *const *words, int *index, struct
     *index = words_find(words, text);
     if (*index >= 0)
         return true;
-    error_set(error, EXIT_BAD_INPUT, "unknown word");
+    error_set(error, EXIT_BAD_INPUT, "unknown value");
     error_suggest(error, text, words);
     return false;
 }

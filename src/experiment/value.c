@@ -102,7 +102,7 @@ static bool parse_category(struct parser *parser, const char *word, double *numb
     *number = words_find(categories, word);
     if (*number >= 0)
         return true;
-    error_set(parser->error, EXIT_BAD_INPUT, "unknown word '%.60s'", word);
+    error_set(parser->error, EXIT_BAD_INPUT, "unknown value '%.60s'", word);
     error_suggest(parser->error, word, categories);
     return false;
 }

@@ -52,7 +52,8 @@ static void put_row(struct grid *grid, const struct summary *summary,
     double scale = table->is_share ? 100 : 1;
     double estimate = scale * table->estimates[point];
     double bound = scale * table->bounds[point];
-    double resolution = fabs(bound - estimate) / 10;
+    double resolution =
+        table->is_share ? fmin(fabs(bound - estimate), 0.5) : fabs(bound - estimate) / 10;
     summary_locate(summary, point, coordinates);
     put_point(grid, summary, coordinates);
     grid_cell(grid, "%s", rounded(estimate, resolution, false).text);

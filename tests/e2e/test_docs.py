@@ -34,9 +34,15 @@ def test_the_examples_on_the_pages_are_the_files():
         assert (ROOT / "examples" / name).read_text() in shown, name
 
 
+@pytest.mark.extra
+def test_the_readme_shows_what_its_experiment_prints(tmp_path):
+    (tmp_path / "wall.ini").write_text(blocks(PAGES[0], "ini")[0][1])
+    assert blocks(PAGES[0], "text")[0][1] in shoal("run", "wall.ini", cwd=tmp_path).stdout
+
+
 def test_every_option_is_in_the_manual():
     text = (ROOT / "docs/commands.md").read_text()
-    for name in "run", "check", "summary", "replay", "merge":
+    for name in "run", "check", "summary", "export", "replay", "merge":
         assert all(flag in text for flag in re.findall(r"--[a-z-]+", shoal(name, "-h").stdout))
 
 

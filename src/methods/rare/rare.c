@@ -34,7 +34,8 @@ static const char *doubt(const struct tally *tally)
     if (sum_of(tally, RARE_FAILED) > UNRANKED_LIMIT * sum_of(tally, RARE_SIMULATIONS))
         return "over 1% of the simulations failed or had no value of the guide, and the event may "
                "lie "
-               "beyond them. Mend the model, or give the guide a value with if(missing(X), ...).";
+               "beyond them. Correct the model, or give the guide a value with if(missing(X), "
+               "...).";
     if (runs > 0 && sum == 0)
         return "no run reached the event, which does not show that it cannot happen. If "
                "rare_chance "

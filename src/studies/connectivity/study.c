@@ -73,7 +73,7 @@ static const struct parameter parameters[] = {
     {OWN(frequency), FIELD_REAL, "kHz", "25", 0.4, 1000, "modem's frequency (acoustic)", ACOUSTIC,
      .label = "carrier frequency"},
     {OWN(source_level), FIELD_REAL, "dB", "133", 60, 230,
-     "level re 1 uPa at 1 m, less the receiver's losses (acoustic)", ACOUSTIC,
+     "level re 1 uPa at 1 m, minus the receiver's losses (acoustic)", ACOUSTIC,
      .label = "source level"},
     {OWN(spreading), FIELD_REAL, "1", "1.5", 1, 2, "1 is cylindrical and 2 spherical (acoustic)",
      ACOUSTIC, .label = "spreading factor"},
