@@ -12,7 +12,9 @@ bool gateway_start(struct gateway *gateway, const struct briefing *briefing,
     gateway->memo.kept = 0;
     gateway->pose = (struct pose){.ahead = {1, 0}};
     if (briefing->strategy == STRATEGY_BUOY)
-        gateway->pose.position = chart_centroid(chart);
+        gateway->pose.position = briefing->mooring
+                                     ? (struct vec2){briefing->mooring[0], briefing->mooring[1]}
+                                     : chart_centroid(chart);
     roster_start(&gateway->roster, chart, format, briefing->relayed_news);
     if (briefing->strategy == STRATEGY_LOOKAHEAD)
         forecast_start(&gateway->lookahead.forecast, &gateway->roster);

@@ -20,9 +20,10 @@ struct briefing {
     enum solver solver;
     int gpm_nodes;
     bool polling, relayed_news, heading_kept;
-    double range;       /* m */
-    double reach;       /* m in an interval */
-    double turn_radius; /* m */
+    double range;          /* m */
+    double reach;          /* m in an interval */
+    double turn_radius;    /* m */
+    const double *mooring; /* [2] a buoy's x and y in m; NULL for the mean of the zones' centres */
     enum isa isa;
 };
 

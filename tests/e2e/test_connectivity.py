@@ -228,3 +228,25 @@ gpm_nodes = integer(4, 6)
 intervals = 4
 """))
     assert (result.status == 0).all()
+
+
+def test_a_buoy_lies_where_it_is_moored(tmp_path):
+    fleet = "gateway = buoy\nlayout = random\n"
+    usual, trace = replay(tmp_path, fleet)
+    centre = float(trace.zone_x[0].mean()), float(trace.zone_y[0].mean())
+    assert (trace.gateway_x[0], trace.gateway_y[0]) == pytest.approx(centre)
+
+    (tmp_path / "moored").mkdir()
+    moored, trace = replay(tmp_path / "moored", fleet + "buoy_position = 0.9, -0.3 km")
+    assert (trace.gateway_x == 900).all() and (trace.gateway_y == -300).all()
+    heard = np.hypot(trace.auv_x - 900, trace.auv_y + 300) <= 750
+    assert (trace.gateway_link == heard)[1:].all() and heard.any() and not heard.all()
+    assert moored.fleet_propagation_base == usual.fleet_propagation_base
+
+
+def test_a_mooring_needs_two_numbers_and_a_buoy(tmp_path):
+    path = experiment(tmp_path, "connectivity", 1, "buoy_position = 900, 0")
+    assert "buoy_position is ignored without gateway = buoy" in shoal("check", path).stderr
+    for wrong in "900", "900, 0, 5":
+        refusal = shoal("check", path, "--set", f"buoy_position={wrong}", status=2).stderr
+        assert "buoy_position needs two numbers" in refusal

@@ -19,6 +19,7 @@ struct connectivity {
     double bit_rate, frequency, source_level, spreading, wind_speed, shipping, fading;
     int gateway, polling, solver, gpm_nodes, gateway_heading, relayed_news;
     double gateway_speed, gateway_turn_rate;
+    struct list buoy_position;
 };
 
 enum { FLEET_X, FLEET_Y, FLEET_LATITUDE, FLEET_LONGITUDE };

@@ -52,6 +52,7 @@ struct scenario connectivity_scenario(const struct connectivity *own, enum isa i
                      .heading_kept = own->gateway_heading,
                      .reach = own->gateway_speed * own->interval,
                      .turn_radius = own->gateway_speed / own->gateway_turn_rate,
+                     .mooring = own->buoy_position.count == 2 ? own->buoy_position.values : NULL,
                      .isa = isa},
     };
 }
@@ -117,6 +118,9 @@ bool connectivity_check(const void *parameters, struct error *error)
     const struct connectivity *own = parameters;
     if (own->layout == LAYOUT_FILE && !own->fleet_file)
         return refuse(error, "layout = file needs a fleet_file, a CSV of the zones' centres");
+    if (own->buoy_position.count != 0 && own->buoy_position.count != 2)
+        return refuse(error, "buoy_position needs two numbers, x and y, but has %d; or write none",
+                      own->buoy_position.count);
     int vehicles = fleet_size(own);
     if (own->silent_vehicle > vehicles)
         return refuse(error, "silent_vehicle = %d is not in this fleet of %d; use 1 to %d, or 0",

@@ -104,6 +104,9 @@ static const struct parameter parameters[] = {
     {OWN(relayed_news), FIELD_SWITCH, NULL, "off",
      .help = "whether other vehicles' status fields count as hearing a vehicle",
      .label = "relayed status"},
+    {OWN(buoy_position), FIELD_LIST, "m", "none", -FARTHEST_ZONE, FARTHEST_ZONE,
+     "x and y of the buoy; none is the mean of each run's zone centres",
+     .used_with = {"gateway", "buoy"}, .label = "buoy position"},
 };
 
 /* Each of the first three begins a group with one output for each measure. */
