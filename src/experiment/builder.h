@@ -94,6 +94,8 @@ bool measure_check(struct builder *builder, enum measure_kind kind, const struct
 bool measure_limit(struct builder *builder, const char *text, const struct formula *measured,
                    double *number);
 
+bool measure_guide(struct builder *builder, const struct formula *condition, int line,
+                   struct guide *guide);
 bool requirements_read(struct builder *builder);
 
 /* objective.c: before the names are known, adds the objective's formula as a derived output; and

@@ -12,9 +12,10 @@ const struct output event_outputs[RARE_OUTPUT_COUNT] = {
     [RARE_STALLED] = {"rare_stalled", FIELD_SWITCH, "1",
                       "whether the run ended without the event, and so estimates 0",
                       .label = "stalled runs"},
-    [RARE_FAILED] = {"rare_failed", FIELD_INTEGER, "1",
-                     "simulations of the run that failed, or had no value of the guide",
-                     .label = "unranked simulations"},
+    [RARE_FAILED] =
+        {"rare_failed", FIELD_INTEGER, "1",
+         "simulations of the run that failed, or had no value of the event or the guide",
+         .label = "unranked simulations"},
     [RARE_LEVEL] = {"rare_level", FIELD_REAL, "1", "the guide's level at each stage",
                     .dimension = "rare_stage", .length = RARE_STAGE_LIMIT, .label = "level",
                     .without_statistics = true},
@@ -24,27 +25,6 @@ const struct output event_outputs[RARE_OUTPUT_COUNT] = {
                      .label = "chance of passing the level", .without_statistics = true},
 };
 
-/* A comparison with a number is steered by its other side, and any other by the difference. */
-static bool guide_by_comparison(struct builder *builder, struct event *event, int line)
-{
-    struct comparison_parts parts;
-    if (!formula_split_comparison(&event->condition, builder->pool, &parts))
-        return refuse(builder->error,
-                      "write the event as a formula compared with a threshold, as in min_clearance "
-                      "<= 0; or add a rare_guide, which falls as the event comes nearer");
-    event->sign = parts.is_below == !parts.left_is_number ? 1 : -1;
-    const char *text = parts.left_is_number ? parts.right
-                       : parts.right_is_number
-                           ? parts.left
-                           : pool_print(builder->pool, "(%s) - (%s)", parts.left, parts.right);
-    if (!measure_bind(builder, text, line, &event->guide))
-        return false;
-    event->threshold = 0;
-    return !(parts.left_is_number || parts.right_is_number) ||
-           measure_limit(builder, parts.left_is_number ? parts.left : parts.right, &event->guide,
-                         &event->threshold);
-}
-
 static bool read_formulas(struct builder *builder, struct event *event, const char *condition,
                           const char *guide)
 {
@@ -52,10 +32,11 @@ static bool read_formulas(struct builder *builder, struct event *event, const ch
     if (!measure_bind(builder, condition, lines[SETTING_RARE], &event->condition) ||
         !(event->condition.type.is_condition ||
           refuse(builder->error, "write the event as a condition, as in min_clearance <= 0")) ||
-        !(guide || guide_by_comparison(builder, event, lines[SETTING_RARE])))
+        !(guide || measure_guide(builder, &event->condition, lines[SETTING_RARE], &event->guide)))
         return builder_locate_setting(builder, SETTING_RARE);
-    return ((!guide || measure_bind(builder, guide, lines[SETTING_RARE_GUIDE], &event->guide)) &&
-            (!event->guide.type.categories ||
+    return ((!guide ||
+             measure_bind(builder, guide, lines[SETTING_RARE_GUIDE], &event->guide.formula)) &&
+            (!event->guide.formula.type.categories ||
              refuse(builder->error, "a guide is a number that falls as the event comes nearer"))) ||
            builder_locate_setting(builder, guide ? SETTING_RARE_GUIDE : SETTING_RARE);
 }
@@ -66,16 +47,18 @@ static void turn_to_runs(struct builder *builder, const struct event *event)
     struct experiment *experiment = builder->experiment;
     struct symbol *symbols = experiment->scope.symbols;
     int inputs = builder->study->parameter_count;
-    builder->outputs[experiment->simulated_outputs + RARE_LEVEL].unit = event->guide.type.unit.name;
-    for (int i = 0; i < builder->study->output_count; i++) {
-        struct output *field = &builder->outputs[i];
-        symbols[inputs + i] =
-            (struct symbol){formulas_type_of(field->type, field->unit, field->categories),
-                            field->dimension != NULL};
-        if (i >= experiment->simulated_outputs)
-            continue;
+    builder->outputs[experiment->simulated_outputs + RARE_LEVEL].unit =
+        event->guide.formula.type.unit.name;
+    for (int i = 0; i < experiment->simulated_outputs; i++)
         symbols[inputs + i].problem =
             "has no statistics beside rare; ask for mean(rare_probability)";
+    for (int i = 0; i < builder->study->output_count; i++) {
+        struct output *field = &builder->outputs[i];
+        if (i >= experiment->simulated_outputs) {
+            symbols[inputs + i] = (struct symbol){formulas_type_of(field->type, field->unit, NULL),
+                                                  field->dimension != NULL};
+            continue;
+        }
         field->without_statistics = true;
         field->headline = false;
         field->warning = NULL;
@@ -87,7 +70,7 @@ bool event_read(struct builder *builder)
     struct experiment *experiment = builder->experiment;
     const char *condition = setting_text(&experiment->settings, SETTING_RARE, builder->pool);
     const char *guide = setting_text(&experiment->settings, SETTING_RARE_GUIDE, builder->pool);
-    if (!condition && guide) {
+    if (!experiment->settings.written[SETTING_RARE] && guide) {
         error_set(builder->error, EXIT_BAD_INPUT,
                   "a guide needs an event, as in rare = min_clearance <= 0");
         return builder_locate_setting(builder, SETTING_RARE_GUIDE);
@@ -95,7 +78,7 @@ bool event_read(struct builder *builder)
     if (!condition)
         return true;
     struct event *event = pool_allocate(builder->pool, 1, sizeof *event);
-    *event = (struct event){.sign = 1, .threshold = NAN};
+    *event = (struct event){.guide = {.sign = 1, .threshold = NAN}};
     experiment->event = event;
     if (!read_formulas(builder, event, condition, guide))
         return false;

@@ -116,6 +116,40 @@ bool measure_limit(struct builder *builder, const char *text, const struct formu
            refuse(error, "give the limit a unit, such as %s", type.unit.name);
 }
 
+/* A comparison with a number is steered by its other side, and any other by the difference. */
+bool measure_guide(struct builder *builder, const struct formula *condition, int line,
+                   struct guide *guide)
+{
+    struct comparison_parts parts;
+    if (!formula_split_comparison(condition, builder->pool, &parts))
+        return refuse(builder->error,
+                      "write the event as a formula compared with a threshold, as in min_clearance "
+                      "<= 0; or add a rare_guide, which falls as the event comes nearer");
+    *guide = (struct guide){.sign = parts.is_below == !parts.left_is_number ? 1 : -1};
+    if (!parts.left_is_number && !parts.right_is_number)
+        return measure_bind(builder,
+                            pool_print(builder->pool, "(%s) - (%s)", parts.left, parts.right), line,
+                            &guide->formula);
+    return measure_bind(builder, parts.left_is_number ? parts.right : parts.left, line,
+                        &guide->formula) &&
+           measure_limit(builder, parts.left_is_number ? parts.left : parts.right, &guide->formula,
+                         &guide->threshold);
+}
+
+static void find_guide(struct builder *builder, struct requirement *requirement)
+{
+    const struct measure *measure = &requirement->measure;
+    struct guide *guide = &requirement->guide;
+    if (measure->kind == MEASURE_QUANTILE)
+        *guide = (struct guide){measure->formula, requirement_is_ceiling(requirement) ? 1 : -1,
+                                requirement->limit};
+    else if (measure_is_share(measure) &&
+             measure_guide(builder, &measure->formula, measure->line, guide))
+        guide->sign *= requirement_is_ceiling(requirement) ? -1 : 1;
+    else
+        guide->formula.root = NULL;
+}
+
 static bool parse_requirement(struct builder *builder, const struct entry *entry,
                               struct requirement *requirement)
 {
@@ -137,6 +171,8 @@ static bool parse_requirement(struct builder *builder, const struct entry *entry
         return false;
     if (measure_is_share(measure) && !(requirement->limit >= 0 && requirement->limit <= 1))
         return refuse(builder->error, "a share lies between 0 and 1; write 0.95 or 95 %%");
+    if (builder->objective)
+        find_guide(builder, requirement);
     requirement->canonical = pool_print(
         builder->pool, "%s %s %s",
         measure_name(measure->kind, measure->formula.canonical, measure->level, builder->pool),

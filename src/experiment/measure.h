@@ -20,12 +20,16 @@ struct objective {
     double sign; /* 1 to minimise, -1 to maximise */
 };
 
-/* A rare event, and what leads to it. */
+/* What leads to a condition's holding. */
+struct guide {
+    struct formula formula; /* without a root if there is none */
+    double sign;            /* times the formula falls as the condition comes nearer */
+    double threshold;       /* the formula's value from which it holds, or NaN */
+};
+
 struct event {
     struct formula condition;
-    struct formula guide;
-    double sign;      /* times the guide falls as the event comes nearer */
-    double threshold; /* the guide's value at which it happens, or NaN */
+    struct guide guide;
 };
 
 /* The outputs of a run of `rare`, which come after all others. */
@@ -48,6 +52,7 @@ struct requirement {
     struct measure measure;
     enum comparison comparison;
     double limit;
+    struct guide guide; /* to a good run, for a search to follow where none is good */
 };
 
 /* As in "quantile(FORMULA, 0.95)". */

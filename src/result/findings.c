@@ -52,6 +52,12 @@ void findings_add_point(struct findings *findings, uint64_t point, const struct 
     double failed = (double)count_failed(tally->status_counts);
     judge(&findings->failures, point, failed / (failed + (double)tally->status_counts[RUN_OK]),
           FAILURE_LIMIT);
+    if (plan->experiment.objective) {
+        struct moments scored = tally_total(
+            tally, plan->places[plan->experiment.objective->output].variate, TERM_VALUE);
+        judge(&findings->unscored, point,
+              1 - (double)scored.count / (failed + (double)tally->status_counts[RUN_OK]), 0);
+    }
     for (int i = 0; i < plan->study->output_count; i++)
         if (plan->study->outputs[i].warning)
             judge(&findings->means[i], point,
@@ -91,6 +97,16 @@ static void tell_of_mean(const struct plan *plan, const struct output *output, s
     buffer_print(text, ". %s\n", output->warning);
 }
 
+static void tell_of_unscored(const struct plan *plan, struct excess excess, struct buffer *text)
+{
+    buffer_print(text, "The objective has no value in %.3g%% of the fresh runs",
+                 100 * excess.worst);
+    plan_describe_points(plan, excess.worst_point, 1, text);
+    buffer_print(
+        text, ", and its confirmed value and gain leave them out. To hold that share down, add a "
+              "requirement such as share(missing(search_objective)) <= 1 %%.\n");
+}
+
 static void tell_of_doubt(const struct plan *plan, const struct doubt *doubt, struct buffer *text)
 {
     buffer_print(text, "The interval cannot be relied on");
@@ -123,6 +139,8 @@ void findings_write(const struct findings *findings, const char *others, struct 
             !output->without_statistics)
             buffer_print(&names, "%s ", output->name);
     }
+    if (findings->unscored.points > 0)
+        tell_of_unscored(findings->plan, findings->unscored, &warnings);
     for (int i = 0; i < DOUBT_LIMIT && findings->doubts[i].text; i++)
         tell_of_doubt(findings->plan, &findings->doubts[i], &warnings);
     buffer_print(&warnings, "%s", others);

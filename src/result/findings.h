@@ -22,6 +22,7 @@ struct findings {
     const struct plan *plan;
     uint64_t status_counts[RUN_STATUS_COUNT];
     struct excess failures; /* as a share of a point's runs */
+    struct excess unscored; /* likewise, those without a value of the objective */
     struct excess *means;   /* [output] */
     struct doubt doubts[DOUBT_LIMIT];
     bool *was_negative; /* [output] for the caller to set */

@@ -54,6 +54,8 @@ static void read_points(struct summary *summary, struct dataset *dataset)
         summary->failed[i / kinds] += status_is_failure(status) ? count : 0;
     }
     slab_close(&counts);
+    if (*dataset_get_text(dataset, NC_GLOBAL, "rare"))
+        summary->trusted = summary_values(summary, "rare_trusted", "", 1);
     if (dataset_has(dataset, "precision_reached"))
         summary->reached = summary_values(summary, "precision_reached", "", 1);
 }

@@ -51,6 +51,7 @@ struct summary {
     int status_count; /* that the file lists */
     double status_counts[RUN_STATUS_COUNT];
     double *made, *failed; /* by point */
+    const double *trusted; /* by point, or NULL */
     const double *reached; /* by point, or NULL */
 };
 

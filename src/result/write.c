@@ -207,14 +207,35 @@ static bool take_tallies(struct writer *writer, uint64_t point)
     return true;
 }
 
+/* Whether a method doubts the point at hand or its baseline, whose difference then has no interval.
+ */
+static bool pair_is_doubted(struct writer *writer)
+{
+    const struct plan *plan = writer->plan;
+    if (!plan->needs.doubt || plan->settings->baseline < 0)
+        return false;
+    struct tally base = tally_create(plan, writer->source->isa, true);
+    bool is_doubted =
+        plan->needs.doubt(&writer->tally) ||
+        !cursor_tally(&writer->baseline, plan_baseline_point(plan, writer->tally.point),
+                      plan->settings->runs, &base, writer->error) ||
+        plan->needs.doubt(&base);
+    tally_free(&base);
+    return is_doubted;
+}
+
 static void write_statistics(struct writer *writer)
 {
     const struct plan *plan = writer->plan;
+    bool is_doubted = pair_is_doubted(writer);
     for (int output = 0; output < plan->study->output_count; output++) {
         const struct output_place *place = &plan->places[output];
         for (int variate = place->variate;
              variate < place->variate + place->length * place->category_count; variate++) {
-            methods_estimate(&writer->tally, output, variate, estimate_of(writer, variate));
+            struct estimate *estimate = estimate_of(writer, variate);
+            methods_estimate(&writer->tally, output, variate, estimate);
+            if (is_doubted)
+                estimate->difference.low = estimate->difference.high = NAN;
             if (plan->settings->store == STORE_SUMMARY && writer->tally.sketches[variate].least < 0)
                 writer->findings.was_negative[output] = true;
         }

@@ -48,16 +48,17 @@ static struct interval proportion_interval(const struct moments *all, int term,
     return tango(gains * gain, losses * gain, count * gain, confidence);
 }
 
-/* Student's interval for the logarithm of the mean, reaching further up where the tail is long.
- * Runs that all gave 0 set no upper limit. */
+/* Student's interval for the logarithm of a mean probability, reaching further up where the tail is
+ * long. Runs that all gave 0 set no upper limit, and those that all gave 1 no lower. */
 static struct interval skewed_interval(struct location location, double skewness, double confidence)
 {
-    if (location.mean == 0)
-        return (struct interval){0, NAN};
+    if (location.mean == 0 || location.mean == 1)
+        return location.mean == 0 ? (struct interval){0, NAN} : (struct interval){NAN, 1};
     double error = location.std / location.mean / sqrt(location.count);
     double down = student_reach(confidence, location.count - 1);
     double up = skewed_reach(confidence, location.count, skewness);
-    return (struct interval){location.mean * exp(-down * error), location.mean * exp(up * error)};
+    return (struct interval){location.mean * exp(-down * error),
+                             isnan(up) ? NAN : fmin(location.mean * exp(up * error), 1)};
 }
 
 struct location estimate_mean(const struct tally *tally, int output, int variate, enum term term)

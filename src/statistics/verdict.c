@@ -98,6 +98,8 @@ static void bound_mean(struct judge *judge, double std, double skewness)
     double mean = judge->verdict.estimate;
     double worth = worth_of_variate(judge->tally, judge->value);
     double fewest = fmax(FEWEST_FOR_A_MEAN, RUNS_PER_SQUARED_SKEWNESS * skewness * skewness);
+    if (judge->tally->plan->needs.doubt) /* that method has found the runs enough */
+        fewest = FEWEST_FOR_A_MEAN;
     double down = std * skewed_reach(2 * judge->confidence - 1, fmax(worth, fewest), -skewness);
     double up = std * skewed_reach(2 * judge->confidence - 1, fmax(worth, fewest), skewness);
     if (worth >= fewest)

@@ -131,7 +131,7 @@ struct output {
     double warn_above;       /* ... is above this at any point; or NULL */
     const char *label;       /* as a parameter's; for a switch, the name of its share of runs */
     enum preference prefer;  /* by which a summary names the best case */
-    bool is_skewed; /* never negative, with a long tail: its mean's interval allows for that */
+    bool is_skewed; /* a probability with a long tail: its mean's interval allows for that */
     bool without_statistics; /* it is only stored by run */
 };
 

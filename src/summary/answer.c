@@ -11,7 +11,7 @@ enum { BRIEF_POINT_LIMIT = 8 };
 struct answers {
     const char **names, **variables; /* all that are searched, and those that are variables */
     const double *best[SEARCH_LIMIT];
-    const double *estimates, *lows, *highs;
+    const double *estimates, *lows, *highs, *counts;
     const char *unit;
     bool is_share, is_quantile;
     double sign; /* 1 if higher is better */
@@ -28,6 +28,7 @@ static bool read_answers(const struct summary *summary, struct answers *answers)
     answers->estimates = summary_values(summary, "search_estimate", "", 1);
     answers->lows = summary_values(summary, "search_ci_low", "", 1);
     answers->highs = summary_values(summary, "search_ci_high", "", 1);
+    answers->counts = summary_values(summary, "search_objective", "_count", 1);
     answers->unit = units_shown(summary_text_of(summary, "search_estimate", "", "units"));
     answers->is_quantile = *summary_text_of(summary, NULL, NULL, "search_statistic") == 'q';
     answers->is_share =
@@ -59,6 +60,10 @@ static void print_lines(const struct summary *summary, const struct answers *ans
 static void print_interval(const struct summary *summary, const struct answers *answers,
                            double value, struct interval interval, bool is_difference)
 {
+    if (isnan(value)) {
+        puts("not known");
+        return;
+    }
     double scale = answers->is_share ? 100 : 1;
     double resolution = scale * (interval.high - interval.low) / 2;
     const char *unit = !answers->is_share ? answers->unit
@@ -82,7 +87,10 @@ static void print_gain(const struct summary *summary, const struct answers *answ
     if (baseline < 0 || point / per_case == (uint64_t)baseline)
         return;
     double sign = answers->sign;
-    printf("  gain over case %s: ", summary->baseline);
+    printf("  gain over case %s", summary->baseline);
+    if (!answers->is_quantile && differences[3][point] < summary->made[point])
+        printf(", in the %.0f runs where both have a value", differences[3][point]);
+    fputs(": ", stdout);
     if (answers->is_quantile)
         print_interval(summary, answers,
                        sign * (answers->estimates[point] -
@@ -100,8 +108,9 @@ void answers_print(const struct summary *summary, bool briefly)
     struct answers answers;
     if (!read_answers(summary, &answers))
         return;
-    const char *const *suffixes = WORDS("_diff_mean", "_diff_ci_low", "_diff_ci_high");
-    const double *differences[3];
+    const char *const *suffixes =
+        WORDS("_diff_mean", "_diff_ci_low", "_diff_ci_high", "_diff_count");
+    const double *differences[4];
     bool is_paired = *summary->baseline && summary->dimension_count > 0;
     for (int i = 0; is_paired && i < COUNT_OF(differences); i++)
         differences[i] = summary_values(summary, "search_objective", suffixes[i], 1);
@@ -119,7 +128,11 @@ void answers_print(const struct summary *summary, bool briefly)
             puts("  no runs have confirmed an answer yet");
             continue;
         }
-        printf("  on %.0f fresh runs: ", summary->made[point]);
+        if (answers.counts[point] < summary->made[point])
+            printf("  on the %.0f of %.0f fresh runs that have a value: ", answers.counts[point],
+                   summary->made[point]);
+        else
+            printf("  on %.0f fresh runs: ", summary->made[point]);
         print_interval(summary, &answers, answers.estimates[point],
                        (struct interval){answers.lows[point], answers.highs[point]}, false);
         if (is_paired)

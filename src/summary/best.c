@@ -40,6 +40,9 @@ void best_print(const struct summary *summary, const struct summary_output *outp
     if (output->dimension || output->categories || summary->dimension_count == 0 ||
         strcmp(summary->dimensions[0], "case") != 0 || summary->lengths[0] < FEWEST_CASES)
         return;
+    for (uint64_t point = 0; summary->trusted && point < summary->point_count; point++)
+        if (summary->trusted[point] != 1)
+            return;
     if (output->prefer) {
         print_extreme(summary, output, "best", output->prefer == PREFER_LOWER ? -1 : 1);
     } else if (output->is_headline) {

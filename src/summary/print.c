@@ -32,6 +32,8 @@ static void csv_row(const struct summary_row *row, void *context)
     printf(",%.0f", row->failed);
     for (int i = 0; i < summary->column_count; i++)
         printf(",%s", isfinite(row->values[i]) ? NUMBER_TEXT(row->values[i]) : "");
+    if (summary->trusted)
+        printf(",%.0f", summary->trusted[row->point]);
     putchar('\n');
 }
 
@@ -56,7 +58,7 @@ static bool summary_csv(const struct summary *summary, struct error *error)
         putchar(',');
         csv_text(stdout, summary->columns[i].name, false);
     }
-    putchar('\n');
+    puts(summary->trusted ? ",trusted" : "");
     if (summary->status_counts[RUN_NOT_RUN] > 0)
         notice("these statistics are partial: %.0f runs have not been run",
                summary->status_counts[RUN_NOT_RUN]);
@@ -76,6 +78,8 @@ static void json_row(const struct summary_row *row, void *context)
     json_number(", ", "failed", row->failed);
     for (int i = 0; i < visit->summary->column_count; i++)
         json_number(", ", visit->summary->columns[i].name, row->values[i]);
+    if (visit->summary->trusted)
+        json_number(", ", "trusted", visit->summary->trusted[row->point]);
     putchar('}');
 }
 

@@ -27,7 +27,6 @@ bool rare_print(const struct summary *summary)
     const double *highs = summary_values(summary, name, "_ci_high", 1);
     const double *stalled = summary_values(summary, "rare_stalled", "_mean", 1);
     const double *simulations = summary_values(summary, "rare_simulations", "_mean", 1);
-    const double *trusted = summary_values(summary, "rare_trusted", "", 1);
 
     struct grid grid = {0};
     printf("\nrare event: %s\n", event);
@@ -47,7 +46,7 @@ bool rare_print(const struct summary *summary)
                   means[point] == 0 ? "not reached" : probability_text(means[point], width).text);
         grid_cell(&grid, "%s to %s", probability_text(lows[point], width).text,
                   probability_text(highs[point], width).text);
-        grid_cell(&grid, trusted[point] == 1 ? "yes" : "NO");
+        grid_cell(&grid, summary->trusted[point] == 1 ? "yes" : "NO");
         grid_cell(&grid, "%.0f", counts[point]);
         grid_cell(&grid, "%.0f", fmax(stalled[point] * counts[point], 0));
         grid_cell(&grid, "%.0f", fmax(simulations[point] * counts[point], 0));

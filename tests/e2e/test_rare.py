@@ -71,8 +71,9 @@ def test_correlated_and_skewed_draws_keep_their_distributions(tmp_path):
         ("rare = u > 4\nrare_guide = -min(u, 1.8)", "runs stalled before the event"),
         (
             "rare = u > 4\nrare_guide = if(x1 > 2, log(-1), -u)",
-            "failed or had no value of the guide",
+            "had no value of the event or the guide",
         ),
+        ("rare = sqrt(4.02 - u) < 0.1\nrare_guide = -u", "had no value of the event"),
         ("rare = u > 4.3 or x1 > 3.1414\nrare_guide = -u", "a few runs carry the mean"),
     ],
 )
@@ -87,6 +88,17 @@ def test_a_doubtful_estimate_says_why(tmp_path, settings, advice):
     assert result.rare_trusted == 0 and advice in result.warnings and result.r_verdict == 0
     assert result.rare_probability_ci_low >= 0
     assert result.rare_probability_mean > 0 or np.isnan(result.rare_probability_ci_high)
+
+
+def test_a_doubtful_point_is_not_the_best_and_has_no_paired_interval(tmp_path):
+    cases = "k = 1\n[case a]\n[case b]\nk = 1.1\n[case stalled]\nk = 0"
+    result = campaign(
+        tmp_path, "ishigami", 16, NORMAL + cases, "rare = u > 5\nrare_guide = -k * u\nbaseline = a"
+    )
+    assert list(result.rare_probability_diff_ci_low.isnull()) == [False, False, True]
+    words = ["summary", tmp_path / "result.nc", "--output", "rare_probability"]
+    assert "best" not in shoal(*words).stdout
+    assert [line[-2:] for line in shoal(*words, "--csv").stdout.split()] == ["ed", ",1", ",1", ",0"]
 
 
 def test_it_extends_merges_and_stops_at_a_precision(tmp_path):
@@ -164,6 +176,7 @@ def test_a_python_models_seed_is_redrawn(tmp_path):
         ("", "rare_guide = y", "a guide needs an event"),
         ("", "rare = y > 9\nsampler = sobol", "needs sampler = random"),
         ("[requirements]\nr = mean(y) < 1", "rare = y > 9", "y has no statistics beside rare"),
+        ("[requirements]\nr = mean(x1) < 1", "rare = y > 9", "x1 has no statistics beside rare"),
         ("x1 = 0\nx2 = 0\nx3 = 0", "rare = y > 9", "nothing here is random"),
     ],
 )

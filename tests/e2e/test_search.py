@@ -171,6 +171,23 @@ def test_it_tells_of_bounds_of_motion_and_of_requirements_out_of_reach(tmp_path)
     assert answer["best"]["v3"] == result.v3_best
 
 
+def test_a_share_of_a_comparison_leads_to_a_small_feasible_region(tmp_path):
+    values = "[variables]\n" + "".join(f"{name} = search(-10, 10)\n" for name in "pqrs")
+    asked = "[requirements]\nnear = share(hypot(p - 6, q - 6, r + 6, s) + x1 / 10 < 1.5) >= 90 %"
+    result = campaign(tmp_path, "ishigami", 200, values + asked, "minimise = mean(p)")
+    assert 4.5 < result.p_best < 5.2 and result.near_estimate > 0.85
+
+
+def test_it_tells_of_a_plateau_and_of_runs_without_a_value(tmp_path):
+    path = experiment(
+        tmp_path, "ishigami", 100, "a = search(1, 2)", "maximise = share(sqrt(x1) > 9)"
+    )
+    done = shoal("run", path, "-o", tmp_path / "r.nc")
+    assert "Its answer is arbitrary" in done.stderr and "still moving" not in done.stderr
+    assert "The objective has no value in" in done.stderr
+    assert "of 100 fresh runs that have a value" in done.stdout
+
+
 def test_invalid_candidates_do_not_end_it(tmp_path):
     result = campaign(
         tmp_path,

@@ -32,10 +32,9 @@ static const char *doubt(const struct tally *tally)
         tally->sketches[plan->places[plan->experiment.simulated_outputs + RARE_PROBABILITY].variate]
             .greatest;
     if (sum_of(tally, RARE_FAILED) > UNRANKED_LIMIT * sum_of(tally, RARE_SIMULATIONS))
-        return "over 1% of the simulations failed or had no value of the guide, and the event may "
-               "lie "
-               "beyond them. Correct the model, or give the guide a value with if(missing(X), "
-               "...).";
+        return "over 1% of the simulations failed, or had no value of the event or the guide, and "
+               "the event may lie "
+               "among them. Correct the model, or give them a value with if(missing(X), ...).";
     if (runs > 0 && sum == 0)
         return "no run reached the event, which does not show that it cannot happen. If "
                "rare_chance "
@@ -67,12 +66,34 @@ static bool check_settings(const struct plan *plan, struct error *error)
            refuse(error, "nothing here is random; give some parameter a distribution");
 }
 
+/* A run's draws are those of its example of the event, and no sample. */
+static bool check_requirements(const struct plan *plan, struct error *error)
+{
+    const struct experiment *experiment = &plan->experiment;
+    for (int i = 0; i < experiment->requirement_count; i++) {
+        const struct measure *measure = &experiment->requirements[i].measure;
+        for (int k = 0; k < measure->formula.mention_count; k++) {
+            int symbol = measure->formula.mentions[k].needs;
+            if (symbol >= plan->study->parameter_count ||
+                plan->inputs[symbol].variation != VARIES_BY_RUN)
+                continue;
+            error_set(error, EXIT_BAD_INPUT,
+                      "%s has no statistics beside rare; ask for mean(rare_probability)",
+                      experiment->scope.names[symbol]);
+            return input_locate(&plan->input, measure->line, error);
+        }
+    }
+    return true;
+}
+
 static bool configure(struct plan *plan, char *text, const void **options, struct error *error)
 {
     if (text_same(text, "none"))
         return true;
     if (!check_settings(plan, error))
         return setting_locate(&plan->input, plan->settings, SETTING_RARE, error);
+    if (!check_requirements(plan, error))
+        return false;
     const struct event *event = plan->experiment.event;
     struct method_needs *needs = &plan->needs;
     static const char *const names[] = {"rare_trusted", NULL};
@@ -82,11 +103,11 @@ static bool configure(struct plan *plan, char *text, const void **options, struc
     needs->names = names;
     needs->headline = &plan->study->outputs[plan->experiment.simulated_outputs + RARE_PROBABILITY];
     needs->identity = pool_print(&plan->pool, "%srare = %s\nrare_guide = %s%s\n", needs->identity,
-                                 event->condition.canonical, event->sign < 0 ? "rising " : "",
-                                 event->guide.canonical);
+                                 event->condition.canonical, event->guide.sign < 0 ? "rising " : "",
+                                 event->guide.formula.canonical);
     needs->understood =
         pool_print(&plan->pool, "each run takes thousands of simulations, and steers %s %s%s%s",
-                   event->guide.text, event->sign > 0 ? "down" : "up",
+                   event->guide.formula.text, event->guide.sign > 0 ? "down" : "up",
                    needs->understood ? "; " : "", needs->understood ? needs->understood : "");
     *options = event;
     return true;
@@ -117,10 +138,10 @@ static void write_attributes(const void *options, const struct plan *plan,
     (void)points;
     const struct event *event = options;
     dataset_text(dataset, NC_GLOBAL, "rare", event->condition.text);
-    dataset_text(dataset, NC_GLOBAL, "rare_guide", event->guide.text);
-    dataset_text(dataset, NC_GLOBAL, "rare_direction", event->sign > 0 ? "down" : "up");
-    if (!isnan(event->threshold))
-        dataset_real(dataset, NC_GLOBAL, "rare_threshold", event->threshold);
+    dataset_text(dataset, NC_GLOBAL, "rare_guide", event->guide.formula.text);
+    dataset_text(dataset, NC_GLOBAL, "rare_direction", event->guide.sign > 0 ? "down" : "up");
+    if (!isnan(event->guide.threshold))
+        dataset_real(dataset, NC_GLOBAL, "rare_threshold", event->guide.threshold);
 }
 
 const struct method rare_method = {

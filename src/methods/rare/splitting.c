@@ -111,13 +111,14 @@ static void find_heights(struct splitting *splitting, int count)
     double guide[PARTICLES];
     enum isa isa = splitting->simulator.isa;
     rows_evaluate(splitting->plan, splitting->point, rows, count, isa, &event->condition, happened);
-    rows_evaluate(splitting->plan, splitting->point, rows, count, isa, &event->guide, guide);
+    rows_evaluate(splitting->plan, splitting->point, rows, count, isa, &event->guide.formula,
+                  guide);
     for (int i = 0; i < count; i++) {
         double height = happened[i] == 1  ? -INFINITY
                         : isnan(guide[i]) ? INFINITY
-                                          : event->sign * guide[i];
+                                          : event->guide.sign * guide[i];
         splitting->proposed.particles[i].height = height;
-        splitting->unranked += height == INFINITY;
+        splitting->unranked += height == INFINITY || isnan(happened[i]);
     }
 }
 
@@ -232,7 +233,7 @@ static bool descend(struct splitting *splitting, const struct rows *row)
         if (chance < LEAST_PROBABILITY)
             break;
         *own_output(plan, row, RARE_LEVEL, stage) =
-            isinf(level) ? NAN : plan->experiment.event->sign * level + 0.0;
+            isinf(level) ? NAN : plan->experiment.event->guide.sign * level + 0.0;
         *own_output(plan, row, RARE_CHANCE, stage) = chance;
         if (!refill(splitting, level))
             return false;

@@ -106,13 +106,14 @@ static void add_outer(struct cma *cma, double weight, const place vector)
 
 /* (46) and (47) */
 static void adapt_shape(struct cma *cma, const struct rates *rates, place *scores,
-                        const struct rank *ranks, int count)
+                        const struct rank *ranks, int count, bool is_steady)
 {
     double total = 0;
+    double lost = is_steady ? 0 : rates->shape_path * (2 - rates->shape_path);
     for (int i = 0; i < count; i++)
         total += rates->weights[i];
     for (int i = 0; i < cma->size * cma->size; i++)
-        cma->covariance[i] *= 1 - rates->rank_one - rates->rank_many * total;
+        cma->covariance[i] *= 1 - rates->rank_one * (1 - lost) - rates->rank_many * total;
     add_outer(cma, rates->rank_one, cma->shape_path);
     for (int i = 0; i < count; i++) {
         place shaped;
@@ -169,7 +170,7 @@ void cma_update(struct cma *cma, place *scores, const struct rank *ranks, int co
         cma->shape_path[i] =
             (1 - rates.shape_path) * cma->shape_path[i] +
             is_steady * sqrt(rates.shape_path * (2 - rates.shape_path) / squares) * move[i];
-    adapt_shape(cma, &rates, scores, ranks, count);
+    adapt_shape(cma, &rates, scores, ranks, count, is_steady);
     cma->step *= exp(rates.step_path / rates.damping * (length - 1));
     bound_spreads(cma, least, most);
     factorise(cma);

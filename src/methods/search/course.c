@@ -11,6 +11,11 @@ uint64_t course_fewest_runs(int input_count)
     return 50 + 50 * (uint64_t)input_count;
 }
 
+int course_fewest_generations(int input_count)
+{
+    return 24 + 4 * input_count;
+}
+
 void begin_stage(struct course *course, enum phase phase, int candidates, double draws)
 {
     struct state *state = course->state;

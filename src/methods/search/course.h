@@ -17,6 +17,7 @@ struct state {
     enum phase phase;
     int stages; /* begun so far */
     bool is_random;
+    bool has_differed, has_faults; /* some candidates have: at all, and in their faults */
     int population;
     double draws; /* that the next generation should have */
     double spent;

@@ -100,7 +100,8 @@ void end_run_off(struct course *course)
         is_moving |= was_moving(course, i);
         is_wide &= !axis->is_whole && cma_spread(&course->state->cma, i) > 0.01;
     }
-    *part_of(course, PART_MOVING, 0) = is_moving || is_wide;
+    *part_of(course, PART_MOVING, 0) = course->state->has_differed && (is_moving || is_wide);
+    *part_of(course, PART_TIED, 0) = !course->state->has_differed;
     begin_stage(course, PROBING, 1 + 2 * size, draws_from(course, PROBE_SHARE, 1 + 2 * size));
 }
 

@@ -3,7 +3,7 @@
 #include "kernels/random/stream.h"
 #include "src/methods/search/course.h"
 
-enum { SCOUTING_LIMIT = 6, LAST_GENERATIONS = 4 };
+enum { SCOUTING_LIMIT = 6, LAST_GENERATIONS = 4, DRAWS_AGAINST_FAULTS = 1000 };
 
 /* Shares of a range. */
 #define FIRST_SPREAD 0.2
@@ -55,11 +55,6 @@ static void begin_scouting(struct course *course)
     }
 }
 
-static int fewest_generations(const struct course *course)
-{
-    return 24 + 4 * course->space.size;
-}
-
 void begin_search(struct course *course)
 {
     const struct plan *plan = course->plan;
@@ -74,11 +69,12 @@ void begin_search(struct course *course)
     double runs = (double)course->search->runs;
     double usual = fmax(4 + 3 * log(course->space.size), 6);
     double draws = within(trials_fewest_draws(plan, trials_caution(course->search, plan)), 16, 24);
-    state->population = (int)(state->is_random ? within(runs / fewest_generations(course) / draws,
-                                                        usual, 16 + 0.7 * course->space.size)
-                                               : within(runs / course->search->generation_limit,
-                                                        usual, CANDIDATE_LIMIT));
-    state->draws = runs / state->population / fewest_generations(course) / 2;
+    state->population =
+        (int)(state->is_random
+                  ? within(runs / course_fewest_generations(course->space.size) / draws, usual,
+                           16 + 0.7 * course->space.size)
+                  : within(runs / course->search->generation_limit, usual, CANDIDATE_LIMIT));
+    state->draws = runs / state->population / course_fewest_generations(course->space.size) / 2;
     begin_scouting(course);
 }
 
@@ -107,9 +103,13 @@ static double choose_draws(struct course *course)
         return 1;
     double least = fmax(left / (course->search->generation_limit - generation) / 2,
                         trials_fewest_draws(course->plan, course->trials->caution));
-    double most = left / fmax(fewest_generations(course) - generation, LAST_GENERATIONS);
+    least = state->has_faults ? fmax(least, DRAWS_AGAINST_FAULTS) : least;
+    double most =
+        left / fmax(course_fewest_generations(course->space.size) - generation, LAST_GENERATIONS);
     double last = generation > 0 ? (double)course->trials->draws : 0;
-    most = generation + LAST_GENERATIONS > fewest_generations(course) ? fmax(most, last) : most;
+    most = generation + LAST_GENERATIONS > course_fewest_generations(course->space.size)
+               ? fmax(most, last)
+               : most;
     state->draws = fmax(fmin(fmax(state->draws, least), most), 2);
     return 1.5 * state->draws > left ? left : round(state->draws);
 }
@@ -151,14 +151,21 @@ static int leader_of(const struct rank *ranks)
     return leader;
 }
 
+/* False if they all tie. */
+static bool note_differences(const struct course *course, const struct rank *ranks)
+{
+    bool differ = ranks[0].last - ranks[0].first < course->trials->candidates - 1;
+    course->state->has_differed |= differ;
+    return differ;
+}
+
 /* Scouts go out again for as long as they all tie. The generations start at the best, or
  * between those that the halves of the draws favour. */
 void end_scouting(struct course *course)
 {
     struct rank ranks[CANDIDATE_LIMIT];
-    int count = course->trials->candidates;
     trials_rank(course->trials, 0, 1, ranks);
-    bool all_tie = ranks[0].last - ranks[0].first == count - 1;
+    bool all_tie = !note_differences(course, ranks);
     if (all_tie && course->state->stages < SCOUTING_LIMIT) {
         begin_scouting(course);
         return;
@@ -227,11 +234,13 @@ void end_generation(struct course *course)
                                   : FINEST_SPREAD / 10;
     }
     trials_rank(course->trials, 0, 1, ranks);
+    note_differences(course, ranks);
     draw_scores(course, scores);
     cma_update(&state->cma, scores, ranks, state->population, least, WIDEST_SPREAD);
     note_generation(course, ranks);
     if (state->is_random)
         state->draws *= exp(AIMED_AGREEMENT - fmax(trials_agreement(course->trials), 0));
     adapt_leniencies(course);
+    state->has_faults |= trials_differ_in_faults(course->trials);
     go_on_evolving(course, leader_of(ranks));
 }

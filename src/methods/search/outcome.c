@@ -22,6 +22,7 @@ static const struct part {
                        "the middle candidate's objective"},
     [PART_MOVING] = {"search_moving", ONE, AS_NUMBER,
                      "1 where the search was still moving at its end"},
+    [PART_TIED] = {"search_tied", ONE, AS_NUMBER, "1 where no candidate differed from another"},
 };
 
 static int length_of(const struct search *search, enum outcome_part part)
@@ -157,41 +158,61 @@ void outcome_read(const void *options, const struct plan *plan, struct dataset *
     }
 }
 
-/* Within a hundredth of the range. */
+/* Within a hundredth of the range, and nearer than the search could tell. */
 static bool is_on_bound(const struct search *search, const struct plan *plan,
                         const struct stage *stage, int slot)
 {
     struct space space = space_at(search, plan, stage->runs.point);
     double best = stage->outcome[outcome_offset(search, PART_BEST, slot)];
+    const double *spreads = stage->outcome + outcome_offset(search, PART_SPREAD, slot);
+    double spread = 0;
+    for (int i = 0; i < search->generation_limit && !isnan(spreads[i]); i++)
+        spread = spreads[i];
     for (const struct axis *axis = space.axes; axis < space.axes + space.size; axis++)
         if (axis->slot == slot)
-            return fmin(best - axis->low, axis->high - best) <= 0.01 * (axis->high - axis->low);
+            return fmin(best - axis->low, axis->high - best) <=
+                   fmin(0.01 * (axis->high - axis->low), 3 * spread);
     return false;
 }
 
-/* The slot after the last stands for the search's still moving. */
+/* PART_BEST stands for an answer on a bound. */
+static void warn_of(const struct search *search, const struct plan *plan,
+                    const struct stage *stages, enum outcome_part part, int slot, const char *what,
+                    const char *advice, struct buffer *warnings)
+{
+    uint64_t first = 0;
+    uint64_t count = 0;
+    for (uint64_t point = 0; point < plan->point_count; point++) {
+        bool holds = part == PART_BEST
+                         ? is_on_bound(search, plan, &stages[point], slot)
+                         : stages[point].outcome[outcome_offset(search, part, 0)] == 1;
+        first = count == 0 ? point : first;
+        count += holds;
+    }
+    if (count == 0)
+        return;
+    buffer_print(warnings, "%s", what);
+    plan_describe_points(plan, first, count, warnings);
+    buffer_print(warnings, ". %s\n", advice);
+}
+
 void outcome_warn(const void *options, const struct plan *plan, const struct stage *stages,
                   struct buffer *warnings)
 {
     const struct search *search = options;
-    for (int slot = 0; slot <= search->input_count; slot++) {
-        bool of_motion = slot == search->input_count;
-        uint64_t first = 0;
-        uint64_t count = 0;
-        for (uint64_t point = 0; point < plan->point_count; point++)
-            if ((of_motion ? stages[point].outcome[outcome_offset(search, PART_MOVING, 0)] == 1
-                           : is_on_bound(search, plan, &stages[point], slot)) &&
-                count++ == 0)
-                first = point;
-        if (count == 0)
-            continue;
-        if (of_motion)
-            buffer_print(warnings, "The search was still moving when its runs ran out");
-        else
-            buffer_print(warnings, "The best %s lies on a bound of its range",
-                         field_of(search, plan, slot)->name);
-        plan_describe_points(plan, first, count, warnings);
-        buffer_print(warnings, ". %s may find a better design.\n",
-                     of_motion ? "A higher search_runs" : "A wider range");
-    }
+    struct pool pool = {0};
+    warn_of(search, plan, stages, PART_TIED, 0,
+            "No design that the search tried did better than another",
+            "Its answer is arbitrary. Narrow the ranges, or choose an objective that changes "
+            "gradually.",
+            warnings);
+    for (int slot = 0; slot < search->input_count; slot++)
+        warn_of(search, plan, stages, PART_BEST, slot,
+                pool_print(&pool, "The best %s lies on a bound of its range",
+                           field_of(search, plan, slot)->name),
+                "A wider range may find a better design.", warnings);
+    warn_of(search, plan, stages, PART_MOVING, 0,
+            "The search was still moving when its runs ran out",
+            "A higher search_runs may find a better design.", warnings);
+    pool_free(&pool);
 }

@@ -37,7 +37,8 @@ double trials_fewest_draws(const struct plan *plan, double caution)
     double rarest =
         objective->kind == MEASURE_QUANTILE ? fmin(objective->level, 1 - objective->level) : 1;
     for (int i = 0; i < experiment->requirement_count; i++)
-        if (counts_runs(&experiment->requirements[i]))
+        if (counts_runs(&experiment->requirements[i]) &&
+            requirement_good_share(&experiment->requirements[i]) < 1)
             rarest = fmin(rarest, aimed_bad_share(&experiment->requirements[i], caution));
     return 4 / rarest;
 }
@@ -47,28 +48,44 @@ static double *values_of(const struct trials *trials, int measure, int candidate
     return trials->values + ((size_t)measure * trials->candidates + candidate) * trials->draws;
 }
 
+/* A requirement's guide, where it has one. */
+static int guide_measure(const struct trials *trials, int requirement)
+{
+    const struct experiment *experiment = &trials->plan->experiment;
+    return 1 + requirement +
+           (experiment->requirements[requirement].guide.formula.root ? experiment->requirement_count
+                                                                     : 0);
+}
+
+/* From the order of the runs to that of the candidates. */
+static void take_values(struct trials *trials, int measure, const double *values,
+                        const struct rows *rows, struct block block, bool is_needed)
+{
+    for (size_t i = 0; i < block.count; i++) {
+        size_t run = block.first + i;
+        size_t at = run % trials->candidates * trials->draws + run / trials->candidates;
+        values_of(trials, measure, 0)[at] = values[i];
+        if (is_needed && isnan(values[i]))
+            trials->faults[at] = rows->status[i] == RUN_INVALID_DRAW ? 1 + 0x1p-30 : 1;
+    }
+}
+
 static void take_rows(struct trials *trials, const struct rows *rows, struct block block,
                       enum isa isa, double *found)
 {
     const struct plan *plan = trials->plan;
-    const struct experiment *experiment = &plan->experiment;
-    for (int measure = 0; measure <= experiment->requirement_count; measure++) {
-        const struct requirement *requirement =
-            measure ? &experiment->requirements[measure - 1] : NULL;
-        const double *values = found;
-        if (requirement)
-            rows_evaluate(plan, block.point, rows, block.count, isa, &requirement->measure.formula,
-                          found);
-        else
-            values = rows_column(
-                rows, plan_column(plan, 0, plan->places[experiment->objective->output].element));
-        for (size_t i = 0; i < block.count; i++) {
-            size_t run = block.first + i;
-            size_t at = run % trials->candidates * trials->draws + run / trials->candidates;
-            values_of(trials, measure, 0)[at] = values[i];
-            if (isnan(values[i]) && (!requirement || requirement->measure.kind == MEASURE_MEAN))
-                trials->faults[at] = rows->status[i] == RUN_INVALID_DRAW ? 1 + 0x1p-30 : 1;
-        }
+    int objective = plan_column(plan, 0, plan->places[plan->experiment.objective->output].element);
+    take_values(trials, 0, rows_column(rows, objective), rows, block, true);
+    for (int i = 0; i < plan->experiment.requirement_count; i++) {
+        const struct requirement *requirement = &plan->experiment.requirements[i];
+        rows_evaluate(plan, block.point, rows, block.count, isa, &requirement->measure.formula,
+                      found);
+        take_values(trials, 1 + i, found, rows, block, requirement->measure.kind == MEASURE_MEAN);
+        if (!requirement->guide.formula.root)
+            continue;
+        rows_evaluate(plan, block.point, rows, block.count, isa, &requirement->guide.formula,
+                      found);
+        take_values(trials, guide_measure(trials, i), found, rows, block, false);
     }
 }
 
@@ -100,7 +117,7 @@ bool trials_read(struct trials *trials, const struct search *search, struct curs
     *trials = (struct trials){plan, (int)stage->values[STAGE_CANDIDATES],
                               (size_t)stage->values[STAGE_DRAWS], trials_caution(search, plan)};
     struct pool *pool = &trials->pool;
-    trials->values = pool_allocate(pool, (1 + requirements) * runs.count, sizeof(double));
+    trials->values = pool_allocate(pool, (1 + 2 * requirements) * runs.count, sizeof(double));
     trials->faults = pool_allocate(pool, runs.count, sizeof(double));
     trials->scales = pool_allocate(pool, requirements, sizeof(double));
     trials->scratch = pool_allocate(pool, trials->draws, sizeof(double));
@@ -115,7 +132,8 @@ bool trials_read(struct trials *trials, const struct search *search, struct curs
         take_rows(trials, &cursor->rows, block, isa, found);
     }
     for (int i = 0; i < requirements; i++) {
-        double deviation = spread_of(values_of(trials, 1 + i, 0), runs.count).deviation;
+        double deviation =
+            spread_of(values_of(trials, guide_measure(trials, i), 0), runs.count).deviation;
         trials->scales[i] = deviation > 0 ? deviation : 1;
     }
     return true;
@@ -178,11 +196,12 @@ double trials_shortfall(const struct trials *trials, int requirement)
     return sum / (count - 2 * outer) * sqrt((double)trials->draws);
 }
 
-/* 0 if the values meet a requirement with its margin. A quantile's excess tells apart designs whose
+/* 0 if the values meet a requirement with its margin. Its guide tells apart designs whose
  * runs all miss. */
-static double violation_of(const struct trials *trials, int index, const double *values,
+static double violation_of(const struct trials *trials, int index, int candidate, size_t first,
                            size_t count)
 {
+    const double *values = values_of(trials, 1 + index, candidate) + first;
     const struct requirement *requirement = &trials->plan->experiment.requirements[index];
     double sign = requirement_is_ceiling(requirement) ? 1 : -1;
     double caution = trials->caution - trials->leniencies[index] / sqrt((double)trials->draws);
@@ -195,9 +214,13 @@ static double violation_of(const struct trials *trials, int index, const double 
     }
     double aimed = aimed_bad_share(requirement, caution);
     double excess = bad_share(requirement, values, count) - aimed;
-    if (excess <= 0 || requirement->measure.kind != MEASURE_QUANTILE)
+    const struct guide *guide = &requirement->guide;
+    if (excess <= 0 || !guide->formula.root)
         return fmax(excess, 0);
-    double beyond = quantile_of(trials, values, count, sign, 1 - aimed) - sign * requirement->limit;
+    double beyond =
+        quantile_of(trials, values_of(trials, guide_measure(trials, index), candidate) + first,
+                    count, guide->sign, 1 - aimed) -
+        guide->sign * guide->threshold;
     return excess + fmax(beyond, 0) / trials->scales[index];
 }
 
@@ -211,8 +234,7 @@ struct score trials_score(const struct trials *trials, int candidate, int part, 
     struct score score = {
         spread_of(trials->faults + candidate * trials->draws + first, count).mean};
     for (int i = 0; i < experiment->requirement_count; i++)
-        score.violation +=
-            violation_of(trials, i, values_of(trials, 1 + i, candidate) + first, count);
+        score.violation += violation_of(trials, i, candidate, first, count);
     score.objective =
         objective->sign * (objective->kind == MEASURE_QUANTILE
                                ? quantile_of(trials, values, count, 1, objective->level)
@@ -227,6 +249,13 @@ int score_compare(struct score a, struct score b)
     if (a.violation != b.violation)
         return a.violation < b.violation ? -1 : 1;
     return (a.objective > b.objective) - (a.objective < b.objective);
+}
+
+bool trials_differ_in_faults(const struct trials *trials)
+{
+    size_t size = trials->draws * sizeof(double);
+    return memcmp(trials->faults, trials->faults + trials->draws,
+                  (trials->candidates - 1) * size) != 0;
 }
 
 void trials_rank(const struct trials *trials, int part, int parts, struct rank *ranks)

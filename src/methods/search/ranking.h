@@ -9,9 +9,10 @@ struct trials {
     size_t draws;
     double caution; /* standard deviations of one run, by which a design keeps inside a limit */
     const float *leniencies; /* [requirement] standard errors by which these draws may pass that */
-    double *values;  /* [1 + requirement][candidate][draw]; the objective first. NaN is missing */
+    double *
+        values; /* [measure][candidate][draw] of the objective, the requirements and their guides */
     double *faults;  /* [candidate][draw] 0, or how badly the run failed */
-    double *scales;  /* [requirement] of its values */
+    double *scales;  /* [requirement] of its guide, or else of its values */
     double *scratch; /* [draw] */
     struct pool pool;
 };
@@ -40,5 +41,8 @@ double trials_shortfall(const struct trials *trials, int requirement);
 
 /* The fewest draws on which the objective and the requirements can be seen at all. */
 double trials_fewest_draws(const struct plan *plan, double caution);
+
+/* Whether some candidates had more faults than others. */
+bool trials_differ_in_faults(const struct trials *trials);
 
 double trials_caution(const struct search *search, const struct plan *plan);

@@ -4,6 +4,7 @@
 #include "kernels/random/samplers.h"
 #include "kernels/random/stream.h"
 #include "src/base/text.h"
+#include "src/methods/search/ranking.h"
 #include "src/runs/sampler.h"
 
 #include <inttypes.h>
@@ -31,11 +32,22 @@ static bool find_inputs(const struct plan *plan, struct search *search, struct e
            refuse(error, "a baseline that is searched too needs store = runs");
 }
 
+/* The runs with which each candidate meets the rarest share that matters a few times; in thousands.
+ */
+static double runs_to_see(const struct plan *plan, const struct search *search)
+{
+    enum { CANDIDATES = 8, MOST = 1000000 };
+    double runs =
+        trials_fewest_draws(plan, 0) * CANDIDATES * course_fewest_generations(search->input_count);
+    return runs < MOST ? 1000 * round(runs / 1000) : MOST;
+}
+
 static bool read_runs(struct plan *plan, struct search *search, struct error *error)
 {
     const char *text = setting_text(plan->settings, SETTING_SEARCH_RUNS, &plan->pool);
     uint64_t fewest = course_fewest_runs(search->input_count);
-    search->runs = USUAL_RUNS_PER_VALUE * (uint64_t)search->input_count;
+    search->runs =
+        (uint64_t)fmax(USUAL_RUNS_PER_VALUE * search->input_count, runs_to_see(plan, search));
     return !text ||
            (text_whole_number(text, &search->runs) && search->runs >= fewest &&
             (double)search->runs <= SEARCH_RUN_LIMIT) ||
@@ -82,6 +94,10 @@ static bool configure(struct plan *plan, char *text, const void **options, struc
                                    "the search takes up to %" PRIu64 " runs a point, and %" PRIu64
                                    " fresh ones confirm its answer",
                                    search->runs, plan->settings->runs);
+    if (2 * (double)search->runs < runs_to_see(plan, search) && trials_fewest_draws(plan, 0) > 100)
+        needs->understood = pool_print(
+            &plan->pool, "%s; that is too few to see so rare a share, which takes some %.0f",
+            needs->understood, runs_to_see(plan, search));
     *options = search;
     return true;
 }

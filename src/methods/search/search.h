@@ -25,6 +25,7 @@ enum outcome_part {
     PART_SPENT,
     PART_PROGRESS,
     PART_MOVING,
+    PART_TIED,
     PART_COUNT
 };
 
@@ -43,3 +44,4 @@ bool course_next_stage(const void *options, struct cursor *cursor, enum isa isa,
                        struct stage *stage, struct error *error);
 size_t course_state_size(void);
 uint64_t course_fewest_runs(int input_count);
+int course_fewest_generations(int input_count);
