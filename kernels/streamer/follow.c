@@ -5,7 +5,7 @@
 #include "kernels/streamer/geometry.h"
 
 #define LOG_GATE 5.0        /* sigmas of the innovation */
-#define LOST_TIME 15.0      /* s for which every fix must be rejected, and ... */
+#define LOST_TIME 15.0      /* s without an accepted fix, and ... */
 #define REAL_CHANGE 1.0     /* m, of a distance, that is well beyond its jitter */
 #define CURRENT_TIME 1800.0 /* s, in which the current wanders by its own sigma; assumed */
 #define LEAST_TURN 0.5      /* rad, that shows the current along a line */
@@ -13,7 +13,7 @@
 #define GLANCE 5.0          /* ... so many */
 #define HINT_SILENCE 2.0    /* s to a channel's nearest reading, beyond which it gets hints */
 #define HINT_FADING 5.0     /* s from any reading, in which a hint's sigma doubles */
-enum { LOST_FIXES = 8 };    /* ... how many at least, for the tow to be lost */
+enum { LOST_FIXES = 6 };    /* ... the fixes rejected in a row, for the tow to be lost */
 enum { USUAL_SHOTS = 30 };
 enum { HINT_STEPS = 10 }; /* from one hint to the next */
 
@@ -107,19 +107,20 @@ static void read_fix(struct follower *follower, double now)
     struct innovation east =
         weigh(follower->filter, reading_of(follower, CHANNEL_EAST, now), &slope);
     bool accepted = gate_variance(east) < east.variance;
+    vec3 ahead = quaternion_frame(follower->filter->estimate.attitude).x;
     for (int axis = 0; axis < 2; axis++) {
         struct innovation innovation =
             weigh(follower->filter, reading_of(follower, axis, now), &slope);
         accepted &= axis > 0 || gate_variance(innovation) < innovation.variance;
         filter_accept(follower->filter, &slope, innovation, accepted);
-        if (follower->tally)
-            tally(follower->tally, &follower->tally->log_fit[axis], innovation, accepted);
+        if (!follower->tally)
+            continue;
+        tally(follower->tally, &follower->tally->log_fit[axis], innovation, accepted);
+        follower->tally->fix_lead += accepted ? innovation.value * (axis ? ahead.y : ahead.x) : 0;
     }
-    if (progress->fixes_missed == 0)
-        progress->missed_since = now;
+    progress->fixed_at = accepted ? now : progress->fixed_at;
     progress->fixes_missed = accepted ? 0 : progress->fixes_missed + 1;
-    progress->lost |=
-        progress->fixes_missed >= LOST_FIXES && now - progress->missed_since >= LOST_TIME;
+    progress->lost |= progress->fixes_missed >= LOST_FIXES && now - progress->fixed_at >= LOST_TIME;
 }
 
 /* One reading beyond the gate is an outlier. More in a row may be a manoeuvre that is sharper than
@@ -275,8 +276,10 @@ static void begin_step(struct follower *follower, const struct start *start, dou
     double whole =
         filter->design.initial_sigma[ERROR_CURRENT] * filter->design.initial_sigma[ERROR_CURRENT];
     double added = start ? whole : whole * STEP_TIME / CURRENT_TIME;
-    if (start)
+    if (start) {
         progress->line = logbook_rough(follower->recording.log, CHANNEL_HEADING, now);
+        progress->fixed_at = now;
+    }
     progress->withheld = fmin(progress->withheld + added, whole);
     bool turns = (start || progress->step % steps_in(GLANCE) == 0) && turn_is_near(follower, now);
 

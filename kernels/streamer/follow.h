@@ -1,4 +1,5 @@
-/* Takes the filter forwards through a recording, a step at a time. */
+/* What the parts of recording_locate share: the filter's way forwards through a recording, where it
+ * starts, and the passes that smooth it. */
 #pragma once
 
 #include "kernels/streamer/locate.h"
@@ -17,8 +18,8 @@ struct progress {
     int leg, step;              /* that come next */
     int row, pick;              /* likewise */
     bool missed[CHANNEL_COUNT]; /* whether the last reading was beyond the gate */
-    int fixes_missed;           /* in a row, and ... */
-    double missed_since;        /* ... the time of the first */
+    int fixes_missed;           /* in a row */
+    double fixed_at;            /* the time of the last that was accepted */
     bool lost;
     double usual_distance[SPARKER_LIMIT][LINK_LIMIT]; /* m, over the last shots; 0 at first */
     double line;     /* the heading of the straight line that the AUV is on, and ... */
@@ -47,3 +48,12 @@ double follower_step(struct follower *follower);
 /* The tow at a time by the log alone, or by the ranges too if the log has no fix until `end`. */
 struct start rough_start(struct recording recording, const struct tow_model *model, double time,
                          double end, bool *from_ranges);
+
+/* Follows so many of the legs of a follower that has not been started, and smooths them into the
+ * location, whose shots must have their times. `first` gets the tow at the first step, unless the
+ * filter lost it. False if memory is short. */
+bool smooth_legs(const struct follower *follower, int count, enum isa isa,
+                 struct location *location, struct tow_state *first);
+
+/* The number of the first shot that is not before a time. */
+int first_shot_from(const struct location *location, double time);

@@ -56,8 +56,9 @@ struct location {
     struct estimate before[CONSTANT_COUNT], after[CONSTANT_COUNT];
     double sparker_offset[SPARKER_LIMIT][3]; /* m, estimated, from where each is said to be */
     struct fit log_fit[CHANNEL_COUNT], range_fit;
-    double misfit; /* -2 log likelihood of all readings, with outliers at the gate's cost */
-    int restarts;  /* after losing the tow, first at ... */
+    double misfit;   /* -2 log likelihood of all readings, with outliers at the gate's cost */
+    double fix_lead; /* m, summed over the accepted fixes: how far ahead of the filter's AUV */
+    int restarts;    /* after losing the tow, first at ... */
     double first_restart;
     bool from_ranges; /* whether some stretch of the log had no fix to start from */
     bool unplaced;    /* whether one had no range either; nothing holds then */

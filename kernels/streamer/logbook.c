@@ -171,9 +171,19 @@ static double interpolated(const struct logbook *log, enum channel channel, doub
     if (next == 0 || next == log->count[channel])
         return outvoted(log, channel, next == 0 ? 0 : next - 1);
     double start = logbook_time(log, channel, next - 1);
-    double share = (time - start) / (logbook_time(log, channel, next) - start);
+    double end = logbook_time(log, channel, next);
+    double share = (time - start) / (end - start);
     double before = outvoted(log, channel, next - 1);
-    return before + share * difference(channel, outvoted(log, channel, next), before);
+    double change = difference(channel, outvoted(log, channel, next), before);
+
+    /* Across a gap, the way that was made tells to which side the vehicle turned. */
+    double course;
+    double speed;
+    if (channel == CHANNEL_HEADING && end - start > FRESH_TIME && fabs(change) > PI / 2 &&
+        logbook_course(log, (start + end) / 2, &course, &speed) &&
+        fabs(lane_wrap_angle(before + change / 2 - course)) > PI / 2)
+        change -= copysign(2 * PI, change);
+    return before + share * change;
 }
 
 double logbook_rough(const struct logbook *log, enum channel channel, double time)

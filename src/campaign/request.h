@@ -19,6 +19,7 @@ struct request {
     struct shard shard;
     double time_limit; /* s */
     uint64_t run;
+    const char *recording; /* a SEG-Y file to copy with the located positions, or NULL */
     bool force, quiet, retry_failed, as_csv, as_json, require;
     const char **only_outputs; /* ends with NULL */
     enum isa isa;

@@ -7,6 +7,7 @@
 #define WIDE_SCATTER 1.4  /* times what the stated noise leads the filter to expect */
 #define SOME_DOUBT 0.6    /* of the way to a warning, from which causes are looked for */
 #define FAR_OFF 3.0       /* of a prior's sigmas */
+#define LASTING_LEAD 0.2  /* of a fix's noise, in the mean */
 #define SLACK_SPEED 0.2   /* m/s through the water, below which a streamer's shape is a guess */
 #define LONG_SILENCE 10.0 /* s without any reading in the log */
 enum { FEWEST_READINGS = 10, LOCKED_OUT_SHOTS = 15 };
@@ -154,6 +155,37 @@ static double judge_log(struct located *located)
     return worst;
 }
 
+/* A small difference between the clocks is taken up by the positions, and hardly widens any
+ * scatter. */
+static double judge_lead(struct located *located)
+{
+    struct fit fixes = located->location.log_fit[CHANNEL_NORTH];
+    int count = fixes.count - fixes.rejected;
+    if (count < FEWEST_READINGS)
+        return 0;
+    double lead = located->location.fix_lead / count;
+    double badness = fabs(lead) / (located->log.fix_noise * (LASTING_LEAD + FAR_OFF / sqrt(count)));
+    if (badness >= 1)
+        located_warn(located,
+                     "on average the fixes lie %.2f m %s where the other readings put the vehicle. "
+                     "The clocks may "
+                     "differ by some tenths of a second, or tow_offset or the surge be wrong",
+                     fabs(lead), lead > 0 ? "ahead of" : "astern of");
+    return badness;
+}
+
+/* Of the ranges that were used. */
+static double median_residual(struct located *located)
+{
+    double *residuals =
+        pool_allocate(&located->pool, located->scenario.picks.rows, sizeof *residuals);
+    int count = 0;
+    for (int row = 0; row < located->scenario.picks.rows; row++)
+        if (located->location.fates[row] != RANGE_UNUSED)
+            residuals[count++] = located->location.residuals[row];
+    return median_of(residuals, count);
+}
+
 /* Names one sparker, one hydrophone or one stretch of time whose ranges are mostly rejected. */
 static void find_culprits(struct located *located, const struct fit *sparkers,
                           const struct fit *hydrophones)
@@ -226,12 +258,12 @@ static double judge_ranges(struct located *located)
             located,
             "no range was used, so the positions rest on the log and the streamer's model alone");
     else if (rejected_share(all) >= MANY_RANGES)
-        located_warn(
-            located,
-            "%.0f%% of the ranges were rejected, so do not trust the positions. See to the "
-            "sparkers' "
-            "positions, the clocks, links and link_length, the picks' latency, and range_noise",
-            100 * rejected_share(all));
+        located_warn(located,
+                     "%.0f%% of the ranges were rejected, so do not trust the positions. Their "
+                     "median residual is %+.2f m. "
+                     "See to the sparkers' positions, the clocks, links and link_length, "
+                     "trigger_delay and range_noise",
+                     100 * rejected_share(all), median_residual(located));
     else if (badness_of(all, MANY_RANGES) >= 1)
         located_warn(located, "the ranges fit badly, so the sigmas are too small. See to the "
                               "sparkers' positions, or raise range_noise");
@@ -308,6 +340,7 @@ void located_judge(struct located *located)
     judge_coverage(located);
     double badness = judge_ranges(located);
     badness = fmax(badness, judge_log(located));
+    badness = fmax(badness, judge_lead(located));
     badness = fmax(badness, judge_constants(located));
     badness = fmax(badness, judge_current(located));
 

@@ -135,6 +135,11 @@ static bool try(const struct located *located, const struct scenario *scenario,
            isnan(location->overflow) && !location->unplaced;
 }
 
+static bool mostly_fits(const struct location *location)
+{
+    return 5 * location->range_fit.rejected < location->range_fit.count;
+}
+
 bool suspect_numbering(struct located *located)
 {
     struct scenario scenario = trial_scenario(located, TRIAL_TIME);
@@ -147,8 +152,7 @@ bool suspect_numbering(struct located *located)
     bool found = links > 1 && try(located, &scenario, &as_given);
     scenario.picks.hydrophone = numbers;
     found = found && try(located, &scenario, &reversed) &&
-            reversed.misfit < as_given.misfit - DECISIVE_MISFIT &&
-            3 * reversed.range_fit.rejected < reversed.range_fit.count;
+            reversed.misfit < as_given.misfit - DECISIVE_MISFIT && mostly_fits(&reversed);
     if (found)
         located_warn(located,
                      "the hydrophones seem to be numbered from the wrong end: the other way round "
@@ -210,6 +214,18 @@ static double scatter_at(const struct scenario *scenario, const struct location 
     return median_of(residuals, count);
 }
 
+static bool fits_when_shifted(struct located *located, struct scenario scenario, double shift)
+{
+    double *times = pool_allocate(&located->pool, scenario.picks.rows, sizeof *times);
+    for (int row = 0; row < scenario.picks.rows; row++)
+        times[row] = scenario.picks.time[row] + shift;
+    scenario.picks.time = times;
+    struct location shifted = {0};
+    bool fits = try(located, &scenario, &shifted) && mostly_fits(&shifted);
+    location_free(&shifted);
+    return fits;
+}
+
 /* Compares the ranges with the streamer as the log alone places it, every second. */
 bool suspect_clock(struct located *located)
 {
@@ -236,7 +252,7 @@ bool suspect_clock(struct located *located)
             best = scatter < least ? i * SHIFT_STEP : best;
             least = fmin(least, scatter);
         }
-        found = least < as_given / 2;
+        found = least < as_given / 2 && fits_when_shifted(located, ranged, best);
     }
     if (found)
         located_warn(located,
