@@ -73,7 +73,8 @@ static bool check_output(const struct plan *plan, struct request *request, struc
         return refuse(error,
                       "%s: end the output's name in .csv for a table, or in .nc for `shoal report`",
                       output);
-    bool is_input = file_same(output, plan->input.path);
+    bool is_input = file_same(output, plan->input.path) ||
+                    (request->recording && file_same(output, request->recording));
     for (const struct input_table *each = plan->input.tables; each; each = each->next)
         is_input |= file_same(output, table_path(&plan->input, each, &request->pool));
     if (is_input)
@@ -133,6 +134,39 @@ static bool write_table(const struct located_survey *survey, struct request *req
     return file_fail(request->output, "write", cause, error);
 }
 
+/* Copies the recording with the survey's positions. Without a survey, sees that it could. */
+static bool copy_recording(const struct plan *plan, const struct located_survey *survey,
+                           struct request *request, struct error *error)
+{
+    struct pool *pool = &request->pool;
+    const struct input_table *ranges = plan->input.tables;
+    while (ranges && strcmp(ranges->parameter, "range_file") != 0)
+        ranges = ranges->next;
+    if (!request->recording || !ranges)
+        return true;
+    int stem = (int)(strrchr(request->output, '.') - request->output);
+    const char *words[8] = {"locate-segy",
+                            pool_print(pool, "--ranges=%s", table_path(&plan->input, ranges, pool)),
+                            pool_print(pool, "--output=%.*s.sgy", stem, request->output)};
+    int count = 3;
+    if (survey)
+        words[count++] = "--positions=-";
+    if (request->force)
+        words[count++] = "--force";
+    words[count++] = "--";
+    words[count] = request->recording;
+
+    FILE *positions = tmpfile();
+    if (positions && survey)
+        print_table(survey, positions);
+    bool copied = positions && !ferror(positions) && fseek(positions, 0, SEEK_SET) == 0
+                      ? request->ask_python(words, fileno(positions), error)
+                      : fail(error, "cannot write a temporary file: %s", strerror(errno));
+    if (positions)
+        fclose(positions);
+    return copied;
+}
+
 /* As with a study's check, a refusal that starts with a parameter's name gets its line. */
 static bool locate_refusal(const struct plan *plan, struct error *error)
 {
@@ -170,6 +204,7 @@ static bool locate_planned(const struct plan *plan, struct request *request, str
                         : write_table(&survey, request, error));
     if (done)
         tell(&survey, request);
+    done = done && copy_recording(plan, &survey, request, error);
     buffer_free(&survey.fit);
     buffer_free(&survey.warnings);
     trace_free(&trace);
@@ -195,7 +230,9 @@ bool campaign_locate(struct request *request, struct error *error)
     supply_runs(request);
     request->studies = as_surveys(request->studies, &request->pool);
     bool done = request_plan(request, NULL, &plan, error) && check_experiment(&plan, error) &&
-                check_output(&plan, request, error) && locate_planned(&plan, request, error);
+                check_output(&plan, request, error) &&
+                copy_recording(&plan, NULL, request, error) &&
+                locate_planned(&plan, request, error);
     plan_free(&plan);
     return done;
 }

@@ -22,6 +22,9 @@ struct request {
     const char *recording; /* a SEG-Y file to copy with the located positions, or NULL */
     bool force, quiet, retry_failed, as_csv, as_json, require;
     const char **only_outputs; /* ends with NULL */
+    /* Has the Python package do a command, which reads the descriptor `input` and tells of its own
+     * errors. */
+    bool (*ask_python)(const char *const *words, int input, struct error *error);
     enum isa isa;
     struct provenance provenance;
 };

@@ -42,7 +42,7 @@ static const struct command {
     {"report", "OUT.nc [-o REPORT.html]", "draw a result or a replay as one page"},
     {"picks", "SHOTS.sgy -o RANGES.csv", "pick ranges from a SEG-Y recording"},
     {"locate", "SURVEY.ini -o POSITIONS.csv", "find the hydrophones in a recorded survey",
-     campaign_locate, 1, 1, OPTION_OUTPUT | OPTION_SET | OPTION_FORCE | OPTION_QUIET,
+     command_locate, 1, 1, OPTION_OUTPUT | OPTION_SEGY | OPTION_SET | OPTION_FORCE | OPTION_QUIET,
      OPTION_OUTPUT},
 };
 

@@ -34,6 +34,8 @@ static const struct option_row {
     {OPTION_REQUIRE, "--require", NULL, NULL,
      "exit with 3 unless every requirement is met at every point"},
     {OPTION_ONLY, "--output", NULL, "NAME", "print only this output; may repeat"},
+    {OPTION_SEGY, "--segy", NULL, "SHOTS.sgy",
+     "also copy this recording, with the positions in its headers"},
     {OPTION_FORCE, "--force", NULL, NULL, "replace what is already at the output"},
     {OPTION_QUIET, "--quiet", NULL, NULL, "print only errors and signs of damage"},
     {OPTION_HELP, "--help", "-h", NULL, "print this help"},
@@ -75,6 +77,9 @@ static bool take_value(const struct option_row *row, const char *text, struct op
     case OPTION_ONLY:
         request->only_outputs[words_count(request->only_outputs)] = text;
         return true;
+    case OPTION_SEGY:
+        request->recording = text;
+        return *text || refuse(error, "the path is empty");
     case OPTION_THREADS:
         if (!text_whole_number(text, &number) || number < 1 || number > THREAD_LIMIT)
             return refuse(error, "write a whole number from 1 to %d", THREAD_LIMIT);

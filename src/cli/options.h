@@ -20,6 +20,7 @@ enum option_bit {
     OPTION_QUIET = 1 << 13,
     OPTION_HELP = 1 << 14,
     OPTION_RETRY_FAILED = 1 << 15,
+    OPTION_SEGY = 1 << 19,
     OPTION_REQUIRE = 1 << 20,
     OPTION_ONLY = 1 << 21,
 };

@@ -1,8 +1,11 @@
 /* shoal report and shoal picks, which are the Python package's. */
 #include "src/base/python.h"
+#include "src/base/text.h"
 #include "src/cli/commands.h"
 
 #include <errno.h>
+#include <stdio.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static const char launch[] =
@@ -17,7 +20,8 @@ static const struct need {
 bool hand_over_to_python(int argc, char **argv, struct error *error)
 {
     struct pool pool = {0};
-    const struct need *need = strcmp(argv[1], "picks") == 0 ? &picks_needs : &report_needs;
+    const struct need *need =
+        words_find(WORDS("picks", "locate-segy"), argv[1]) >= 0 ? &picks_needs : &report_needs;
     const char *folder = python_package_folder(&pool);
     const char *modules = pool_print(&pool, "%s%s", need->modules, *folder ? "" : " shoal");
     const char *python = python_with(modules);
@@ -36,4 +40,33 @@ bool hand_over_to_python(int argc, char **argv, struct error *error)
     }
     pool_free(&pool);
     return false;
+}
+
+static bool ask_python(const char *const *words, int input, struct error *error)
+{
+    fflush(NULL);
+    pid_t child = fork();
+    if (child == 0) {
+        struct pool pool = {0};
+        int count = 1 + words_count(words);
+        char **argv = (char **)pool_allocate(&pool, count + 1, sizeof(char *));
+        memcpy((void *)(argv + 1), (const void *)words, count * sizeof(char *));
+        dup2(input, STDIN_FILENO);
+        hand_over_to_python(count, argv, error);
+        fprintf(stderr, "%s\n", error->message);
+        _exit(EXIT_FAILED);
+    }
+    int status = 0;
+    if (child < 0 || waitpid(child, &status, 0) < 0)
+        return fail(error, "cannot start Python: %s", strerror(errno));
+    if (!WIFEXITED(status))
+        return fail(error, "Python was ended by signal %d", WTERMSIG(status));
+    *error = (struct error){WEXITSTATUS(status) == EXIT_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED};
+    return status == 0;
+}
+
+bool command_locate(struct request *request, struct error *error)
+{
+    request->ask_python = ask_python;
+    return campaign_locate(request, error);
 }

@@ -7,7 +7,7 @@
 #define WIDE_SCATTER 1.4  /* times what the stated noise leads the filter to expect */
 #define SOME_DOUBT 0.6    /* of the way to a warning, from which causes are looked for */
 #define FAR_OFF 3.0       /* of a prior's sigmas */
-#define LASTING_LEAD 0.2  /* of a fix's noise, in the mean */
+#define LASTING_LEAD 0.1  /* of a fix's noise, in the mean */
 #define SLACK_SPEED 0.2   /* m/s through the water, below which a streamer's shape is a guess */
 #define LONG_SILENCE 10.0 /* s without any reading in the log */
 enum { FEWEST_READINGS = 10, LOCKED_OUT_SHOTS = 15 };
