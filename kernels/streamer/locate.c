@@ -7,6 +7,7 @@
 #define LONGEST_OPENING 300.0 /* ... at most */
 #define SURE_START 0.1  /* of the streamer's length: a start that moves the tail less is kept */
 #define OTHER_CURVE 1.2 /* rad, by which other starts bend the streamer */
+#define CLEAR_GAIN 4.0  /* in misfit, by which one of those must win */
 #define SIGMA_PER_MEDIAN 1.4826 /* of a Gaussian's sizes */
 enum { OPENING_FIXES = 5, OPENING_SHOTS = 10 };
 
@@ -50,8 +51,23 @@ static bool find_suspects(const struct locator *locator, int first, int end)
     return true;
 }
 
-/* Improves an opening's start, and leaves its fit in the location. */
-static bool refine(const struct locator *locator, struct leg *opening)
+/* Each pass forgets where the last began, so what the ranges hardly show would wander off. That is
+ * the streamer's sag, and the shear: those go back to how the streamer was laid. */
+static void restore_sag(int links, const struct tow_state *laid, struct tow_state *state)
+{
+    state->shear = laid->shear;
+    for (int i = 0; i < links; i++) {
+        struct link *link = &state->link[i];
+        vec3 axis = {link->axis.x, link->axis.y, laid->link[i].axis.z};
+        axis = vec3_scale(axis, 1 / vec3_norm(axis));
+        vec3 rate = {link->rate.x, link->rate.y};
+        *link = (struct link){axis, vec3_add_scaled(rate, axis, -vec3_dot(rate, axis)),
+                              carry_normal(link->side, link->axis, axis)};
+    }
+}
+
+/* Improves a start into the opening's, and leaves its fit in the location. */
+static bool refine(const struct locator *locator, const struct start *start, struct leg *opening)
 {
     struct scenario scenario = *locator->recording.scenario;
     const struct picks *picks = &scenario.picks;
@@ -59,12 +75,14 @@ static bool refine(const struct locator *locator, struct leg *opening)
     int end =
         first_from(picks->time, picks->rows, opening->time + (opening->steps - 0.5) * STEP_TIME);
     memset(locator->suspect + first, 0, (end - first) * sizeof(bool));
+    opening->start = *start;
     for (size_t i = 0; i < sizeof opening_noise / sizeof opening_noise[0]; i++) {
         scenario.noise[SENSOR_RANGE] =
             fmax(locator->recording.scenario->noise[SENSOR_RANGE], opening_noise[i]);
         if (!smooth(locator, &scenario, opening, 1, &opening->start.state) ||
             !find_suspects(locator, first, end))
             return false;
+        restore_sag(scenario.tow.links, &start->state, &opening->start.state);
     }
     return true;
 }
@@ -114,22 +132,22 @@ static bool settle_start(const struct locator *locator, const struct tow_model *
     const struct location *location = locator->location;
     const struct start rough = leg->start;
     struct leg best = opening_of(locator, leg);
-    if (!refine(locator, &best))
+    if (!refine(locator, &rough, &best))
         return false;
     vec3 moved = vec3_sub(tail_from_tow_point(model, &best.start.state),
                           tail_from_tow_point(model, &rough.state));
     if (vec3_norm(moved) > SURE_START * model->links * model->length || location->restarts > 0) {
-        double least = location->misfit;
+        double least = location->misfit - CLEAR_GAIN;
         vec3 current = best.start.state.current;
+        struct start chosen = rough;
         for (int side = -1; side <= 1; side++) {
-            struct leg other = {best.time, best.steps,
-                                other_start(model, rough, current, side * OTHER_CURVE)};
-            if (!refine(locator, &other))
+            struct start other = other_start(model, rough, current, side * OTHER_CURVE);
+            if (!refine(locator, &other, &best))
                 return false;
-            best = location->misfit < least ? other : best;
+            chosen = location->misfit < least ? other : chosen;
             least = fmin(least, location->misfit);
         }
-        if (!refine(locator, &best))
+        if (!refine(locator, &chosen, &best))
             return false;
     }
     leg->start = best.start;

@@ -6,7 +6,6 @@ import pytest
 import xarray as xr
 
 import support
-from manual import run_commands
 from recordings import (CHANNEL, CODE, DAY, FORMATS, HOUR, INTERVAL, MINUTE, RECORD, SECOND, YEAR,
                         ricker, ringing, swelling, traces_of, write_segy)
 from shoal.__main__ import main
@@ -153,9 +152,8 @@ def test_bad_input_is_refused(cause, change, headers, words, tmp_path, capsys, m
 
 
 @pytest.mark.extra
-def test_the_pages_commands_drive_a_streamer_run(tmp_path):
+def test_picks_drive_a_streamer_run(tmp_path):
     """Record the true ranges of a replayed run, pick them, and give them to the same run."""
-    page = support.ROOT / "docs/picks.md"
     support.campaign(tmp_path, "streamer", 1)
     support.shoal("replay", tmp_path / "result.nc", "--run", 0, "-o", tmp_path / "trace.nc")
     trace = xr.load_dataset(tmp_path / "trace.nc").isel(time=slice(None, None, 10), sparker=0)
@@ -164,11 +162,11 @@ def test_the_pages_commands_drive_a_streamer_run(tmp_path):
     traces = traces_of(ranges * 1500 / 1510)
     traces[30, 3] = 0
     write_segy(tmp_path / "shots.sgy", traces)
-    run_commands(page, tmp_path)
+    support.shoal("picks", "shots.sgy", "-o", "ranges.csv", "--sound-speed", 1510, cwd=tmp_path)
 
     table = pd.read_csv(tmp_path / "ranges.csv")
     assert table.range.isna().sum() == 1 and (table.range - ranges.ravel()).abs().max() < 0.1
-    recorded = xr.load_dataset(tmp_path / "recorded.nc").isel(run=0)
+    recorded = support.campaign(tmp_path, "streamer", 1, "range_file = ranges.csv").isel(run=0)
     without = support.campaign(tmp_path, "streamer", 1, "sparkers = 0").isel(run=0)
     assert recorded.range_residual < 0.1 and recorded.ranges_rejected == 0
     assert recorded.tail_rmse < without.tail_rmse

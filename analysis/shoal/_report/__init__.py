@@ -6,10 +6,10 @@ from pathlib import Path
 import xarray as xr
 
 from .._files import InputError, check_output, write_whole
-from .._open import damaged, open_coded
+from .._open import damaged
 from .._runs import is_failure
 from .._shape import built_in_study, count_points, listed, point_dimensions
-from . import studies, verdicts
+from . import studies, survey, verdicts
 from .gallery import Gallery
 from .markup import OPENING, Markup, capital, counted, join, note, page, table, tag, warning
 from .replay_figures import replay_figures
@@ -148,6 +148,10 @@ def campaign_parts(result: xr.Dataset, gallery: Gallery, path: str) -> list[Mark
 
 def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gallery]:
     """The page, and its figures. `path` is how its commands name the result."""
+    if dataset.attrs.get("content") == "survey":
+        title = str(dataset.attrs["title"]) if has_own_title(dataset) else "A located survey"
+        gallery = Gallery(survey.figures(dataset), form)
+        return page(title, [tag("h1", title), *survey.parts(dataset, gallery)]), gallery
     if dataset.attrs.get("content") == "replay":
         title, gallery = replay_title(dataset), Gallery(replay_figures(dataset), form)
         parts = replay_parts(dataset, gallery)
@@ -178,7 +182,7 @@ def save_figures(gallery: Gallery, folder: Path, source: Path) -> None:
 def write_report(source: Path, output: Path | None, folder: Path | None, form: str,
                  force: bool) -> str:
     """Write the page, and each figure too if there is a folder. Returns a line for the user."""
-    with open_coded(source, UNREAD) as dataset:
+    with survey.open_reported(source, UNREAD) as dataset:
         output = output or source.with_suffix(".html")
         check_output(output, source, OPENING.encode(), force)
         try:
