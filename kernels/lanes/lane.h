@@ -158,6 +158,19 @@ LANE_INLINE lane_bits lane_bits_multiply_halves(lane_bits a, lane_bits b)
 }
 #endif
 
+/* a b for a constant b. AVX2 builds it from halves, and this takes one step fewer than gcc. */
+LANE_INLINE lane_bits lane_bits_multiply(lane_bits a, uint64_t b)
+{
+#if LANE_WIDTH == 4
+    lane_bits high_by_low =
+        (lane_bits)_mm256_mullo_epi32((__m256i)a, (__m256i)lane_bits_of(b << 32));
+    lane_bits low_by_high = lane_bits_multiply_halves(a, lane_bits_of(b >> 32)) << 32;
+    return lane_bits_multiply_halves(a, lane_bits_of(b)) + high_by_low + low_by_high;
+#else
+    return a * b;
+#endif
+}
+
 /* The 128-bit number a b + c: returns its high word and stores its low one. */
 LANE_INLINE lane_bits lane_bits_multiply_wide(lane_bits a, uint64_t b, lane_bits c, lane_bits *low)
 {

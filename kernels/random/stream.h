@@ -15,12 +15,22 @@ typedef struct {
     lane_bits increment_high, increment_low;
 } stream;
 
-/* SplitMix64's finaliser: a bijection in which every input bit moves every output bit. */
+/* SplitMix64's finaliser, in two halves: a bijection in which every input bit moves every output
+ * bit. */
+LANE_INLINE lane_bits hash_begin(lane_bits x)
+{
+    return lane_bits_multiply(x ^ x >> 30, UINT64_C(0xbf58476d1ce4e5b9));
+}
+
+LANE_INLINE lane_bits hash_end(lane_bits x)
+{
+    x = lane_bits_multiply(x ^ x >> 27, UINT64_C(0x94d049bb133111eb));
+    return x ^ x >> 31;
+}
+
 LANE_INLINE lane_bits hash_mix(lane_bits x)
 {
-    x = (x ^ x >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
-    x = (x ^ x >> 27) * UINT64_C(0x94d049bb133111eb);
-    return x ^ x >> 31;
+    return hash_end(hash_begin(x));
 }
 
 /* What all runs' streams for one purpose share. The purpose is `prefix` followed by `name`. */
@@ -91,12 +101,13 @@ LANE_INLINE void stream_rewind_others(stream *source, const stream *before, lane
 LANE_INLINE lane_bits stream_next(stream *source)
 {
     lane_bits output = source->state_high;
-    output = (output ^ output >> 32) * PCG_MULTIPLIER;
+    output = lane_bits_multiply(output ^ output >> 32, PCG_MULTIPLIER);
     output = (output ^ output >> 48) * (source->state_low | 1);
 
     lane_bits carry = lane_bits_multiply_wide(source->state_low, PCG_MULTIPLIER,
                                               source->increment_low, &source->state_low);
-    source->state_high = source->state_high * PCG_MULTIPLIER + source->increment_high + carry;
+    source->state_high =
+        lane_bits_multiply(source->state_high, PCG_MULTIPLIER) + source->increment_high + carry;
     return output;
 }
 

@@ -13,14 +13,20 @@ LANE_INLINE void draw_group(uint64_t key, const uint64_t *runs, int lanes, doubl
     for (int i = 0; i < lanes; i++) {
         lane_bits numbers;
         memcpy(&numbers, runs + i * LANE_WIDTH, sizeof numbers);
-        base[i] = key + numbers * GOLDEN_GAMMA;
+        base[i] = key + lane_bits_multiply(numbers, GOLDEN_GAMMA);
     }
     for (int i = 0; i < lanes; i++)
-        base[i] = hash_mix(base[i]);
+        base[i] = hash_begin(base[i]);
     for (int i = 0; i < lanes; i++)
-        high[i] = hash_mix(base[i] + GOLDEN_GAMMA);
-    for (int i = 0; i < lanes; i++)
-        low[i] = hash_mix(base[i] + 2 * GOLDEN_GAMMA);
+        base[i] = hash_end(base[i]);
+    for (int i = 0; i < lanes; i++) {
+        high[i] = hash_begin(base[i] + GOLDEN_GAMMA);
+        low[i] = hash_begin(base[i] + 2 * GOLDEN_GAMMA);
+    }
+    for (int i = 0; i < lanes; i++) {
+        high[i] = hash_end(high[i]);
+        low[i] = hash_end(low[i]);
+    }
     for (int i = 0; i < lanes; i++) {
         stream source = {high[i], low[i]};
         lane_store(values + i * LANE_WIDTH, stream_uniform(&source));

@@ -81,6 +81,16 @@ void simulator_invert(const struct simulator *simulator, double *inputs, bool ar
     }
 }
 
+/* NaN is not within. */
+static bool all_within(const double *values, int count, double low, double high)
+{
+    double outside = 0;
+#pragma omp simd reduction(+ : outside)
+    for (int i = 0; i < count; i++)
+        outside += ((values[i] >= low) & (values[i] <= high)) ? 0.0 : 1.0;
+    return outside == 0;
+}
+
 /* A case that does not draw this parameter may have left it `auto`, which is NaN. */
 static void store_draws(const struct parameter *field, const double *draws, int count,
                         char *parameters, size_t size, uint8_t *status)
@@ -88,11 +98,13 @@ static void store_draws(const struct parameter *field, const double *draws, int 
     const struct parameter own = *field; /* a copy, which the stores below cannot alias */
     bool ranged = own.type == FIELD_REAL || own.type == FIELD_INTEGER;
     if (own.type == FIELD_REAL && !own.periodic) { /* the common case, kept quick */
-        for (int i = 0; i < count; i++, parameters += size) {
-            *(double *)(parameters + own.offset) = draws[i];
-            if (draws[i] < own.low || draws[i] > own.high)
-                status[i] = RUN_INVALID_DRAW;
-        }
+#pragma GCC unroll 4
+        for (int i = 0; i < count; i++)
+            *(double *)(parameters + i * size + own.offset) = draws[i];
+        if (!all_within(draws, count, own.low, own.high))
+            for (int i = 0; i < count; i++)
+                if (draws[i] < own.low || draws[i] > own.high)
+                    status[i] = RUN_INVALID_DRAW;
         return;
     }
     for (int i = 0; i < count; i++, parameters += size) {
@@ -211,6 +223,8 @@ static void fail_for_value(struct pass *pass, int run, const struct output *outp
 static void check_values(struct pass *pass, const struct output *output, double *values)
 {
     bool is_real = output->type == FIELD_REAL;
+    if (is_real && all_within(values, pass->simulator->count, -OUTPUT_LIMIT, OUTPUT_LIMIT))
+        return;
     double low = output->type == FIELD_INTEGER ? -2e9 : 0;
     double high = output->type == FIELD_CATEGORY ? words_count(output->categories) - 1
                   : output->type == FIELD_SWITCH ? 1
