@@ -59,13 +59,8 @@ static double remembered(double (*find)(struct tail), double a, double b, double
         double (*find)(struct tail);
         double a, b, confidence, answer;
     } memos[MEMO_COUNT];
-<<<<<<< ours
     uint64_t hash = hash_mix(hash_mix(lane_to_bits(a) + (uintptr_t)find) + lane_to_bits(b));
     struct memo *memo = &memos[hash_mix(hash + lane_to_bits(confidence)) % MEMO_COUNT];
-=======
-    uint64_t hash = hash_mix(hash_mix(lane_to_bits(a)) + lane_to_bits(b) + (uintptr_t)find);
-    struct memo *memo = &memos[hash % MEMO_COUNT];
->>>>>>> theirs
     if (memo->find != find || memo->a != a || memo->b != b || memo->confidence != confidence) {
         gsl_set_error_handler_off();
         double answer = find((struct tail){a, b, (1 - confidence) / 2});
