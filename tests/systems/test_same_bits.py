@@ -18,10 +18,11 @@ from support import ROOT, assert_same, build_plugin, experiment, journal_of, run
 OTHER_CPU = os.environ.get("OTHER_CPU")
 FIXTURES = sorted((ROOT / "tests/fixtures").glob("format-*/*.nc"))
 
-# Those of the streamer and of the solvers would take an hour under an emulator.
+# Those of the streamer and of the solvers would take an hour under an emulator, and one run of the
+# rare collision is 6000 simulations. SMALL has a cheap rare event that reads its noise from tapes.
 SHIPPED = [path for study in ("avoidance", "connectivity", "transit")
            for path in sorted((ROOT / "experiments").glob(f"{study}-*.ini"))
-           if "gpm" not in path.read_text()]
+           if "gpm" not in path.read_text() and path.stem != "avoidance-rare-collision"]
 
 SMALL = {
     "distributions": ("ishigami", 20000, """
@@ -68,6 +69,8 @@ SMALL = {
         range_outliers = 0.1
         compass_frequency = 5
         bound = on""", ""),
+    "tapes": ("connectivity", 2, "gateway = buoy\nintervals = 3\nchannel = acoustic\n"
+              "wind_speed = normal(10, 0.5)", "rare = connectivity < 0.35"),
     "gpm": ("connectivity", 2, "solver = gpm\nintervals = 4\nlayout = random", ""),
 }
 
@@ -122,7 +125,8 @@ def test_stored_results_are_reproduced_replayed_and_resumed(stored, tmp_path):
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_shipped_experiments(path, tmp_path):
-    assert_same_there(copy_folder_of(path, tmp_path), "--runs", 2)
+    brief = ["--set", "search_runs=350"] if "search_runs" in path.read_text() else []
+    assert_same_there(copy_folder_of(path, tmp_path), "--runs", 2, *brief)
 
 
 @pytest.mark.parametrize("name", SMALL)
