@@ -16,7 +16,8 @@ WIDTH_TARGETS = {"avx2": 2.5, "avx512": 4.0}
 
 
 def measure(way: str, runs: int, isa: str = "") -> dict[str, float]:
-    return figures([BUILD / "bench" / "avoidance", way, str(runs)], {"SHOAL_ISA": isa})
+    return figures([BUILD / "bench" / "avoidance", way, str(runs)],
+                   {"SHOAL_ISA": isa} if isa else {})
 
 
 def per_second(way: str, runs: int, isa: str = "") -> float:

@@ -1,11 +1,10 @@
 """A gateway decision against IPOPT, the cost of looking ahead, and growth with the fleet."""
 
-import resource
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from harness import (BUILD, SHOAL, Command, compare, figures, isas, note, output, peak_megabytes,
+from harness import (BUILD, SHOAL, Command, compare, cpu_seconds, figures, isas, note, peak_megabytes,
                      report)
 
 TIMED_FLEETS = 200
@@ -52,13 +51,6 @@ def campaign(folder: Path, gateway: str, vehicles: int, runs: int) -> Command:
                     f"layout = {layout}\nvehicles = {vehicles}\ntier_width = {width}\n"
                     f"phase = random\n{GATEWAYS[gateway]}\n")
     return [SHOAL, "run", path, "-o", folder / "fleet.nc", "--threads", "1", "--force", "--quiet"]
-
-
-def cpu_seconds(command: Command) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    output(command)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def per_run(folder: Path, gateway: str, vehicles: int) -> float:

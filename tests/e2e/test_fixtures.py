@@ -15,7 +15,7 @@ from support import ROOT, journal_of, run, shoal
 
 FIXTURES = ROOT / "tests/fixtures"
 RESULTS = [*sorted(FIXTURES.glob("format-*/*.nc")), FIXTURES / "streamer-2/streamer.nc",
-           FIXTURES / "formulas-1/ishigami.nc"]
+           FIXTURES / "formulas-1/ishigami.nc", *sorted(FIXTURES.glob("methods-1/*.nc"))]
 each_result = pytest.mark.parametrize("stored", RESULTS,
                                       ids=lambda path: f"{path.parent.name}-{path.stem}")
 

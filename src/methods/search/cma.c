@@ -79,7 +79,7 @@ double cma_spread(const struct cma *cma, int coordinate)
 static void factorise(struct cma *cma)
 {
     int n = cma->size;
-    place deviations;
+    place deviations = {0};
     for (int i = 0; i < n; i++)
         deviations[i] = sqrt(cma->covariance[i * (n + 1)] *= 1 + 1e-10);
     for (int i = 0; i < n * n; i++)
