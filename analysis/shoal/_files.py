@@ -3,6 +3,7 @@
 import os
 import secrets
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -55,8 +56,11 @@ def inherit_access(descriptor: int, earlier: Path) -> None:
         os.fchmod(descriptor, stat.S_IMODE(status.st_mode))
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Write under a temporary name, then rename. A symbolic link is written through."""
+def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
+    """Write under a temporary name, then rename. A symbolic link is written through.
+
+    What need not fit in memory comes in pieces.
+    """
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".shoal-{secrets.token_hex(8)}.tmp")
     try:
@@ -64,7 +68,7 @@ def write_whole(path: Path, content: bytes) -> None:
         try:
             with file:
                 inherit_access(file.fileno(), target)
-                file.write(content)
+                file.writelines([content] if isinstance(content, bytes) else content)
                 file.flush()
                 os.fsync(file.fileno())
             temporary.replace(target)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ Array = npt.NDArray[Any]
 Point = dict[str, int]  # an index along each of some dimensions
 
 VERDICT_ENDINGS = ["estimate", "bound", "verdict", "runs_needed"]
+OBJECTIVE, PROBABILITY = "search_objective", "rare_probability"    # outputs of the engine's own
+LABEL_LIMIT = 30    # characters of a formula that serves as a label
 PER_CENT, POINTS = "%", "percentage points"
 SYMBOLS = {"degree": "°", "degC": "°C"}
 # The built-in studies' fractions, which a reader expects to see multiplied by 100.
@@ -45,6 +47,11 @@ def unit_of(variable: xr.DataArray) -> str:
 def built_in_study(dataset: xr.Dataset) -> str:
     """The study's name, or "" for a user's model, which may bear a built-in study's."""
     return "" if "plugin" in dataset.attrs else str(dataset.attrs.get("study"))
+
+
+def is_rare(dataset: xr.Dataset) -> bool:
+    """Whether a run is a splitting experiment, whose stored simulation is no random draw."""
+    return "rare" in dataset.attrs
 
 
 def percent_unit(dataset: xr.Dataset, name: str) -> str:
@@ -165,7 +172,7 @@ class Output:
 
     @property
     def mean_label(self) -> str:
-        return self.label if self.is_share else f"mean {self.label}"
+        return self.label if self.is_share or self.name == PROBABILITY else f"mean {self.label}"
 
     def shown_unit(self, paired: bool = False) -> str:
         return POINTS if paired and self.percent else self.percent or self.unit
@@ -176,6 +183,16 @@ class Output:
                    ["share", "share_ci_low", "share_ci_high"] if self.is_categorical else
                    ["mean", "ci_low", "ci_high"])
         return [result[f"{self.name}_{ending}"] for ending in endings]
+
+    def drawn(self, result: xr.Dataset, paired: bool = False) -> list[xr.DataArray]:
+        """The estimate, without those of a rare event that are not trusted."""
+        estimate = self.estimate(result, paired)
+        if not is_rare(result) or self.name != PROBABILITY:
+            return estimate
+        trusted = result["rare_trusted"] == 1
+        if paired and result.attrs["baseline"] in result.indexes.get("case", []):
+            trusted = trusted & trusted.sel(case=result.attrs["baseline"], drop=True)
+        return [each.where(trusted) for each in estimate]
 
     def quantile(self, result: xr.Dataset, level: float) -> list[xr.DataArray]:
         """A quantile and its confidence limits, which an older result lacks."""
@@ -189,24 +206,47 @@ class Output:
         return bool(result[f"{self.name}_count"].values.any())
 
 
+def require_output(name: str, names: list[str]) -> None:
+    if name not in names:
+        raise InputError(f"there is no output {name!r}; choose from {', '.join(names)}")
+
+
 def output_named(result: xr.Dataset, name: str) -> Output:
     points = point_dimensions(result)
-    if name not in listed(result, "outputs"):
-        raise InputError(f"there is no output {name!r}; choose from "
-                         f"{', '.join(listed(result, 'outputs'))}")
+    if is_rare(result) and name in result and name not in listed(result, "outputs"):
+        raise InputError(f"{name} has no statistics, as the runs of a rare event are no random "
+                         "sample of it; run the experiment with rare = none")
+    require_output(name, listed(result, "outputs"))
     count = result[f"{name}_count"]
     is_categorical = f"{name}_share" in result
     own = [str(dimension) for dimension in count.dims if dimension not in points]
     is_share = is_categorical or name in listed(result, "yes_no_outputs")
-    return Output(name, str(count.attrs.get("label", spaced(name))),
-                  "" if is_categorical else unit_of(result[f"{name}_mean"]),
-                  PER_CENT if is_share else percent_unit(result, name),
-                  str(count.attrs.get("comment", name)), is_categorical, is_share,
-                  own[0] if own else None)
+    output = Output(name, str(count.attrs.get("label", spaced(name))),
+                    "" if is_categorical else unit_of(result[f"{name}_mean"]),
+                    PER_CENT if is_share else percent_unit(result, name),
+                    str(count.attrs.get("comment", name)), is_categorical, is_share,
+                    own[0] if own else None)
+    return in_own_words(result, output) if is_objective(result, name) else output
+
+
+def is_objective(dataset: xr.Dataset, name: str) -> bool:
+    return name == OBJECTIVE and "search_goal" in dataset.attrs
+
+
+def in_own_words(result: xr.Dataset, objective: Output) -> Output:
+    """A search's objective goes by the output that it is, or else by its formula if short."""
+    if objective.help in listed(result, "outputs"):
+        same = output_named(result, objective.help)
+        return replace(objective, label=same.label, percent=objective.percent or same.percent)
+    is_short = len(objective.help) <= LABEL_LIMIT
+    return replace(objective, label=objective.help) if is_short else objective
 
 
 def all_outputs(result: xr.Dataset) -> list[Output]:
-    return [output_named(result, name) for name in listed(result, "outputs")]
+    """Without a search's objective, if that is one of the others."""
+    names = listed(result, "outputs")
+    return [output for output in (output_named(result, name) for name in names)
+            if not (is_objective(result, output.name) and output.help in names)]
 
 
 def headlines(result: xr.Dataset) -> list[Output]:

@@ -8,8 +8,8 @@ import xarray as xr
 
 from ._files import InputError
 from ._runs import NOT_MADE, require_runs
-from ._shape import (VERDICT_ENDINGS, Output, categories_of, listed, numbers_of, output_named,
-                     point_dimensions, unit_of)
+from ._shape import (VERDICT_ENDINGS, Output, categories_of, is_rare, listed, numbers_of,
+                     output_named, point_dimensions, require_output, unit_of)
 
 SHARED_COLUMNS = ["count", "mean", "std", "ci_low", "ci_high"]
 OPTIONAL_ENDINGS = [
@@ -37,20 +37,33 @@ def flatten(result: xr.Dataset, columns: dict[str, xr.DataArray],
     return pd.DataFrame(table)
 
 
+def stored_outputs(result: xr.Dataset) -> list[str]:
+    """Those without statistics too, such as a study's own in a rare event's result."""
+    inputs = ["status", *listed(result, "sampled_parameters")]
+    return listed(result, "outputs") if not is_rare(result) else [
+        str(name) for name, variable in result.data_vars.items()
+        if "run" in variable.dims and name not in inputs]
+
+
 def run_table(result: xr.Dataset, outputs: str | Sequence[str] | None = None) -> pd.DataFrame:
     """A row for each run that was made, failed or not.
 
-    The columns are the point, `run`, `status`, the sampled parameters and the outputs: by default
-    those with one value a run. Naming a series gives a row for each of its elements.
+    The columns are the point, `run`, `status`, the sampled and searched parameters and the outputs:
+    by default those with one value a run. Naming a series gives a row for each of its elements.
     """
-    fields = [field for field in chosen_outputs(result, outputs) if outputs or not field.series]
+    dimensions, stored = [*point_dimensions(result), "run"], stored_outputs(result)
+    names = [outputs] if isinstance(outputs, str) else list(outputs or stored)
+    for name in names:
+        require_output(name, stored)
     require_runs(result)
-    own = sorted({field.series for field in fields if field.series})
+    series = {name: set(map(str, result[name].dims)) - set(dimensions) for name in names}
+    names = [name for name in names if outputs or not series[name]]
+    own = sorted({each for name in names for each in series[name]})
     if len(own) > 1:
         raise InputError(f"series along {' and '.join(own)} need a table each")
-    names = ["status", *listed(result, "sampled_parameters"), *(field.name for field in fields)]
-    table = flatten(result, {name: result[name] for name in names},
-                    [*point_dimensions(result), "run", *own])
+    names = ["status", *listed(result, "sampled_parameters"),
+             *listed(result, "searched_parameters"), *names]
+    table = flatten(result, {name: result[name] for name in names}, [*dimensions, *own])
     return table[~table["status"].isin(NOT_MADE)].reset_index(drop=True)
 
 
@@ -99,10 +112,13 @@ def statistics_table(result: xr.Dataset,
         own = {str(name): "element" if name == output.series else "kind"
                for name in output.estimate(result)[0].dims if name not in points}
         columns = {"failed": failed, **statistic_columns(result, output)}
+        if is_rare(result):
+            columns["trusted"] = result["rare_trusted"]
         part = flatten(result, columns, [*points, *own]).rename(columns=own)
         parts.append(part.assign(output=output.name, unit=output.unit))
     table = pd.concat(parts, ignore_index=True)
     first = [*points, "output", "element", "kind", "unit", "failed", *SHARED_COLUMNS]
     rest = [name for name in table if name not in first]
-    rest.sort(key=lambda name: (name.startswith("quantile_ci"), not name.startswith("quantile")))
+    rest.sort(key=lambda name: (name == "trusted", name.startswith("quantile_ci"),
+                                not name.startswith("quantile")))
     return table.reindex(columns=first + rest).astype({"element": "Int64", "kind": object})

@@ -38,7 +38,7 @@ def plugin(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def made(tmp_path_factory, plugin):
-    """The path of a campaign's result by its name, or of its run 1 by NAME-replay."""
+    """The path of a campaign's result by its name, or of a run's replay by NAME-replay."""
     folder = tmp_path_factory.mktemp("it's a $folder")
 
     @functools.cache
@@ -46,7 +46,8 @@ def made(tmp_path_factory, plugin):
         path = folder / f"{name}.nc"
         if name.endswith("-replay"):
             study = name.removesuffix("-replay")
-            support.shoal("replay", make(study), "--run", 1, "-o", path,
+            run = 2 if study == "transit" else 1    # whose route can be flown
+            support.shoal("replay", make(study), "--run", run, "-o", path,
                           *(word for level in REPLAYS[study] for word in ("--at", level)))
         else:
             experiment = support.experiment(folder, *CAMPAIGNS[name], name=f"{name}.ini")

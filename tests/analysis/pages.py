@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from shoal.__main__ import main
+from shoal._open import open_coded
 
 ODD_TITLE = "=1+1 <script>alert('x')</script> & \"$x^2$\""
 ODD_CASES = ["=$a$ <i>", "_b & \"c\" {0} 'd' $\\e$"]
@@ -60,6 +61,13 @@ class Page(HTMLParser):
 
     def commands(self):
         return self.texts("pre[@class='replay']")
+
+
+def parts_of(path, make):
+    """A part of the report as a page, without the time that figures take."""
+    page = path.with_suffix(".part.html")
+    page.write_text(f"<html><body>{''.join(make(open_coded(path, [])))}</body></html>")
+    return Page(page)
 
 
 def labels_of(figure):

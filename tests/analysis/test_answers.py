@@ -10,20 +10,13 @@ from matplotlib.figure import Figure
 
 import shoal
 import support
-from pages import Page, report
+from pages import Page, parts_of, report
 from shoal._open import open_coded
 from shoal._report import answers, replay_title, studies, verdicts
 from shoal._report.replay_figures import replay_figures
 from shoal._report.tables import tables
 from shoal._tables import verdict_table
 from shoal.plot import _canvas as canvas
-
-
-def parts_of(path, make):
-    """A part of the report as a page, without the time that figures take."""
-    page = path.with_suffix(".part.html")
-    page.write_text(f"<html><body>{''.join(make(open_coded(path, [])))}</body></html>")
-    return Page(page)
 
 
 def answer_to(folder, *experiment, topic=studies):
@@ -136,3 +129,16 @@ def test_a_result_without_labels_is_answered(study, heading, tmp_path):
     shutil.copy(support.ROOT / f"tests/fixtures/format-1/{study}.nc", path)
     page = parts_of(path, lambda result: [*studies.answers(result), *tables(result)])
     assert heading in page.texts("h3") and "nan" not in page.text
+
+
+def test_a_mean_of_some_of_the_runs_says_so_beside_one_of_all(tmp_path):
+    result, page = answer_to(tmp_path, "transit", 20, "current_speed = uniform(0, 1)\n"
+                             "vehicle = sweep(remus, marta)")
+    remarks = [text for text in page.texts("small") if "have a value" in text]
+    assert remarks == [f"{result.energy_count[1].item()} of 20 runs have a value"]
+
+
+def test_a_route_that_was_never_begun_has_no_figures(tmp_path):
+    support.campaign(tmp_path, "transit", 1, "time_allowed = 1")
+    support.shoal("replay", tmp_path / "result.nc", "--run", 0, "-o", tmp_path / "t.nc")
+    assert not list(replay_figures(open_coded(tmp_path / "t.nc", [])))

@@ -1,15 +1,13 @@
 """`shoal locate --segy`: a copy of the recording with the receivers' positions in its headers."""
 
-import os
 import re
-import secrets
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from .._files import InputError, check_output, check_readable, inherit_access
+from .._files import InputError, check_output, check_readable, write_whole
 from .encoding import Array
 from .geometry import find_hydrophones
 from .matching import Identity, Table, identify, read_table, rows_of_traces
@@ -104,23 +102,6 @@ def patched(recording: Recording, patches: Iterable[Patch]) -> Iterator[bytes]:
         done = start + len(data)
 
 
-def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
-    """As `write_whole`, for what need not fit in memory."""
-    target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".shoal-{secrets.token_hex(8)}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            inherit_access(file.fileno(), target)
-            file.writelines(pieces)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot copy it to {path}: {error.strerror}") from None
-    finally:
-        temporary.unlink(missing_ok=True)
-
-
 def warn_of_sources(placer: Placer, ranges: Table) -> None:
     warn = placer.recording.warnings.append
     if placer.cleared:
@@ -144,7 +125,7 @@ def copy_with_positions(recording: Recording, identity: Identity, positions: Tab
         recording.warnings.append("its lengths are in feet (bytes 3255-3256), so the positions "
                                   "are written in hundredths of a foot")
     placer = Placer(recording, zone)
-    write_pieces(output, patched(recording, chain(text, header_patches(placer, traces, places))))
+    write_whole(output, patched(recording, chain(text, header_patches(placer, traces, places))))
     warn_of_sources(placer, ranges)
     return (f"shoal: wrote {output}: positions in {len(traces)} of {len(identity.time)} traces; "
             f"{zone or 'x is east and y north'}")

@@ -8,8 +8,8 @@ import xarray as xr
 from .._files import InputError, check_output, write_whole
 from .._open import damaged
 from .._runs import is_failure
-from .._shape import built_in_study, count_points, listed, point_dimensions
-from . import studies, survey, verdicts
+from .._shape import built_in_study, count_points, is_objective, is_rare, listed, point_dimensions
+from . import rare, search, studies, survey, verdicts
 from .gallery import Gallery
 from .markup import OPENING, Markup, capital, counted, join, note, page, table, tag, warning
 from .replay_figures import replay_figures
@@ -18,7 +18,7 @@ from .worst import failed_runs, run_label, value_text, values_text, worst_runs
 
 # What a campaign may be asked, in the order of the page. Each module has answers(result), which
 # yields cards, and figures(result), which yields exhibits; both yield nothing if it was not asked.
-TOPICS = [verdicts, studies]
+TOPICS = [search, rare, verdicts, studies]
 UNREAD = ["run", "tally", "tally_size"]  # large, and of no use to a report
 FACTS = {
     "program_version": "Shoal", "study": "study", "model_version": "model version",
@@ -47,12 +47,13 @@ def overview(result: xr.Dataset) -> list[Markup]:
     kinds = [str(kind) for kind in result["status_kind"].values]
     totals = dict(zip(kinds, result["status_count"].values.reshape(-1, len(kinds)).sum(axis=0)))
     failed = sum(count for kind, count in totals.items() if is_failure(kind))
-    made = counted(totals["ok"] + failed, "run")
+    made = counted(totals["ok"] + failed, "fresh run" if "search_goal" in result.attrs else "run")
     points = count_points(result, point_dimensions(result))
     facts = result.attrs
-    parts = [note(f"Study {facts['study']}: {made} at {counted(points, 'design point')}, with ",
-                  tag("a", counted(failed, "simulation error"), href="#failed") if failed
-                  else "no simulation errors", ".")]
+    errors = (join([", with ", tag("a", counted(failed, "simulation error"), href="#failed")])
+              if failed else "" if is_rare(result) else ", with no simulation errors")
+    parts = [note(f"Study {facts['study']}: {made} at {counted(points, 'design point')}", errors,
+                  ".")]
     parts += [warning(line) for line in str(facts.get("warnings", "")).split("\n") if line]
     if failed and "warnings" not in facts:
         parts.append(warning(f"{failed:,} of {made} ended in a simulation error. The estimates "
@@ -96,6 +97,8 @@ def values_table(replay: xr.Dataset, heading: str, names: list[str]) -> list[Mar
     rows = []
     for name in (name for name in names if replay[name].ndim == 0):
         label, meaning = run_label(replay, name), replay[name].attrs.get("long_name", name)
+        if is_objective(replay, name) and meaning in names:
+            continue
         rows.append([join([named(label, name), "" if meaning in (name, label)
                            else tag("small", meaning)]), value_text(replay, name)])
     return [tag("h2", heading), table(["name", "value"], rows, 1)] if rows else []
@@ -107,6 +110,9 @@ def replay_title(replay: xr.Dataset) -> str:
     study = built_in_study(replay)
     if value_text(replay, "status") != "ok":
         what = "a simulation error"
+    elif is_rare(replay):
+        what = ("the nearest that it came to the event" if replay["rare_stalled"].item()
+                else "an example of the event")
     elif study == "avoidance":
         what = OUTCOMES[value_text(replay, "outcome")].format(value_text(replay, "obstacle"))
     elif study == "transit":
@@ -126,8 +132,15 @@ def replay_parts(replay: xr.Dataset, gallery: Gallery) -> list[Markup]:
              else warning("This replay does not reproduce the stored outputs.")]
     if (status := value_text(replay, "status")) != "ok":
         parts.append(warning(f"The run has no outputs: its status is {status}."))
+    elif is_rare(replay):
+        event = tag("code", str(facts["rare"]))
+        parts.append(warning("This run stalled: the event, ", event, ", did not happen in it.")
+                     if replay["rare_stalled"].item() else
+                     tag("p", "This simulation was chosen because the rare event ", event,
+                         " happened in it. It is not typical of the study."))
     return [*parts, *(gallery.section() or [note("The run recorded no signals to draw.")]),
             *values_table(replay, "Outputs", listed(replay, "outputs")),
+            *values_table(replay, "The design", listed(replay, "searched_parameters")),
             *values_table(replay, "Sampled parameters", listed(replay, "sampled_parameters"))]
 
 
@@ -143,7 +156,8 @@ def campaign_parts(result: xr.Dataset, gallery: Gallery, path: str) -> list[Mark
     cards = (card for topic in TOPICS for card in topic.answers(result))
     return [tag("p", question(result), class_="question"), *overview(result), tag("h2", "Answer"),
             tag("div", *cards, class_="answers"), *failed_runs(result, path), *gallery.section(),
-            *tables(result), *worst_runs(result, path)]
+            *(rare.replays(result, path) if is_rare(result)
+              else [*tables(result), *worst_runs(result, path)])]
 
 
 def compose(dataset: xr.Dataset, path: str, form: str | None) -> tuple[str, Gallery]:

@@ -53,10 +53,13 @@ def grid(result: xr.Dataset, dimensions: list[str], heading: str, cell: Callable
 
 
 def estimate_grid(estimates: Estimates, name: str) -> list[Markup]:
-    has_intervals = np.isfinite(estimates.numbers[:, 1:]).any()
+    ends = np.isfinite(estimates.numbers[:, 1:]).sum(axis=1)
+    caption = (f"Small numbers are {interval_name(estimates.result)}s." if ends.any()
+               else "There are no confidence intervals.")
+    if (ends == 1).any():
+        caption += " Where one has a single end, the runs are too few to give the other."
     return grid(estimates.result, estimates.dimensions, with_unit(name, estimates.unit),
-                estimates.cell, f"Small numbers are {interval_name(estimates.result)}s."
-                if has_intervals else "There are no confidence intervals.")
+                lambda at: estimates.cell(at, estimates.lacking(at)), caption)
 
 
 def extreme(estimates: Estimates, position: int, brief: bool) -> Markup:
@@ -66,8 +69,11 @@ def extreme(estimates: Estimates, position: int, brief: bool) -> Markup:
 
 
 def trend(estimates: Estimates) -> str:
-    """"rises" or "falls", if the estimates do so all along their one sweep."""
+    """"rises" or "falls", if the estimates do so all along their one sweep, by more than their
+    intervals."""
     if len(estimates.dimensions) > 1 or not is_numeric(estimates.result, estimates.dimensions[0]):
+        return ""
+    if estimates.numbers[:, 1].max() < estimates.numbers[:, 2].min():
         return ""
     steps = np.diff(estimates.values[np.argsort(estimates.result[estimates.dimensions[0]].values)])
     return "rises" if (steps >= 0).all() else "falls" if (steps <= 0).all() else ""

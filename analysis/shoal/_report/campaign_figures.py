@@ -115,7 +115,8 @@ def estimates(result: xr.Dataset, output: Output, x: str | None, paired: bool = 
     if len(np.unique(output.estimate(result)[0].values)) < 2:
         return
     yield means(result, output, x)
-    if paired and "baseline" in result.attrs and count_points(result, varying(result)) > 2:
+    if (paired and "baseline" in result.attrs and count_points(result, varying(result)) > 2
+            and result[f"{output.name}_diff_mean"].drop_sel(case=result.attrs["baseline"]).count()):
         thinned, within, remark = arrange(result, x)
         if "case" not in within or remark:
             thinned = thinned.drop_sel(case=result.attrs["baseline"], errors="ignore")

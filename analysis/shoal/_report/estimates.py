@@ -30,6 +30,15 @@ def rounded(number: float, resolution: float = 0, signed: bool = False) -> str:
     return sign + text.replace("-", "−")
 
 
+def scientific(number: float) -> str:
+    """A probability, to three digits."""
+    if not 0 < abs(number) < 0.01:
+        return rounded(number, abs(number) / 10)
+    digits, exponent = f"{number:.2e}".split("e")
+    power = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{digits.replace('-', '−')}\u00a0×\u00a010{power}"
+
+
 def rare_count(share: float, runs: int) -> str:
     """Such as "3" or "all but 3" for a share that is nearly none or all, and otherwise ""."""
     rarer = min(share, 1 - share)
@@ -96,11 +105,17 @@ class Estimates:
         events = rare_count(self.values[position], self.counts[position]) if is_counted else ""
         return events and f"{events} of {self.counts[position]:,} runs"
 
-    def cell(self, position: int) -> Markup:
+    def lacking(self, position: int) -> str:
+        """How many runs the estimate rests on, where some good runs have no value."""
+        statuses = self.result["status_count"].isel(self.place(position), missing_dims="ignore")
+        count, good = self.counts[position], statuses.sel(status_kind="ok").item()
+        return f"{count:,} of {good:,} runs have a value" if count < good else ""
+
+    def cell(self, position: int, remark: str = "") -> Markup:
         """For a table: the estimate above its interval."""
         value, interval = self.texts(position)
-        remarks = filter(None, [interval, self.rare(position)])
-        return join([value, *(tag("small", remark) for remark in remarks)])
+        remarks = filter(None, [interval, self.rare(position), remark])
+        return join([value, *(tag("small", each) for each in remarks)])
 
     def amount(self, position: int) -> Markup:
         return tag("strong", amount(self.texts(position)[0], self.unit))
@@ -108,12 +123,10 @@ class Estimates:
     def phrase(self, position: int) -> Markup:
         """For a sentence: the estimate, its interval, and how many runs it rests on where it is
         rare or some good runs have no value."""
-        interval, count = self.texts(position)[1], self.counts[position]
-        statuses = self.result["status_count"].isel(self.place(position), missing_dims="ignore")
-        good = statuses.sel(status_kind="ok").item()
+        interval = self.texts(position)[1]
         remarks = [f"{confidence_text(self.result)} CI {interval}" if interval else "no interval",
-                   self.rare(position),
-                   f"{count:,} of {good:,} runs have a value" if count < good else ""]
+                   "too few runs for its other end" if interval.startswith(("≥", "≤")) else "",
+                   self.rare(position), self.lacking(position)]
         return join([self.amount(position), f" ({'; '.join(filter(None, remarks))})"])
 
     def place(self, position: int) -> Point:

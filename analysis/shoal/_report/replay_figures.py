@@ -91,6 +91,8 @@ def connectivity(replay: xr.Dataset) -> Iterator[Exhibit]:
 
 
 def transit(replay: xr.Dataset) -> Iterator[Exhibit]:
+    if replay.sizes["time"] < 2:    # the first leg cannot be flown
+        return
     if "depth" in listed(replay, "signals"):
         yield single("depth-profile", "Depth profile", "The scales of the two axes differ.",
                      partial(plot.depth_profile, replay))

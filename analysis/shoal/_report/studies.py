@@ -8,9 +8,9 @@ import xarray as xr
 
 from .. import plot
 from .._runs import good_runs
-from .._shape import (Output, all_outputs, built_in_study, count_points, headlines, label_of,
-                      labels_of, listed, named_in_identity, output_named, point_text, points_along,
-                      varying)
+from .._shape import (Output, all_outputs, built_in_study, count_points, headlines, is_objective,
+                      is_rare, label_of, labels_of, listed, named_in_identity, output_named,
+                      point_text, points_along, varying)
 from ..plot._samples import BOX_LIMIT
 from ..plot._statistics import curve_dimension
 from .answers import (answer, card, category_list, differences, leading_factor, span, summed_up)
@@ -213,11 +213,12 @@ def own_study(result: xr.Dataset) -> str:
 
 
 def users_outputs(result: xr.Dataset) -> list[Output]:
-    """Those that no study's own answer covers, the likeliest to matter first."""
+    """Those that no other answer covers, the likeliest to matter first."""
     derived = named_in_identity(result, r"^output (\w+) = ")
     first = headlines(result)
     outputs = [output for output in all_outputs(result)
-               if output.name in derived or not own_study(result)]
+               if (output.name in derived or not own_study(result))
+               and not is_objective(result, output.name) and not is_rare(result)]
     return sorted(outputs, key=lambda output: (
         output not in first, output.name not in derived, bool(output.series),
         output.is_categorical))

@@ -1,5 +1,7 @@
 """Every output's statistics, a table each."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 
@@ -47,7 +49,8 @@ def output_table(result: xr.Dataset, output: Output, limit: int, is_first: bool)
                    class_="empty")
     means = Estimates(result, output)
     wanted = np.flatnonzero((means.values > 0) | (not output.is_categorical)).tolist()
-    columns = {"share" if output.is_share else "mean": means.cell}
+    columns: dict[str, Callable[[int], Markup]] = {
+        "share" if output.is_share else "mean": means.cell}
     if "baseline" in result.attrs:
         paired = Estimates(result, output, paired=True)
         columns[with_unit("paired difference", paired.unit if output.percent else "")] = paired.cell

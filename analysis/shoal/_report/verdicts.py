@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .._shape import (PER_CENT, amount, categories_of, listed, numbers_of, output_named, point_at,
-                      point_text, spaced, unit_of, varying, with_unit)
+from .._shape import (PER_CENT, PROBABILITY, amount, categories_of, is_rare, listed, numbers_of,
+                      output_named, point_at, point_text, spaced, unit_of, varying, with_unit)
 from ..plot import _canvas as canvas
 from ..plot._statistics import curve_dimension, draw_estimates
 from .answers import card, grid
 from .campaign_figures import arrange, faceted
-from .estimates import confidence_text, rounded
+from .estimates import confidence_text, rounded, scientific
 from .gallery import Exhibit
 from .markup import Markup, counted, join, note, table, tag
 from .tables import ROW_LIMIT, folded, point_cells, point_headers
@@ -39,6 +39,10 @@ class Requirement:
         self.limit = scale * float(verdict.attrs["limit"])
         self.estimates, self.bounds = (scale * result[f"{name}_{ending}"].values.ravel()
                                        for ending in ("estimate", "bound"))
+        self.is_probability = is_rare(result) and PROBABILITY in self.text
+        if self.is_probability:  # an event that no run reached has no estimate
+            unreached = result[f"{PROBABILITY}_mean"].values.ravel() == 0
+            self.estimates[unreached] = self.bounds[unreached] = np.nan
         self.runs_needed = result[f"{name}_runs_needed"].values.ravel()
         side = "upper" if verdict.attrs["comparison"].startswith("<") else "lower"
         self.bound_name = f"{confidence_text(result)} {side} confidence bound"
@@ -46,6 +50,8 @@ class Requirement:
     def texts(self, at: int) -> list[str]:
         """The estimate and the bound, with the digits that tell them from the limit."""
         estimate, bound = self.estimates[at], self.bounds[at]
+        if self.is_probability:
+            return [scientific(estimate), scientific(bound)]
         gaps = [gap for gap in (abs(estimate - bound), 10 * abs(bound - self.limit),
                                 10 * abs(estimate - self.limit)) if gap > 1e-9 * abs(self.limit)]
         resolution = min([*gaps, 5]) if self.is_share else min(gaps) if np.isfinite(
@@ -85,7 +91,8 @@ def overall(result: xr.Dataset, wanted: list[Requirement]) -> Markup:
     return tag("section", tag("p", tag("strong", text), class_="question"),
                note(f"“Met” and “missed” each rest on a one-sided {confidence_text(result)} "
                     "confidence bound, at each design point on its own. “Undecided” means that the "
-                    "runs show neither."))
+                    "runs show neither", ", or that the estimate is not trusted." if is_rare(result)
+                    else "."))
 
 
 def at_one_point(each: Requirement) -> list[Markup]:
@@ -141,10 +148,14 @@ def statistic_label(result: xr.Dataset, each: Requirement) -> str:
 def against_limit(result: xr.Dataset, name: str, x: str | None, ax: Axes) -> Axes:
     estimate, bound = (result[f"{name}_{ending}"].compute() for ending in ("estimate", "bound"))
     ends = [bound.where(~(bound > estimate), estimate), bound.where(~(bound < estimate), estimate)]
-    axis = draw_estimates(ax, result, [estimate, *ends], x)
+    each, drawn = Requirement(result, name), [estimate, *ends]
+    if each.is_probability:
+        drawn = [part.where(result["rare_trusted"] == 1) for part in drawn]
+    axis = draw_estimates(ax, result, drawn, x)
     (ax.axvline if axis is ax.xaxis else ax.axhline)(
         result[f"{name}_verdict"].attrs["limit"], color=canvas.BLACK, linestyle="--", linewidth=1)
-    each = Requirement(result, name)
+    if each.is_probability and each.limit > 0:
+        canvas.use_log(axis)
     canvas.label_axis(axis, statistic_label(result, each), each.unit, each.is_share)
     return ax
 
@@ -152,8 +163,10 @@ def against_limit(result: xr.Dataset, name: str, x: str | None, ax: Axes) -> Axe
 def figures(result: xr.Dataset) -> Iterator[Exhibit]:
     x = curve_dimension(result)
     for each in requirements(result) if varying(result) else []:
-        if np.isfinite(each.estimates).any():
+        if np.isfinite(each.estimates).any() and not (
+                each.is_probability and (result["rare_trusted"] == 1).sum() < 2):
             thinned, within, remark = arrange(result, x)
+            remark += " Only trusted estimates are drawn." if each.is_probability else ""
             yield faceted(f"{each.name}-requirement", f"Requirement: {spaced(each.name)}",
                           f"The dashed line is the limit. {'Bands' if x else 'Bars'} reach from "
                           f"the estimate to its {each.bound_name}, which must be within the "

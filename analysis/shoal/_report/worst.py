@@ -11,14 +11,16 @@ import numpy as np
 import xarray as xr
 
 from .._runs import has_runs, is_failure, slabs
-from .._shape import (Array, Point, all_outputs, amount, categories_of, headlines, label_of, listed,
-                      numbers_of, percent_unit, point_at, point_dimensions, point_text, spaced,
-                      unit_of, varying)
-from .estimates import rounded
+from .._shape import (OBJECTIVE, PROBABILITY, Array, Point, all_outputs, amount, categories_of,
+                      headlines, is_objective, is_rare, label_of, listed, numbers_of, output_named,
+                      percent_unit, point_at, point_dimensions, point_text, spaced, unit_of,
+                      varying)
+from .estimates import rounded, scientific
 from .markup import Markup, counted, join, note, table, tag, warning
 from .studies import own_study
 
 LISTED_RUNS = 5
+RARE_LABELS = {PROBABILITY: "estimated probability", "rare_stalled": "stalled"}
 OUTCOME_SEVERITY = {"collided": 3, "timeout": 2, "false_alarm": 1}
 
 
@@ -67,7 +69,8 @@ def rankings(result: xr.Dataset) -> list[Ranking]:
         return [RANKINGS[result.attrs["study"]]]
     plain = [output for output in headlines(result) + all_outputs(result)
              if not output.series and not output.is_categorical]
-    plain.sort(key=lambda output: output.is_share)
+    aim = output_named(result, OBJECTIVE).help if is_objective(result, OBJECTIVE) else ""
+    plain.sort(key=lambda output: (output.is_share, aim not in (output.name, output.help)))
     return [extreme(output.label, sign, output.name) for output in plain[:1] for sign in (1, -1)]
 
 
@@ -107,13 +110,18 @@ def value_text(run: xr.Dataset, name: str) -> str:
     words = ["no", "yes"] if name in listed(run, "yes_no_outputs") else categories_of(variable)
     if words:
         return spaced(words[int(number)]) if name in listed(run, "outputs") else words[int(number)]
+    if name == PROBABILITY and is_rare(run):
+        return scientific(number)
     percent = percent_unit(run, name)
     return amount(rounded(100 * number if percent else number), percent or unit_of(variable))
 
 
 def run_label(run: xr.Dataset, name: str) -> str:
     """A yes/no output's label names its share of many runs, which does not suit one."""
-    return spaced(name) if name in listed(run, "yes_no_outputs") else label_of(run[name])
+    if is_rare(run) and name in RARE_LABELS:
+        return RARE_LABELS[name]
+    is_yes_no = name in listed(run, "yes_no_outputs") and not is_objective(run, name)
+    return spaced(name) if is_yes_no else label_of(run[name])
 
 
 def values_text(run: xr.Dataset, names: list[str]) -> str:
@@ -150,6 +158,14 @@ def run_entries(result: xr.Dataset, path: str, positions: list[int], shown: list
     return join(entries)
 
 
+def replay_note(result: xr.Dataset) -> Markup:
+    return note("They are taken from as many design points as possible. "
+                if varying(result) else "",
+                "Each command writes that run's time series, which ", tag("code", "shoal report"),
+                " then draws.", " It loads the plugin, so run it only if you trust that file."
+                if "plugin" in result.attrs else "")
+
+
 def worst_runs(result: xr.Dataset, path: str) -> list[Markup]:
     if not has_runs(result):
         first = dict.fromkeys(varying(result), 0)
@@ -166,12 +182,7 @@ def worst_runs(result: xr.Dataset, path: str) -> list[Markup]:
             parts += [tag("p", ranking.description),
                       run_entries(result, path, positions, ranking.shown)]
     heading = "Worst runs" if own_study(result) else "Extreme runs"
-    how = note("They are taken from as many design points as possible. "
-               if varying(result) else "",
-               "Each command writes that run's time series, which ", tag("code", "shoal report"),
-               " then draws.", " It loads the plugin, so run it only if you trust that file."
-               if "plugin" in result.attrs else "")
-    return [tag("h2", heading), how, *parts] if parts else []
+    return [tag("h2", heading), replay_note(result), *parts] if parts else []
 
 
 def failure_keys(slab: xr.Dataset) -> list[Array]:

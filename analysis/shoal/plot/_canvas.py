@@ -199,8 +199,9 @@ def recolour(mesh: Any, low: float, high: float) -> None:
             text.set_color("black" if mesh.norm(value[row, column]) > 0.55 else "white")
 
 
-def say_empty(ax: Axes) -> Axes:
-    ax.text(0.5, 0.5, "no run has a value", transform=ax.transAxes, ha="center", color=GREY)
+def say_empty(ax: Axes, text: str = "no run has a value") -> Axes:
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY,
+            backgroundcolor="white")
     return ax
 
 

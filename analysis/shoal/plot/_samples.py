@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 
 from .._files import InputError
 from .._runs import good_runs, has_runs, require_runs
-from .._shape import (Array, Output, Point, categories_of, labels_of, listed, typical_points,
-                      unit_of, varying)
+from .._shape import (Array, Output, Point, categories_of, is_rare, labels_of, listed,
+                      typical_points, unit_of, varying)
 from . import _canvas as canvas
 from ._statistics import numeric_output, scale_means
 
@@ -21,7 +21,10 @@ DOT_LIMIT = 2000
 BIN_LIMIT = 20
 
 
-def require_sampled(result: xr.Dataset, parameter: str) -> None:
+def require_sampled(result: xr.Dataset, parameter: str, by_chance: bool = True) -> None:
+    if by_chance and is_rare(result):
+        raise InputError(f"the runs of a rare event are no random sample of {parameter}; "
+                         "given_event() draws it")
     if parameter not in listed(result, "sampled_parameters"):
         raise InputError(f"{parameter} is not sampled; the sampled parameters "
                          f"are {listed(result, 'sampled_parameters')}")

@@ -118,7 +118,7 @@ def draw_estimates(ax: Axes, result: xr.Dataset, estimate: Sequence[xr.DataArray
 
 
 def scale_means(axis: Any, result: xr.Dataset, output: Output) -> None:
-    values = output.estimate(result)[0].values.ravel()
+    values = output.drawn(result)[0].values.ravel()
     if not output.is_share and canvas.suits_log(values, 30):
         canvas.use_log(axis, floor=np.nanmin(values) / 3)  # an interval may reach below 0
     canvas.label_output(axis, output, output.mean_label)
@@ -132,7 +132,7 @@ def means(result: xr.Dataset, output: str, *, x: str | None = None,
     """
     field = numeric_output(result, output)
     ax = canvas.axes_or_new(ax)
-    axis = draw_estimates(ax, result, field.estimate(result), x)
+    axis = draw_estimates(ax, result, field.drawn(result), x)
     scale_means(axis, result, field)
     return ax
 
@@ -149,7 +149,7 @@ def differences(result: xr.Dataset, output: str, *, x: str | None = None,
         draw_curves(ax, result, field.estimate(result, paired=True), field.series, points)
         axis = ax.yaxis
     else:
-        estimate = numeric_output(result, output).estimate(result, paired=True)
+        estimate = numeric_output(result, output).drawn(result, paired=True)
         axis = draw_estimates(ax, result, estimate, x, paired=True)
     (ax.axvline if axis is ax.xaxis else ax.axhline)(0, color=canvas.GREY, linewidth=1)
     label = f"{field.label}, difference from {result.attrs['baseline']}"

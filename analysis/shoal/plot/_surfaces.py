@@ -39,7 +39,7 @@ def swept_cells(ax: Axes, result: xr.Dataset, output: Output, x: str, y: str,
     require_one_point(result, [x, y])
     columns, x_edges = place_sweep(ax.xaxis, result, x, to_scale)
     rows, y_edges = place_sweep(ax.yaxis, result, y, to_scale)
-    values = output.estimate(result)[0].compute().squeeze().transpose(y, x).values
+    values = output.drawn(result)[0].compute().squeeze().transpose(y, x).values
     return x_edges, y_edges, values[np.ix_(rows, columns)]
 
 
