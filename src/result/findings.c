@@ -101,7 +101,7 @@ static void tell_of_unscored(const struct plan *plan, struct excess excess, stru
 {
     buffer_print(text, "The objective has no value in %.3g%% of the fresh runs",
                  100 * excess.worst);
-    plan_describe_points(plan, excess.worst_point, 1, text);
+    plan_describe_points(plan, excess.worst_point, excess.points, text);
     buffer_print(
         text, ", and its confirmed value and gain leave them out. To hold that share down, add a "
               "requirement such as share(missing(search_objective)) <= 1 %%.\n");

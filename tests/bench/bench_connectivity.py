@@ -4,8 +4,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from harness import (BUILD, SHOAL, Command, compare, cpu_seconds, figures, isas, note, peak_megabytes,
-                     report)
+from harness import (BUILD, SHOAL, Command, compare, cpu_seconds, figures, isas, note,
+                     peak_megabytes, report)
 
 TIMED_FLEETS = 200
 RUNS = {6: 800, 60: 80, 256: 4}  # by fleet size: a few tenths of a second each

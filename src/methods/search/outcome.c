@@ -87,7 +87,21 @@ static int define_part(const struct search *search, const struct plan *plan, enu
                                     NC_DOUBLE, shape, units[row->unit],
                                     pool_print(&dataset->pool, "%s%s", row->help, owner));
     dataset_allow_missing(dataset, variable);
+    if (part == PART_BEST && field_of(search, plan, slot)->label)
+        dataset_text(dataset, variable, "label", field_of(search, plan, slot)->label);
     return variable;
+}
+
+/* The study's parameters, and then the variables in the order of their lines. */
+static void order_as_written(const struct search *search, const struct plan *plan, int *slots)
+{
+    const int *lines = plan->experiment.lines;
+    for (int slot = 0; slot < search->input_count; slot++) {
+        int at = slot;
+        for (; at > 0 && lines[search->inputs[slots[at - 1]]] > lines[search->inputs[slot]]; at--)
+            slots[at] = slots[at - 1];
+        slots[at] = slot;
+    }
 }
 
 static void write_attributes(const struct search *search, const struct plan *plan,
@@ -95,9 +109,12 @@ static void write_attributes(const struct search *search, const struct plan *pla
 {
     const struct objective *objective = plan->experiment.objective;
     struct buffer names[2] = {0};
-    for (int slot = 0; slot < search->input_count; slot++) {
+    int slots[SEARCH_LIMIT];
+    order_as_written(search, plan, slots);
+    for (int i = 0; i < search->input_count; i++) {
+        int slot = slots[i];
         const char *name = field_of(search, plan, slot)->name;
-        buffer_print(&names[0], "%s%s", slot ? " " : "", name);
+        buffer_print(&names[0], "%s%s", i ? " " : "", name);
         if (plan_is_variable(plan, search->inputs[slot]))
             buffer_print(&names[1], "%s%s", names[1].size ? " " : "", name);
     }
