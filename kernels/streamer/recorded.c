@@ -15,7 +15,7 @@
 #define START_VELOCITY 0.3 /* m/s */
 #define START_RATE 0.1     /* rad/s */
 #define START_BEND 0.4     /* rad, sideways at the tail; it builds up from link to link */
-#define START_SAG 0.1      /* rad, likewise up and down */
+#define START_SAG 0.03     /* rad, likewise up and down: about what the shear does */
 
 #define LAYING_LENGTHS 3  /* of the streamer, that it is towed to be laid */
 #define LAYING_TIME 300.0 /* s, at most */

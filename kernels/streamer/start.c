@@ -8,6 +8,7 @@
 #define ASSUMED_DEPTH 3.0   /* m, the sigma of a depth that is not read */
 #define LEAST_SPEED 0.2     /* m/s: a slower tow is laid as if at this speed */
 #define TURN_SPAN 3.0       /* s, over which a turn rate is taken */
+#define DIVE_SPAN 10.0      /* s, likewise a rate of descent */
 #define SEARCH_TIME 300.0   /* s of ranges that give a position */
 #define SEARCH_CAP 5.0      /* m, the most that one range's miss counts for */
 enum { SEARCH_RANGES = 200, SEARCH_ANCHORS = 5, SEARCH_BEARINGS = 360 };
@@ -118,11 +119,16 @@ struct start rough_start(struct recording recording, const struct tow_model *mod
         quaternion_multiply(turn_about(2, rough[CHANNEL_HEADING] - scenario->bias.compass),
                             quaternion_multiply(turn_about(1, rough[CHANNEL_PITCH]),
                                                 turn_about(0, rough[CHANNEL_ROLL])));
-    state->velocity.linear = (vec3){speed, lane_clamp(rough[CHANNEL_SWAY], -speed, speed),
-                                    lane_clamp(rough[CHANNEL_HEAVE], -speed, speed)};
-    state->velocity.angular =
-        frame_to_body(quaternion_frame(state->attitude),
-                      (vec3){.z = lane_clamp(turned / TURN_SPAN, -TOP_TURN_RATE, TOP_TURN_RATE)});
+
+    /* One reading of heave or pitch is too noisy to lay a streamer by; the depths are not. */
+    frame axes = quaternion_frame(state->attitude);
+    vec3 velocity =
+        frame_to_world(axes, (vec3){speed, lane_clamp(rough[CHANNEL_SWAY], -speed, speed)});
+    double dived = logbook_rough(log, CHANNEL_DEPTH, time + DIVE_SPAN) - rough[CHANNEL_DEPTH];
+    velocity.z = lane_clamp(dived / DIVE_SPAN, -speed, speed);
+    state->velocity.linear = frame_to_body(axes, velocity);
+    state->velocity.angular = frame_to_body(
+        axes, (vec3){.z = lane_clamp(turned / TURN_SPAN, -TOP_TURN_RATE, TOP_TURN_RATE)});
     lay_streamer(model, state);
     return start;
 }

@@ -286,7 +286,7 @@ static bool open_log(struct table *table, struct log_columns columns, struct tab
         return refuse(error,
                       "%s alone is half a position; give north and east, or latitude and longitude",
                       (north ? north : east)->names[0]);
-    return log->geographic == (east == &log_longitude) ||
+    return !north || log->geographic == (east == &log_longitude) ||
            refuse(error, "%s and %s do not make a position; give both in metres, or both as angles",
                   north->names[0], east->names[0]);
 }

@@ -1,5 +1,6 @@
 """What `shoal locate` takes for an hour's log, and how that grows to ten hours."""
 
+import importlib
 import sys
 import tempfile
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 from harness import ROOT, SHOAL, output, report
 
 sys.path.append(str(ROOT / "tests/e2e"))
-from surveys import write_survey  # noqa: E402
+surveys = importlib.import_module("surveys")    # the tests' own, which has no types
 
 RADIUS = 60     # m, of the circle that the vehicle sails at 1 m/s
 SPARKER = 20    # m north of its centre
@@ -30,7 +31,7 @@ def cost(hours: float, links: int) -> tuple[float, float]:
     across = abs(RADIUS * np.exp(1j * (fired - 1 - numbers) / RADIUS) - SPARKER)
     ranges = (np.hypot(across, 5) + random.normal(0, 0.05, len(fired))).round(3)
     with tempfile.TemporaryDirectory() as folder:
-        survey = write_survey(Path(folder), {  # type: ignore[no-untyped-call, unused-ignore]
+        survey = surveys.write_survey(Path(folder), {
             "navigation": {"time": time, **log},
             "ranges": {"time": fired, "sparker": 0 * numbers + 1, "hydrophone": numbers,
                        "range": ranges},

@@ -34,7 +34,7 @@ enum {
      .dimensions = {dimension}, .label = title " error correlation"}
 
 #define CONSTANT_SIGNALS(name, unit, title)                                                      \
-    {name "_estimate", unit, "estimated " name, .constant = true, .label = title},               \
+    {name "_estimate", unit, "estimated " name, .constant = true, .label = (title)},               \
     {name "_estimate_sigma", unit, "standard deviation of that estimate", .constant = true,      \
      .label = "standard deviation of " title},                                                   \
     {name "_prior", unit, name " as the experiment states it", .constant = true,                 \

@@ -270,7 +270,7 @@ bool suspect_weight(struct located *located)
     double sinking = 0;
     for (int i = 0; i < location->shot_count; i++)
         sinking += location->shots[i].sinking / location->shot_count;
-    if (fabs(sinking) < LASTING_SHEAR)
+    if (isnan(sinking) || fabs(sinking) < LASTING_SHEAR)
         return false;
 
     struct scenario scenario = trial_scenario(located, TRIAL_TIME);
