@@ -197,10 +197,9 @@ LANE_INLINE lane_bits lane_bits_multiply_wide(lane_bits a, uint64_t b, lane_bits
 typedef float lane_single;
 typedef struct { float first, second; } lane_pair;
 #define lane_narrow(x)    ((float)(x))
+#define lane_widen(x)     ((double)(x))
 #define pair_join(a, b)   ((lane_pair){a, b})
 #define pair_repeat(a)    pair_join(a, a)
-#define pair_first(pair)  ((double)(pair).first)
-#define pair_second(pair) ((double)(pair).second)
 LANE_INLINE lane_pair pair_fma(lane_pair a, lane_pair b, lane_pair c)
 {
     return pair_join(__builtin_fmaf(a.first, b.first, c.first),
@@ -210,19 +209,17 @@ LANE_INLINE lane_pair pair_fma(lane_pair a, lane_pair b, lane_pair c)
 typedef __m128 lane_single;
 typedef __m256 lane_pair;
 #define lane_narrow(x)    _mm256_cvtpd_ps(x)
+#define lane_widen(x)     _mm256_cvtps_pd(x)
 #define pair_join(a, b)   _mm256_set_m128(b, a)
 #define pair_repeat(a)    _mm256_broadcast_ps(&(a))
-#define pair_first(pair)  _mm256_cvtps_pd(_mm256_castps256_ps128(pair))
-#define pair_second(pair) _mm256_cvtps_pd(_mm256_extractf128_ps(pair, 1))
 #define pair_fma(a, b, c) _mm256_fmadd_ps(a, b, c)
 #else
 typedef __m256 lane_single;
 typedef __m512 lane_pair;
 #define lane_narrow(x)    _mm512_cvtpd_ps(x)
+#define lane_widen(x)     _mm512_cvtps_pd(x)
 #define pair_join(a, b)   _mm512_insertf32x8(_mm512_castps256_ps512(a), b, 1)
 #define pair_repeat(a)    _mm512_broadcast_f32x8(a)
-#define pair_first(pair)  _mm512_cvtps_pd(_mm512_castps512_ps256(pair))
-#define pair_second(pair) _mm512_cvtps_pd(_mm512_extractf32x8_ps(pair, 1))
 #define pair_fma(a, b, c) _mm512_fmadd_ps(a, b, c)
 #endif
 /* clang-format on */

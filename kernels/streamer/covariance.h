@@ -15,7 +15,8 @@ enum { LEAD = 5, TILE = 4, ROUND_LIMIT = 32, SLOPE_LIMIT = 76 };
 
 /* Matrices are stored column after column. */
 struct covariance {
-    int moving, inputs;
+    _Alignas(64) int moving; /* so that the matrices behind it begin on a cache line */
+    int inputs;
     int size; /* the moving errors and the constant ones, filled up to a whole tile */
     lane decay[LEAD], lead_noise[LEAD]; /* the diagonals of F and Q for the leading errors */
     lane *transition;                   /* [moving][moving - LEAD] the other rows of F */
@@ -24,7 +25,7 @@ struct covariance {
     lane *matrix;        /* [size][size] P, or L once factored */
     lane *inverse_pivot; /* [size] of L; 0 for an error that the earlier ones determine */
     lane *noise;         /* [size - LEAD][size - LEAD] Q */
-    lane *product;       /* [size][size - LEAD] F L */
+    lane *product;       /* [size - LEAD][size] F L, row after row */
 
     int absorbed;     /* measurements in this round */
     lane *gains;      /* [ROUND_LIMIT][size] P h' / sqrt(innovation variance) of each */

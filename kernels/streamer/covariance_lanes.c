@@ -1,74 +1,18 @@
-/* A Kalman filter's matrix work, all of it through one register tile. Every element sums its terms
- * in the same order however the tile is cut, so the width does not change a bit. */
+/* A Kalman filter's matrix work, a strip of columns at a time. */
 #include "kernels/streamer/covariance.h"
 #include "kernels/streamer/group.h"
+#include "kernels/streamer/tile.h"
 
 /* A pivot this far below its variance is rounding error. */
 #define PIVOT_SHARE 1e-13
 #define LEAST_VARIANCE 1e-30
 
-#define UNROLLED _Pragma("GCC unroll 8")
+/* The most terms that one pass adds. With AVX2 a tile's operands then fit in 32 kB of cache, and
+ * those of a whole pass at 32 links in 512 kB. */
+enum { PASS_TERMS = 80 };
 
-/* The columns of a tile that the registers hold at once: there are 32 with AVX-512, else 16. */
-enum { REGISTER_COLUMNS = LANE_WIDTH == 8 ? LEAD : 2 };
-
-typedef lane tile[LEAD][LEAD]; /* [column][row] */
-
-/* Element (k, i) of an operand is at[k * step + i * stride]. */
-struct operand {
-    const lane *at;
-    ptrdiff_t step, stride;
-};
-
-/* sums[c][r] += sign * (the sum over k of left(k, r) right(k, c)) */
-LANE_INLINE void tile_accumulate(tile sums, int rows, int columns, double sign, struct operand left,
-                                 struct operand right, int terms)
-{
-    UNROLLED
-    for (int first = 0; first < columns; first += REGISTER_COLUMNS) {
-        int end = first + REGISTER_COLUMNS < columns ? first + REGISTER_COLUMNS : columns;
-        for (int k = 0; k < terms; k++) {
-            UNROLLED
-            for (int c = first; c < end; c++) {
-                lane factor = right.at[k * right.step + c * right.stride];
-                factor = sign < 0 ? -factor : factor;
-                UNROLLED
-                for (int r = 0; r < rows; r++)
-                    sums[c][r] =
-                        lane_fma(left.at[k * left.step + r * left.stride], factor, sums[c][r]);
-            }
-        }
-    }
-}
-
-/* Loads a tile from a matrix whose columns are `height` long, or zeros if that is NULL. */
-LANE_INLINE void tile_load(tile sums, int rows, int columns, const lane *from, int height)
-{
-    UNROLLED
-    for (int c = 0; c < columns; c++) {
-        UNROLLED
-        for (int r = 0; r < rows; r++)
-            sums[c][r] = from ? from[c * height + r] : lane_of(0.0);
-    }
-}
-
-LANE_INLINE void tile_store(tile sums, int rows, int columns, lane *to, int height)
-{
-    UNROLLED
-    for (int c = 0; c < columns; c++) {
-        UNROLLED
-        for (int r = 0; r < rows; r++)
-            to[c * height + r] = sums[c][r];
-    }
-}
-
-/* Adds a tile of sign A A', where A has `terms` columns of this height. */
-LANE_INLINE void tile_add_square(tile sums, int rows, int columns, double sign, const lane *a,
-                                 int height, int terms, int row, int column)
-{
-    tile_accumulate(sums, rows, columns, sign, (struct operand){a + row, height, 1},
-                    (struct operand){a + column, height, 1}, terms);
-}
+/* Compiled alone, a product's inner loop has every register to itself. */
+#define APART static __attribute__((noinline))
 
 struct covariance *covariance_create(int moving, int constant, int inputs)
 {
@@ -103,34 +47,52 @@ void covariance_start(struct covariance *covariance, const lane *sigma)
     covariance_factor(covariance);
 }
 
-void covariance_form_noise(struct covariance *covariance)
+/* to = from + A A' in the columns from `first` to `end`, from their diagonal tiles down to `rows`.
+ * A is the strip's left operand. */
+LANE_INLINE void add_square(struct strip whole, int first, int end, int rows)
 {
-    int body = covariance->size - LEAD;
-    int rows = covariance->moving - LEAD;
-    for (int column = 0; column < rows; column += TILE) {
-        for (int row = column; row < rows; row += TILE) {
-            tile sums;
-            tile_load(sums, TILE, TILE, NULL, 0);
-            tile_add_square(sums, TILE, TILE, 1, covariance->noise_gain, rows, covariance->inputs,
-                            row, column);
-            tile_store(sums, TILE, TILE, covariance->noise + column * body + row, body);
+    int passes = (whole.terms + PASS_TERMS - 1) / PASS_TERMS;
+    for (int pass = 0; pass < passes; pass++) {
+        int k = whole.terms * pass / passes;
+        for (int column = first; column < end; column += TILE) {
+            struct strip strip = whole;
+            strip.to += column * whole.to_height;
+            if (whole.from_height > 0)
+                strip.from += column * whole.from_height;
+            strip.left = operand_from(whole.left, k, 0);
+            strip.right = operand_from(whole.left, k, column);
+            strip.terms = whole.terms * (pass + 1) / passes - k;
+            strip_multiply(strip, column, rows, TILE);
         }
+        whole.from = whole.to;
+        whole.from_height = whole.to_height;
     }
 }
 
-/* One tile of F L. The zeros of L above its diagonal tile are skipped. */
-LANE_INLINE void multiply_tile(struct covariance *covariance, int row, int column, int columns)
+void covariance_form_noise(struct covariance *covariance)
+{
+    int rows = covariance->moving - LEAD;
+    add_square((struct strip){.to = covariance->noise,
+                              .to_height = covariance->size - LEAD,
+                              .sign = 1,
+                              .left = {covariance->noise_gain, rows, 1},
+                              .terms = covariance->inputs},
+               0, rows, rows);
+}
+
+/* Some rows of F L, as columns of its transpose. */
+APART void multiply_rows(struct covariance *covariance, int row)
 {
     int size = covariance->size;
-    int body = size - LEAD;
-    int rows = covariance->moving - LEAD;
-    tile sums;
-    tile_load(sums, TILE, columns, NULL, 0);
-    tile_accumulate(sums, TILE, columns, 1,
-                    (struct operand){covariance->transition + column * rows + row, rows, 1},
-                    (struct operand){covariance->matrix + column * size + column, 1, size},
-                    covariance->moving - column);
-    tile_store(sums, TILE, columns, covariance->product + column * body + row, body);
+    int moving = covariance->moving;
+    strip_multiply((struct strip){.to = covariance->product + row * size,
+                                  .to_height = size,
+                                  .sign = 1,
+                                  .left = {covariance->matrix, 1, size},
+                                  .right = {covariance->transition + row, moving - LEAD, 1},
+                                  .terms = moving,
+                                  .triangular = true},
+                   0, moving, TILE);
 }
 
 /* The constant errors' rows of F L are those of L. */
@@ -139,7 +101,7 @@ static void copy_constant_rows(struct covariance *covariance)
     int size = covariance->size;
     for (int row = covariance->moving; row < size; row++)
         for (int column = 0; column <= row; column++)
-            covariance->product[column * (size - LEAD) + row - LEAD] =
+            covariance->product[(row - LEAD) * size + column] =
                 covariance->matrix[column * size + row];
 }
 
@@ -147,49 +109,44 @@ static void copy_constant_rows(struct covariance *covariance)
 static void predict_lead(struct covariance *covariance)
 {
     int size = covariance->size;
-    int body = size - LEAD;
     lane *matrix = covariance->matrix;
     lane scaled[LEAD * LEAD];
     for (int column = 0; column < LEAD; column++)
         for (int row = 0; row < LEAD; row++)
             scaled[column * LEAD + row] = covariance->decay[row] * matrix[column * size + row];
 
-    tile sums;
-    tile_load(sums, LEAD, LEAD, NULL, 0);
-    tile_add_square(sums, LEAD, LEAD, 1, scaled, LEAD, LEAD, 0, 0);
-    tile_store(sums, LEAD, LEAD, matrix, size);
+    struct operand lead = {scaled, LEAD, 1};
+    struct operand others = {covariance->product, 1, size};
+    strip_multiply((struct strip){matrix, NULL, size, 0, 1, lead, lead, LEAD}, 0, LEAD, LEAD);
+    strip_multiply((struct strip){matrix + LEAD, NULL, size, 0, 1, others, lead, LEAD}, 0,
+                   size - LEAD, LEAD);
     for (int i = 0; i < LEAD; i++)
         matrix[i * size + i] += covariance->lead_noise[i];
-    for (int row = 0; row < body; row += TILE) {
-        tile_load(sums, TILE, LEAD, NULL, 0);
-        tile_accumulate(sums, TILE, LEAD, 1, (struct operand){covariance->product + row, body, 1},
-                        (struct operand){scaled, LEAD, 1}, LEAD);
-        tile_store(sums, TILE, LEAD, matrix + LEAD + row, size);
-    }
+}
+
+/* Some of the other columns of P, whose rows of F L have so many terms. */
+APART void predict_body(struct covariance *covariance, int first, int end, int terms)
+{
+    int size = covariance->size;
+    add_square((struct strip){.to = covariance->matrix + LEAD * size + LEAD,
+                              .to_height = size,
+                              .from = covariance->noise,
+                              .from_height = size - LEAD,
+                              .sign = 1,
+                              .left = {covariance->product, 1, size},
+                              .terms = terms},
+               first, end, size - LEAD);
 }
 
 void covariance_predict(struct covariance *covariance)
 {
-    int size = covariance->size;
-    int body = size - LEAD;
-    int moving = covariance->moving;
-    for (int row = 0; row < moving - LEAD; row += TILE) {
-        multiply_tile(covariance, row, 0, LEAD);
-        for (int column = LEAD; column < moving; column += TILE)
-            multiply_tile(covariance, row, column, TILE);
-    }
+    int rows = covariance->moving - LEAD;
+    for (int row = 0; row < rows; row += TILE)
+        multiply_rows(covariance, row);
     copy_constant_rows(covariance);
     predict_lead(covariance);
-    lane *corner = covariance->matrix + LEAD * size + LEAD;
-    for (int column = 0; column < body; column += TILE) {
-        int terms = LEAD + column < moving ? moving : size;
-        for (int row = column; row < body; row += TILE) {
-            tile sums;
-            tile_load(sums, TILE, TILE, covariance->noise + column * body + row, body);
-            tile_add_square(sums, TILE, TILE, 1, covariance->product, body, terms, row, column);
-            tile_store(sums, TILE, TILE, corner + column * size + row, size);
-        }
-    }
+    predict_body(covariance, 0, rows, covariance->moving);
+    predict_body(covariance, rows, covariance->size - LEAD, covariance->size);
 }
 
 LANE_INLINE lane slope_dot(const struct slope *slope, const lane *vector)
@@ -206,7 +163,7 @@ LANE_INLINE void spread_rows(struct covariance *covariance, const struct slope *
 {
     int size = covariance->size;
     tile sums;
-    tile_load(sums, rows, 1, NULL, 0);
+    tile_clear(sums, rows, 1);
     for (int i = 0; i < slope->count; i++) {
         /* Tiles on the diagonal are whole; those above it are read from their mirror image. */
         int index = slope->index[i];
@@ -250,27 +207,28 @@ void covariance_absorb(struct covariance *covariance, struct innovation innovati
     }
 }
 
-LANE_INLINE void lower_tile(struct covariance *covariance, int row, int rows, int column,
-                            int columns)
+/* Takes A A' from some columns of P, from `row` down. A has `terms` columns as high as P's. */
+LANE_INLINE void lower_columns(struct covariance *covariance, const lane *a, int terms, int row,
+                               int column, int columns)
 {
     int size = covariance->size;
-    lane *place = covariance->matrix + column * size + row;
-    tile sums;
-    tile_load(sums, rows, columns, place, size);
-    tile_add_square(sums, rows, columns, -1, covariance->gains, size, covariance->absorbed, row,
-                    column);
-    tile_store(sums, rows, columns, place, size);
+    lane *place = covariance->matrix + column * size;
+    strip_multiply(
+        (struct strip){place, place, size, size, -1, {a, size, 1}, {a + column, size, 1}, terms},
+        row, size, columns);
+}
+
+APART void lower_tiles(struct covariance *covariance, const lane *a, int terms, int row, int column)
+{
+    lower_columns(covariance, a, terms, row, column, TILE);
 }
 
 void covariance_commit(struct covariance *covariance, lane *correction)
 {
     int size = covariance->size;
-    lower_tile(covariance, 0, LEAD, 0, LEAD);
-    for (int row = LEAD; row < size; row += TILE) {
-        lower_tile(covariance, row, TILE, 0, LEAD);
-        for (int column = LEAD; column <= row; column += TILE)
-            lower_tile(covariance, row, TILE, column, TILE);
-    }
+    lower_columns(covariance, covariance->gains, covariance->absorbed, 0, 0, LEAD);
+    for (int column = LEAD; column < size; column += TILE)
+        lower_tiles(covariance, covariance->gains, covariance->absorbed, column, column);
     memcpy(correction, covariance->correction, size * sizeof(lane));
     memset(covariance->correction, 0, size * sizeof(lane));
     covariance->absorbed = 0;
@@ -323,7 +281,8 @@ LANE_INLINE void factor_diagonal(struct covariance *covariance, int first, int w
     lane *place = covariance->matrix + first * size + first;
     tile sums;
     tile_load(sums, width, width, place, size);
-    tile_add_square(sums, width, width, -1, covariance->matrix, size, first, first, first);
+    struct operand earlier = {covariance->matrix + first, size, 1};
+    tile_accumulate(sums, width, width, -1, earlier, earlier, first);
     UNROLLED
     for (int c = 0; c < width; c++) {
         lane least = lane_fma(place[c * size + c], PIVOT_SHARE, LEAST_VARIANCE);
@@ -347,21 +306,19 @@ LANE_INLINE void factor_columns(struct covariance *covariance, int first, int wi
     int size = covariance->size;
     lane *columns = covariance->matrix + first * size;
     factor_diagonal(covariance, first, width);
-    for (int row = first + width; row < size; row += TILE) {
-        tile sums;
-        tile_load(sums, TILE, width, columns + row, size);
-        tile_add_square(sums, TILE, width, -1, covariance->matrix, size, first, row, first);
+    if (first > 0)
+        lower_tiles(covariance, covariance->matrix, first, first + width, first);
+    const lane *inverse_pivot = covariance->inverse_pivot + first;
+    for (int row = first + width; row < size; row++) {
+        lane solved[LEAD];
         UNROLLED
         for (int c = 0; c < width; c++) {
+            lane sum = columns[c * size + row];
             UNROLLED
-            for (int r = 0; r < TILE; r++) {
-                UNROLLED
-                for (int k = 0; k < c; k++)
-                    sums[c][r] = lane_fma(-columns[k * size + first + c], sums[k][r], sums[c][r]);
-                sums[c][r] *= covariance->inverse_pivot[first + c];
-            }
+            for (int k = 0; k < c; k++)
+                sum = lane_fma(-columns[k * size + first + c], solved[k], sum);
+            columns[c * size + row] = solved[c] = sum * inverse_pivot[c];
         }
-        tile_store(sums, TILE, width, columns + row, size);
     }
 }
 

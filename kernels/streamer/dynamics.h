@@ -68,6 +68,25 @@ LANE_INLINE lane sliding_momentum(const struct tow_model *model, vec3 flow, vec3
     return (model->normal_mass - model->mass) * vec3_dot(flow, axis);
 }
 
+/* `force` is all that acts on the link from outside, and `first` and `second` are what turns it
+ * along each normal. */
+LANE_INLINE struct link_reply link_respond(const struct link_motion *link, vec3 force, lane first,
+                                           lane second)
+{
+    return (struct link_reply){
+        .pull = vec3_add_scaled(vec3_add_scaled(force, link->yield[0], -first), link->yield[1],
+                                -second),
+        .swing = {lane_fma(link->mobility[0], first, link->mobility[1] * second),
+                  lane_fma(link->mobility[1], first, link->mobility[2] * second)},
+    };
+}
+
+LANE_INLINE struct link_reply link_bear(const struct link_motion *link, struct link_load load)
+{
+    return link_respond(link, load.force, vec3_dot(link->normal[0], load.lever),
+                        vec3_dot(link->normal[1], load.lever));
+}
+
 /* `pull` is that of the links behind, and `centripetal` the hydrophone's acceleration along the
  * axis, less the front joint's. */
 LANE_INLINE struct link_reply link_transmit(const struct tow_model *model,
@@ -75,18 +94,9 @@ LANE_INLINE struct link_reply link_transmit(const struct tow_model *model,
                                             vec3 pull, lane centripetal)
 {
     vec3 behind = vec3_add_scaled(pull, link->axial_inertia, -centripetal);
-    vec3 turning = vec3_add(load.lever, behind);
-    lane first = vec3_dot(link->normal[0], turning);
-    lane second = vec3_dot(link->normal[1], turning);
-    struct link_reply reply = {
-        .pull = vec3_add_scaled(vec3_add(load.force, behind), link->axis,
-                                -0.5 * model->mass * centripetal),
-        .swing = {lane_fma(link->mobility[0], first, link->mobility[1] * second),
-                  lane_fma(link->mobility[1], first, link->mobility[2] * second)},
-    };
-    reply.pull = vec3_add_scaled(reply.pull, link->yield[0], -first);
-    reply.pull = vec3_add_scaled(reply.pull, link->yield[1], -second);
-    return reply;
+    vec3 force =
+        vec3_add_scaled(vec3_add(load.force, behind), link->axis, -0.5 * model->mass * centripetal);
+    return link_bear(link, (struct link_load){force, vec3_add(load.lever, behind)});
 }
 
 struct auv_reply {

@@ -22,6 +22,11 @@ LANE_INLINE void narrow_three(lane_single *to, vec3 a)
     to[2] = lane_narrow(a.z);
 }
 
+LANE_INLINE lane component(vec3 a, int axis)
+{
+    return axis == 0 ? a.x : axis == 1 ? a.y : a.z;
+}
+
 /* How the load at one Gauss point varies. */
 struct point_slopes {
     symmetric flow; /* with the velocity through the water */
@@ -112,7 +117,6 @@ LANE_INLINE vec3 linearise_link(const struct tow_model *model, const struct link
                                 vec3 behind, lane sigma, struct link_gains *gains)
 {
     const vec3 none = {0};
-    const lane zero = {0};
     lane per_length = 1 / model->length;
     struct point_slopes slopes[GAUSS_POINTS] = {slopes_at(model, link, 0),
                                                 slopes_at(model, link, 1)};
@@ -148,18 +152,18 @@ LANE_INLINE vec3 linearise_link(const struct tow_model *model, const struct link
 #pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         vec3 unit = vec3_unit(axis);
-        struct link_load dragged = sum_points(
-            (vec3[]){symmetric_apply(slopes[0].flow, unit), symmetric_apply(slopes[1].flow, unit)});
+        struct link_load dragged = sum_points((vec3[]){symmetric_column(slopes[0].flow, axis),
+                                                       symmetric_column(slopes[1].flow, axis)});
         if (model->slender_body)
             dragged = add_evenly(dragged,
                                  vec3_scale(link->rate, sliding_momentum(model, unit, link->axis)));
-        struct link_load pushed = {vec3_scale(unit, sigma), vec3_scale(unit, 0.5 * sigma)};
-        struct link_load unloaded = {none, none};
-        narrow_reply(gains->flow[axis], link_transmit(model, link, dragged, none, zero),
-                     per_length);
-        narrow_reply(gains->load[axis], link_transmit(model, link, pushed, none, zero), per_length);
-        narrow_reply(gains->pull[axis], link_transmit(model, link, unloaded, unit, zero),
-                     per_length);
+        lane first = component(link->normal[0], axis);
+        lane second = component(link->normal[1], axis);
+        struct link_reply pushed = link_respond(link, vec3_scale(unit, sigma),
+                                                first * (0.5 * sigma), second * (0.5 * sigma));
+        narrow_reply(gains->flow[axis], link_bear(link, dragged), per_length);
+        narrow_reply(gains->load[axis], pushed, per_length);
+        narrow_reply(gains->pull[axis], link_respond(link, unit, first, second), per_length);
     }
 
     vec3 centre = vec3_add_scaled(link->front_acceleration, link->normal[0], 0.5 * link->swing[0]);

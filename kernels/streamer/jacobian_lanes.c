@@ -7,8 +7,9 @@
  * whole bundle must fit in the registers, and its errors in the first-level cache. */
 enum { PAIRS = LANE_WIDTH > 1 ? 2 : 1, BUNDLE_COLUMNS = 2 * PAIRS };
 
-typedef struct {
+typedef union {
     lane_pair pair[PAIRS];
+    lane_single column[BUNDLE_COLUMNS];
 } bundle;
 
 #define UNROLLED _Pragma("GCC unroll 16")
@@ -16,13 +17,18 @@ typedef struct {
 /* The current and the position act on nothing but the position, so their columns need no sweep. */
 enum { SHEAR_COLUMNS = 3, SKIPPED_ERRORS = ERROR_ATTITUDE - SHEAR_COLUMNS };
 
+/* Outside these, a bundle's errors or loads are zero, and the sweeps skip their terms. */
+struct extent {
+    int first, end;
+};
+
 struct jacobian_workspace {
     const struct tow_model *model;
     const struct disturbance *sigma;
     int heard; /* stages so far in this step */
     bundle start[ERROR_LIMIT], trial[ERROR_LIMIT], sum[ERROR_LIMIT];
     bundle load[LOAD_LIMIT];
-    int first_load, last_load; /* the loads outside these are zero */
+    struct extent loaded;
     bundle flow[LINK_LIMIT][3], swing[LINK_LIMIT][2];
     struct tow_gains gains[]; /* [substeps][STAGES] */
 };
@@ -91,24 +97,33 @@ LANE_INLINE void accumulate(bundle *out, int outputs, const lane_single *gain, i
 struct stage {
     const struct tow_gains *gains;
     const bundle *at, *sum; /* its errors, and the weighted sum before it */
+    struct extent moved;    /* of `at` */
     lane_pair weight, next_place;
+    bool last;
 };
 
 LANE_INLINE void integrate(struct jacobian_workspace *work, const struct stage *stage, int first,
                            const bundle *rate, int count)
 {
     UNROLLED
-    for (int i = 0; i < count; i++) {
-        bundle change;
-        copy(&change, &rate[i], 1);
-        add_scaled(&work->sum[first + i], &stage->sum[first + i], &change, stage->weight);
-        add_scaled(&work->trial[first + i], &work->start[first + i], &change, stage->next_place);
-    }
+    for (int i = 0; i < count; i++)
+        add_scaled(&work->sum[first + i], &stage->sum[first + i], &rate[i], stage->weight);
+    if (stage->last)
+        return;
+    UNROLLED
+    for (int i = 0; i < count; i++)
+        add_scaled(&work->trial[first + i], &work->start[first + i], &rate[i], stage->next_place);
 }
 
-LANE_INLINE bool is_loaded(const struct jacobian_workspace *work, int first, int count)
+LANE_INLINE bool overlaps(struct extent extent, int first, int count)
 {
-    return first <= work->last_load && first + count > work->first_load;
+    return first < extent.end && first + count > extent.first;
+}
+
+/* Only errors in front of a link change the flow at its front joint. */
+LANE_INLINE bool meets_flow(const struct stage *stage, int link)
+{
+    return stage->moved.first < LINK_ERRORS(link);
 }
 
 LANE_INLINE void sweep_velocities(struct jacobian_workspace *work, const struct stage *stage)
@@ -118,16 +133,20 @@ LANE_INLINE void sweep_velocities(struct jacobian_workspace *work, const struct 
     lane_pair share = pair_of(-0.5 / links);
     bundle flow[3];
     clear(flow, 3);
-    APPLY(flow, stage->gains->auv.flow, stage->at + ERROR_ATTITUDE);
+    if (meets_flow(stage, 0))
+        APPLY(flow, stage->gains->auv.flow, stage->at + ERROR_ATTITUDE);
     for (int i = 0; i < links; i++) {
         const struct link_gains *gains = &stage->gains->link[i];
         const bundle *errors = stage->at + LINK_ERRORS(i);
-        UNROLLED
-        for (int axis = 0; axis < 3; axis++)
-            add_scaled(&flow[axis], &flow[axis], &shear[axis], share);
-        share = pair_of(-1.0 / links);
+        if (stage->moved.first < ERROR_POSITION) {
+            UNROLLED
+            for (int axis = 0; axis < 3; axis++)
+                add_scaled(&flow[axis], &flow[axis], &shear[axis], share);
+            share = pair_of(-1.0 / links);
+        }
         copy(work->flow[i], flow, 3);
-
+        if (i == links - 1 || !overlaps(stage->moved, LINK_ERRORS(i), ERRORS_PER_LINK))
+            continue;
         bundle shortening;
         clear(&shortening, 1);
         APPLY(&shortening, gains->rate, errors);
@@ -144,10 +163,12 @@ LANE_INLINE void sweep_pulls(struct jacobian_workspace *work, const struct stage
         const struct link_gains *gains = &stage->gains->link[i];
         bundle reply[5];
         clear(reply, 5);
-        APPLY(reply, gains->own, stage->at + LINK_ERRORS(i));
-        APPLY(reply, gains->flow, work->flow[i]);
+        if (overlaps(stage->moved, LINK_ERRORS(i), ERRORS_PER_LINK))
+            APPLY(reply, gains->own, stage->at + LINK_ERRORS(i));
+        if (meets_flow(stage, i))
+            APPLY(reply, gains->flow, work->flow[i]);
         APPLY(reply, gains->pull, pull);
-        if (is_loaded(work, LINK_LOADS(i), LOADS_PER_LINK))
+        if (overlaps(work->loaded, LINK_LOADS(i), LOADS_PER_LINK))
             APPLY(reply, gains->load, work->load + LINK_LOADS(i));
         copy(pull, reply, 3);
         copy(work->swing[i], reply + 3, 2);
@@ -163,9 +184,10 @@ LANE_INLINE void move_auv(struct jacobian_workspace *work, const struct stage *s
     bundle rate[3];
     for (int first = 0; first < 9; first += 3) {
         clear(rate, 3);
-        APPLY_THREE(rate, first, gains->own, errors);
+        if (meets_flow(stage, 0))
+            APPLY_THREE(rate, first, gains->own, errors);
         APPLY_THREE(rate, first, gains->pull, pull);
-        if (is_loaded(work, 0, LOAD_LINKS))
+        if (overlaps(work->loaded, 0, LOAD_LINKS))
             APPLY_THREE(rate, first, gains->load, work->load);
         copy(reply + first, rate, 3);
     }
@@ -191,43 +213,46 @@ LANE_INLINE void sweep_accelerations(struct jacobian_workspace *work, const stru
         copy(swing, work->swing[i], 2);
         APPLY(swing, gains->yield, acceleration);
         APPLY(acceleration, gains->across, swing);
-        clear(&along, 1);
-        APPLY(&along, gains->inward, errors);
-        APPLY(acceleration, gains->along, &along);
+        if (overlaps(stage->moved, LINK_ERRORS(i), ERRORS_PER_LINK)) {
+            clear(&along, 1);
+            APPLY(&along, gains->inward, errors);
+            APPLY(acceleration, gains->along, &along);
 
-        /* The normals turn with the axis, which adds w (w . turn) to the rate of the rate w. */
-        clear(&along, 1);
-        APPLY(&along, gains->rate, errors);
-        accumulate(swing, 2, (const lane_single *)gains->rate, 2, &along, 1);
+            /* The normals turn with the axis, which adds w (w . turn) to the rate of the rate w. */
+            clear(&along, 1);
+            APPLY(&along, gains->rate, errors);
+            accumulate(swing, 2, (const lane_single *)gains->rate, 2, &along, 1);
+        }
         integrate(work, stage, LINK_ERRORS(i), errors + 2, 2);
         integrate(work, stage, LINK_ERRORS(i) + 2, swing, 2);
     }
 }
 
-/* Takes the bundle in `start` through one substep, into `sum`. */
-static void sweep_substep(struct jacobian_workspace *work, const struct tow_gains gains[STAGES])
+/* Takes the bundle in `start` through one substep, into `sum`. Returns the extent of that. */
+static struct extent sweep_substep(struct jacobian_workspace *work,
+                                   const struct tow_gains gains[STAGES], struct extent moved)
 {
     double span = STEP_TIME / work->model->substeps;
     for (int i = 0; i < STAGES; i++) {
         struct stage stage = {.gains = &gains[i],
                               .at = i == 0 ? work->start : work->trial,
                               .sum = i == 0 ? work->start : work->sum,
+                              .moved = moved,
                               .weight = pair_of(span * STAGE_WEIGHT[i]),
-                              .next_place = pair_of(span * STAGE_PLACE[(i + 1) % STAGES])};
+                              .next_place = pair_of(span * STAGE_PLACE[(i + 1) % STAGES]),
+                              .last = i == STAGES - 1};
         bundle pull[3];
         bundle reply[9];
         sweep_velocities(work, &stage);
         sweep_pulls(work, &stage, pull);
         move_auv(work, &stage, pull, reply);
         sweep_accelerations(work, &stage, reply + 6);
-    }
-}
 
-static void set_unit(bundle *to, int column)
-{
-    lane_single own = lane_narrow(lane_of(1.0));
-    lane_single other = lane_narrow(lane_of(0.0));
-    to->pair[column / 2] = column % 2 ? pair_join(other, own) : pair_join(own, other);
+        /* One stage spreads any error or load over the whole tow, but never to the shear. */
+        moved = (struct extent){moved.first < ERROR_POSITION ? moved.first : ERROR_POSITION,
+                                ERROR_LIMIT};
+    }
+    return moved;
 }
 
 /* Where a swept column starts from and where it is stored. */
@@ -236,12 +261,18 @@ struct column {
     lane *result;
 };
 
+/* A swept column's place among the errors, or past their end for a load. */
+static int column_index(int number)
+{
+    return number < SHEAR_COLUMNS ? ERROR_SHEAR + number : number + SKIPPED_ERRORS;
+}
+
 static struct column find_column(struct jacobian_workspace *work, struct jacobians jacobians,
                                  int number)
 {
     int errors = LINK_ERRORS(work->model->links);
     int rows = errors - ERROR_POSITION;
-    int index = number < SHEAR_COLUMNS ? ERROR_SHEAR + number : number + SKIPPED_ERRORS;
+    int index = column_index(number);
     if (index < errors)
         return (struct column){&work->start[index], jacobians.transition + index * rows};
     index -= errors;
@@ -250,10 +281,15 @@ static struct column find_column(struct jacobian_workspace *work, struct jacobia
 
 LANE_INLINE void store_column(const bundle *sum, int column, int rows, lane_mask chosen, lane *to)
 {
-    for (int row = 0; row < rows; row++) {
-        lane_pair pair = sum[row].pair[column / 2];
-        lane value = column % 2 ? pair_second(pair) : pair_first(pair);
-        to[row] = lane_select(chosen, value, to[row]);
+    bool all = mask_all(chosen);
+    for (int row = 0; row < rows; row += ERRORS_PER_LINK) {
+        UNROLLED
+        for (int i = 0; i < ERRORS_PER_LINK; i++) {
+            lane value = lane_widen(sum[row + i].column[column]);
+            if (!all)
+                value = lane_select(chosen, value, to[row + i]);
+            to[row + i] = value;
+        }
     }
 }
 
@@ -263,15 +299,15 @@ static void sweep_bundle(struct jacobian_workspace *work, int first, int count, 
     int errors = LINK_ERRORS(work->model->links);
     int rows = errors - ERROR_POSITION;
     memset(work->start, 0, errors * sizeof(bundle));
-    work->first_load = first + SKIPPED_ERRORS - errors;
-    work->last_load = work->first_load + count - 1;
+    struct extent moved = {column_index(first), column_index(first + count - 1) + 1};
+    work->loaded = (struct extent){moved.first - errors, moved.end - errors};
     for (int i = 0; i < count; i++)
-        set_unit(find_column(work, jacobians, first + i).unit, i);
+        find_column(work, jacobians, first + i).unit->column[i] = lane_narrow(lane_of(1.0));
 
     for (int substep = 0; substep < work->model->substeps; substep++) {
         if (substep > 0)
             memcpy(work->start + ERROR_POSITION, work->sum + ERROR_POSITION, rows * sizeof(bundle));
-        sweep_substep(work, work->gains + substep * STAGES);
+        moved = sweep_substep(work, work->gains + substep * STAGES, moved);
     }
     for (int i = 0; i < count; i++) {
         struct column column = find_column(work, jacobians, first + i);

@@ -26,6 +26,12 @@ LANE_INLINE symmetric symmetric_add_square(symmetric m, vec3 a, lane factor)
     return symmetric_add_outer(m, vec3_scale(a, factor), a);
 }
 
+LANE_INLINE vec3 symmetric_column(symmetric m, int axis)
+{
+    const vec3 columns[3] = {{m.xx, m.xy, m.xz}, {m.xy, m.yy, m.yz}, {m.xz, m.yz, m.zz}};
+    return columns[axis];
+}
+
 LANE_INLINE vec3 symmetric_apply(symmetric m, vec3 a)
 {
     return (vec3){vec3_dot((vec3){m.xx, m.xy, m.xz}, a), vec3_dot((vec3){m.xy, m.yy, m.yz}, a),
