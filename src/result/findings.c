@@ -99,8 +99,8 @@ static void tell_of_mean(const struct plan *plan, const struct output *output, s
 
 static void tell_of_unscored(const struct plan *plan, struct excess excess, struct buffer *text)
 {
-    buffer_print(text, "The objective has no value in %.3g%% of the fresh runs",
-                 100 * excess.worst);
+    buffer_print(text, "The objective has no value in %s%.3g%% of the fresh runs",
+                 excess.points > 1 ? "up to " : "", 100 * excess.worst);
     plan_describe_points(plan, excess.worst_point, excess.points, text);
     buffer_print(
         text, ", and its confirmed value and gain leave them out. To hold that share down, add a "
