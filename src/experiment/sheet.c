@@ -11,6 +11,11 @@
 
 enum { SURVEYED_LINES = 200, WIDTH_LIMIT = 1000 };
 
+/* A row of totals is known by so many columns. Another number would change what stored tables
+ * mean. */
+enum { SUMMED_COLUMNS = 8 };
+_Static_assert((int)SUMMED_COLUMNS <= (int)TABLE_COLUMN_LIMIT, "struct totals must hold them");
+
 struct survey {
     int widths[WIDTH_LIMIT + 2];    /* how many rows have each */
     int filled[SURVEYED_LINES + 1]; /* by line: its cells that are not empty */
@@ -132,18 +137,18 @@ static bool read_row(void *context, const struct csv_row *row)
     if (sheet->rows++ == TABLE_ROW_LIMIT)
         return refuse(scan->error, "more than the limit of %d rows", TABLE_ROW_LIMIT);
 
-    double summed[TABLE_COLUMN_LIMIT];
+    double summed[SUMMED_COLUMNS];
     buffer_append(&scan->lines, &row->line, sizeof(int));
     for (int i = 0; i < sheet->column_count; i++) {
         char *cell = pool_print(scan->pool, "%s", i < row->count ? row->cells[i] : "");
         double number;
         buffer_append(&scan->cells, &cell, sizeof cell);
         bool is_numeric = cell_number(cell, row->line, &scan->style, &number);
-        if (i < TABLE_COLUMN_LIMIT)
+        if (i < SUMMED_COLUMNS)
             summed[i] = is_numeric ? number : NAN;
     }
     totals_add(&scan->totals, row->line, summed,
-               sheet->column_count < TABLE_COLUMN_LIMIT ? sheet->column_count : TABLE_COLUMN_LIMIT);
+               sheet->column_count < SUMMED_COLUMNS ? sheet->column_count : SUMMED_COLUMNS);
     return true;
 }
 
@@ -183,7 +188,7 @@ static bool parse(struct scan *scan, const char *text, bool tells)
 
     struct column_format any = {0};
     struct table_format format = {.column_count =
-                                      width < TABLE_COLUMN_LIMIT ? width : TABLE_COLUMN_LIMIT};
+                                      width < SUMMED_COLUMNS ? width : SUMMED_COLUMNS};
     scan->summed.format = &format;
     for (int i = 0; i < format.column_count; i++)
         scan->summed.columns[i] = (struct header_column){&any, i};
