@@ -1,4 +1,4 @@
-"""Opens results and replays, and refuses whatever is neither."""
+"""Opens results, replays and located surveys, and refuses anything else."""
 
 import mmap
 import os
@@ -16,6 +16,7 @@ from ._shape import VERDICT_ENDINGS, categories_of, listed
 FORMAT_VERSION = 1
 HDF5_SIGNATURE = b"\x89HDF"
 ATTRIBUTES = ["title", "study", "outputs", "experiment", "confidence", "runs"]
+SURVEY_ATTRIBUTES = ["title", "study", "signals", "experiment", "fit"]
 
 
 def damaged(path: Path, cause: object) -> InputError:
@@ -54,6 +55,8 @@ def open_netcdf(path: Path, leave_out: list[str]) -> xr.Dataset:
 
 
 def expected_variables(dataset: xr.Dataset) -> list[str]:
+    if dataset.attrs.get("content") == "survey":
+        return listed(dataset, "signals")
     outputs = listed(dataset, "outputs")
     of_runs = ["status", *outputs, *listed(dataset, "sampled_parameters")]
     if dataset.attrs.get("content") == "replay":
@@ -77,14 +80,15 @@ def check_content(path: Path, dataset: xr.Dataset) -> None:
     if version > FORMAT_VERSION:
         raise InputError(f"{path}: result format {version} is newer than this Shoal's, "
                          f"{FORMAT_VERSION}; use a newer Shoal")
-    missing = [name for name in ATTRIBUTES if name not in dataset.attrs]
+    attributes = SURVEY_ATTRIBUTES if dataset.attrs.get("content") == "survey" else ATTRIBUTES
+    missing = [name for name in attributes if name not in dataset.attrs]
     missing += [name for name in expected_variables(dataset) if name not in dataset.variables]
     if missing:
         raise damaged(path, f"{missing[0]} is missing")
 
 
 def open_coded(path: Path, leave_out: list[str]) -> xr.Dataset:
-    """Open a result or a replay lazily, its categories still as numbers."""
+    """Open a result, a replay or a survey lazily, its categories still as numbers."""
     dataset = open_netcdf(path, leave_out)
     try:
         check_content(path, dataset)
@@ -95,7 +99,7 @@ def open_coded(path: Path, leave_out: list[str]) -> xr.Dataset:
 
 
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Open a result or a replay. Numbers are read when they are used.
+    """Open a result, a replay or a located survey. Numbers are read when they are used.
 
     Categorical variables, `status` among them, hold text, and "" where a run has no value.
     Raises InputError for a file that is damaged, not Shoal's, or from a newer Shoal.

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import shoal
 from manual import run_commands
 from pages import Page, report
 from recordings import traces_of, write_segy
@@ -18,6 +19,14 @@ def test_the_stored_survey_is_drawn_and_nothing_in_it_is_called_true(tmp_path):
     assert {"track", "streamer", "residuals", "biases"} <= page.figures()
     words = page.text + " ".join(word for name in page.figures() for word in page.words_in(name))
     assert "95% ellipse" in words and "sound speed" in words and "true" not in words.lower()
+
+
+def test_a_survey_opens_as_a_result_does_unless_it_lacks_a_variable(tmp_path):
+    with shoal.open_result(ROOT / "tests/fixtures/survey-1/survey.nc") as survey:
+        assert survey.hydrophone_estimate_north.dims == ("time", "hydrophone")
+        survey.drop_vars("range_residual").to_netcdf(tmp_path / "s.nc")
+    with pytest.raises(shoal.InputError, match="range_residual is missing"):
+        shoal.open_result(tmp_path / "s.nc")
 
 
 @pytest.mark.extra

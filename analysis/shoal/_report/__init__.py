@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from .._files import InputError, check_output, write_whole
-from .._open import damaged
+from .._open import damaged, open_coded
 from .._runs import is_failure
 from .._shape import built_in_study, count_points, is_objective, is_rare, listed, point_dimensions
 from . import rare, search, studies, survey, verdicts
@@ -196,7 +196,7 @@ def save_figures(gallery: Gallery, folder: Path, source: Path) -> None:
 def write_report(source: Path, output: Path | None, folder: Path | None, form: str,
                  force: bool) -> str:
     """Write the page, and each figure too if there is a folder. Returns a line for the user."""
-    with survey.open_reported(source, UNREAD) as dataset:
+    with open_coded(source, UNREAD) as dataset:
         output = output or source.with_suffix(".html")
         check_output(output, source, OPENING.encode(), force)
         try:

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .._open import check_content, open_coded, open_netcdf
 from .._shape import Array, label_of, listed, spread, unit_of
 from ..plot import _canvas as canvas
 from ..plot._replays import DENSE_POINTS, ELLIPSE_SIGMAS, finish_plan, tow_points
@@ -19,15 +17,6 @@ AXES = ("north", "east", "depth")
 BIASES = ("sound_speed_error", "trigger_delay", "compass_bias")
 NAME_WIDTH = 13     # of the lines of the attribute `fit`
 STREAMERS = 12      # drawn along the track
-
-
-def open_reported(path: Path, leave_out: list[str]) -> xr.Dataset:
-    """Open a result, a replay or a survey, which is laid out as a replay without outputs."""
-    with open_netcdf(path, leave_out) as dataset:
-        if dataset.attrs.get("content") != "survey":
-            return open_coded(path, leave_out)
-        check_content(path, dataset.assign(status=0).assign_attrs(content="replay", outputs=""))
-        return dataset.load()
 
 
 def plan_view(data: xr.Dataset, name: str) -> Array:
@@ -93,7 +82,7 @@ def residuals(sparker: xr.Dataset, ax: Axes) -> Axes:
         ax.plot(times[chosen], values[chosen].clip(-edge, edge), marker, markersize=size,
                 color=colour, label=label, rasterized=values.size > DENSE_POINTS)
     ax.axhline(0, color=canvas.GREY, linewidth=0.7)
-    ax.set(xlabel="time (s)", ylabel="range less its estimate (m)")
+    ax.set(xlabel="time (s)", ylabel="range minus its estimate (m)")
     canvas.legend(ax)
     return ax
 
