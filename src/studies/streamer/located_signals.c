@@ -56,7 +56,7 @@ const struct signal located_signals[] = {
     {"current_estimate_east", "m/s", "estimated current at the AUV, east",
      .label = "estimated east current"},
     {"heading_estimate", "degree", "the AUV's estimated heading", .label = "estimated heading"},
-    {"range_residual", "m", "a range less what the estimates make it",
+    {"range_residual", "m", "a range minus what the estimates make it",
      .dimensions = {"sparker", "hydrophone"}, .label = "range residual"},
     {"range_rejected", NULL, "whether the gate kept that range out", WORDS("no", "yes"),
      .dimensions = {"sparker", "hydrophone"}, .label = "range rejected"},

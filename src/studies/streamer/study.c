@@ -52,7 +52,7 @@ static const struct output outputs[OUTPUT_COUNT] = {
              "normalised innovation squared, per accepted measurement; 1 is consistent",
              .label = "NIS per measurement"},
     [RANGE_RESIDUAL] = {"range_residual", FIELD_REAL, "m",
-                        "root mean square of accepted ranges less their predictions",
+                        "root mean square of accepted ranges minus their predictions",
                         .label = "RMS range residual"},
     [RANGES_REJECTED] = {"ranges_rejected", FIELD_REAL, "1",
                          "share of the ranges that the gate kept out",
