@@ -29,6 +29,7 @@ struct jacobian_workspace {
     bundle start[ERROR_LIMIT], trial[ERROR_LIMIT], sum[ERROR_LIMIT];
     bundle load[LOAD_LIMIT];
     struct extent loaded;
+    bool sheared; /* whether any column has a shear */
     bundle flow[LINK_LIMIT][3], swing[LINK_LIMIT][2];
     struct tow_gains gains[]; /* [substeps][STAGES] */
 };
@@ -96,8 +97,8 @@ LANE_INLINE void accumulate(bundle *out, int outputs, const lane_single *gain, i
 /* What a stage does with the rates that it finds. */
 struct stage {
     const struct tow_gains *gains;
-    const bundle *at, *sum; /* its errors, and the weighted sum before it */
-    struct extent moved;    /* of `at` */
+    const bundle *at, *sum;     /* its errors, and the weighted sum before it */
+    const struct extent *moved; /* of `at`, in a substep's first stage; else NULL */
     lane_pair weight, next_place;
     bool last;
 };
@@ -120,10 +121,15 @@ LANE_INLINE bool overlaps(struct extent extent, int first, int count)
     return first < extent.end && first + count > extent.first;
 }
 
+LANE_INLINE bool has_errors(const struct stage *stage, int link)
+{
+    return !stage->moved || overlaps(*stage->moved, LINK_ERRORS(link), ERRORS_PER_LINK);
+}
+
 /* Only errors in front of a link change the flow at its front joint. */
 LANE_INLINE bool meets_flow(const struct stage *stage, int link)
 {
-    return stage->moved.first < LINK_ERRORS(link);
+    return !stage->moved || stage->moved->first < LINK_ERRORS(link);
 }
 
 LANE_INLINE void sweep_velocities(struct jacobian_workspace *work, const struct stage *stage)
@@ -138,14 +144,14 @@ LANE_INLINE void sweep_velocities(struct jacobian_workspace *work, const struct 
     for (int i = 0; i < links; i++) {
         const struct link_gains *gains = &stage->gains->link[i];
         const bundle *errors = stage->at + LINK_ERRORS(i);
-        if (stage->moved.first < ERROR_POSITION) {
+        if (work->sheared) {
             UNROLLED
             for (int axis = 0; axis < 3; axis++)
                 add_scaled(&flow[axis], &flow[axis], &shear[axis], share);
             share = pair_of(-1.0 / links);
         }
         copy(work->flow[i], flow, 3);
-        if (i == links - 1 || !overlaps(stage->moved, LINK_ERRORS(i), ERRORS_PER_LINK))
+        if (i == links - 1 || !has_errors(stage, i))
             continue;
         bundle shortening;
         clear(&shortening, 1);
@@ -163,7 +169,7 @@ LANE_INLINE void sweep_pulls(struct jacobian_workspace *work, const struct stage
         const struct link_gains *gains = &stage->gains->link[i];
         bundle reply[5];
         clear(reply, 5);
-        if (overlaps(stage->moved, LINK_ERRORS(i), ERRORS_PER_LINK))
+        if (has_errors(stage, i))
             APPLY(reply, gains->own, stage->at + LINK_ERRORS(i));
         if (meets_flow(stage, i))
             APPLY(reply, gains->flow, work->flow[i]);
@@ -213,7 +219,7 @@ LANE_INLINE void sweep_accelerations(struct jacobian_workspace *work, const stru
         copy(swing, work->swing[i], 2);
         APPLY(swing, gains->yield, acceleration);
         APPLY(acceleration, gains->across, swing);
-        if (overlaps(stage->moved, LINK_ERRORS(i), ERRORS_PER_LINK)) {
+        if (has_errors(stage, i)) {
             clear(&along, 1);
             APPLY(&along, gains->inward, errors);
             APPLY(acceleration, gains->along, &along);
@@ -228,31 +234,33 @@ LANE_INLINE void sweep_accelerations(struct jacobian_workspace *work, const stru
     }
 }
 
-/* Takes the bundle in `start` through one substep, into `sum`. Returns the extent of that. */
-static struct extent sweep_substep(struct jacobian_workspace *work,
-                                   const struct tow_gains gains[STAGES], struct extent moved)
+LANE_INLINE void sweep_stage(struct jacobian_workspace *work, const struct tow_gains gains[STAGES],
+                             int number, const struct extent *moved)
 {
     double span = STEP_TIME / work->model->substeps;
-    for (int i = 0; i < STAGES; i++) {
-        struct stage stage = {.gains = &gains[i],
-                              .at = i == 0 ? work->start : work->trial,
-                              .sum = i == 0 ? work->start : work->sum,
-                              .moved = moved,
-                              .weight = pair_of(span * STAGE_WEIGHT[i]),
-                              .next_place = pair_of(span * STAGE_PLACE[(i + 1) % STAGES]),
-                              .last = i == STAGES - 1};
-        bundle pull[3];
-        bundle reply[9];
-        sweep_velocities(work, &stage);
-        sweep_pulls(work, &stage, pull);
-        move_auv(work, &stage, pull, reply);
-        sweep_accelerations(work, &stage, reply + 6);
+    struct stage stage = {.gains = &gains[number],
+                          .at = moved ? work->start : work->trial,
+                          .sum = moved ? work->start : work->sum,
+                          .moved = moved,
+                          .weight = pair_of(span * STAGE_WEIGHT[number]),
+                          .next_place = pair_of(span * STAGE_PLACE[(number + 1) % STAGES]),
+                          .last = number == STAGES - 1};
+    bundle pull[3];
+    bundle reply[9];
+    sweep_velocities(work, &stage);
+    sweep_pulls(work, &stage, pull);
+    move_auv(work, &stage, pull, reply);
+    sweep_accelerations(work, &stage, reply + 6);
+}
 
-        /* One stage spreads any error or load over the whole tow, but never to the shear. */
-        moved = (struct extent){moved.first < ERROR_POSITION ? moved.first : ERROR_POSITION,
-                                ERROR_LIMIT};
-    }
-    return moved;
+/* Takes the bundle in `start` through one substep, into `sum`. Its first stage spreads any error or
+ * load over the whole tow. */
+static void sweep_substep(struct jacobian_workspace *work, const struct tow_gains gains[STAGES],
+                          struct extent moved)
+{
+    sweep_stage(work, gains, 0, &moved);
+    for (int i = 1; i < STAGES; i++)
+        sweep_stage(work, gains, i, NULL);
 }
 
 /* Where a swept column starts from and where it is stored. */
@@ -300,6 +308,7 @@ static void sweep_bundle(struct jacobian_workspace *work, int first, int count, 
     int rows = errors - ERROR_POSITION;
     memset(work->start, 0, errors * sizeof(bundle));
     struct extent moved = {column_index(first), column_index(first + count - 1) + 1};
+    work->sheared = first < SHEAR_COLUMNS;
     work->loaded = (struct extent){moved.first - errors, moved.end - errors};
     for (int i = 0; i < count; i++)
         find_column(work, jacobians, first + i).unit->column[i] = lane_narrow(lane_of(1.0));
@@ -307,7 +316,8 @@ static void sweep_bundle(struct jacobian_workspace *work, int first, int count, 
     for (int substep = 0; substep < work->model->substeps; substep++) {
         if (substep > 0)
             memcpy(work->start + ERROR_POSITION, work->sum + ERROR_POSITION, rows * sizeof(bundle));
-        moved = sweep_substep(work, work->gains + substep * STAGES, moved);
+        sweep_substep(work, work->gains + substep * STAGES, moved);
+        moved = (struct extent){0, errors};
     }
     for (int i = 0; i < count; i++) {
         struct column column = find_column(work, jacobians, first + i);

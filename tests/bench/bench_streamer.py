@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from harness import BUILD, SHOAL, compare, figures, isas, note, peak_megabytes, report
+from harness import BUILD, ROUNDS, SHOAL, compare, figures, isas, note, peak_megabytes, report
 
 PROGRAM = BUILD / "bench" / "streamer"
 RUNS = {"generic": 8, "avx2": 32, "avx512": 64}
@@ -43,27 +43,42 @@ def milliseconds(isa: str, frequency: int) -> float:
     return 1e3 * runs(isa, frequency)["seconds"]
 
 
-def best_blas_kernel() -> str:
-    """The fastest of those that give the same covariance as the plainest."""
-    kernels = [kernel for isa in isas() for kernel in BLAS_KERNELS[isa]]
-    expected = peer(kernels[0], 1)["trace"]
-    right = [kernel for kernel in kernels
-             if math.isclose(peer(kernel, 1)["trace"], expected, rel_tol=1e-9)]
-    if not right:
-        raise RuntimeError("the peer's filter broke down")
-    return min(right, key=lambda kernel: min(peer_milliseconds(kernel, 1) for _ in range(3)))
+def reported_isas() -> list[str]:
+    """AVX2, which most clusters have, and the widest set."""
+    return [isa for isa in isas() if isa in ("avx2", isas()[-1])]
+
+
+def best_blas_kernels() -> dict[str, str]:
+    """For each instruction set, the fastest kernel that needs no wider one, among those that give
+    the same covariance as the plainest."""
+    expected = peer(BLAS_KERNELS["generic"][0], 1)["trace"]
+    times: dict[str, float] = {}
+    best = {}
+    for isa in isas():
+        for kernel in BLAS_KERNELS[isa]:
+            tries = [peer(kernel, 1) for _ in range(3)]
+            if all(math.isclose(each["trace"], expected, rel_tol=1e-9) for each in tries):
+                times[kernel] = min(each["seconds"] for each in tries)
+        if not times:
+            raise RuntimeError("the peer's filter broke down")
+        best[isa] = min(times, key=times.__getitem__)
+    return best
 
 
 def compare_with_peer() -> None:
-    kernel = best_blas_kernel()
-    for frequency, target in (10, 50), (1, 10):
-        compare(f"MuJoCo and OpenBLAS against a 60 s run, F at {frequency} Hz",
-                partial(peer_milliseconds, kernel, frequency),
-                partial(milliseconds, isas()[-1], frequency), "ms", at_least=target)
-    apart = peer(kernel, 1)["vacuum_disagreement"]
+    kernels = best_blas_kernels()
+    for isa in reported_isas():
+        widest = isa == isas()[-1]
+        for frequency, target in (10, 50), (1, 10):
+            compare(f"{isa}: MuJoCo and OpenBLAS against a 60 s run, F at {frequency} Hz",
+                    partial(peer_milliseconds, kernels[isa], frequency),
+                    partial(milliseconds, isa, frequency), "ms",
+                    at_least=target if widest else None, rounds=ROUNDS if widest else 3)
+        note(f"OpenBLAS ran its {kernels[isa]} kernel")
+    apart = peer(kernels["generic"], 1)["vacuum_disagreement"]
     if not apart < 1e-6:
         raise RuntimeError(f"the two chains differ: their tails end {apart} m apart")
-    note(f"OpenBLAS ran its {kernel} kernel; in a vacuum the two tails agree to {apart:.1g} m")
+    note(f"in a vacuum the two tails agree to {apart:.1g} m")
     note("the peer has 60 states, Euler steps and a diagonal Q, and only filters;")
     note("Shoal has 49 states, RK4 and a full Q, and also simulates and scores the truth")
 
@@ -78,8 +93,10 @@ def compare_widths() -> None:
         note("both give the same bits")
 
 
-def report_shares() -> None:
-    rounds = [(figures([PROGRAM, "parts"]), figures([BUILD / "bench" / "peak"])) for _ in range(5)]
+def report_shares(isa: str) -> None:
+    env = {"SHOAL_ISA": isa}
+    rounds = [(figures([PROGRAM, "parts"], env), figures([BUILD / "bench" / "peak"], env))
+              for _ in range(ROUNDS)]
     peak = statistics.median(rate["peak_gflops"] for _, rate in rounds)
     seconds = {name: statistics.median(parts[name] for parts, _ in rounds) for name in rounds[0][0]}
     sweep = seconds["step_with_jacobians"] - seconds["step"] - seconds["gains"]
@@ -89,7 +106,7 @@ def report_shares() -> None:
             ("linearisation", GAINS_FLOPS, seconds["gains"], peak, None),
             ("Runge-Kutta step", STEP_FLOPS, seconds["step"], peak, None)):
         gflops = flops / time / 1e9
-        report(f"{label}: share of the peak FMA rate", 100 * gflops / most, "%", at_least=target,
+        report(f"{isa}: {label}, share of the peak", 100 * gflops / most, "%", at_least=target,
                detail=f"{gflops:.3g} of {most:.3g} GFLOP/s; {1e6 * time:.3g} us a step and run")
 
 
@@ -110,5 +127,6 @@ def report_scaling() -> None:
 def main() -> None:
     compare_with_peer()
     compare_widths()
-    report_shares()
+    for isa in reported_isas():
+        report_shares(isa)
     report_scaling()
