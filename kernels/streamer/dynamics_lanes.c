@@ -100,11 +100,18 @@ LANE_INLINE void couple_auv(const struct tow_model *model, struct tow_motion *mo
     motion->compliance = symmetric_inverse(total);
 }
 
+/* gcc assigns a whole struct 16 bytes at a time, and a lane that is read soon after then stalls. */
+LANE_INLINE vec3 vec3_copy(vec3 a)
+{
+    return (vec3){a.x, a.y, a.z};
+}
+
 void tow_accelerate(const struct tow_model *model, const struct tow_state *state,
                     const struct tow_loads *loads, struct tow_motion *motion)
 {
     motion->axes = quaternion_frame(state->attitude);
-    motion->velocity = state->velocity;
+    motion->velocity =
+        (spatial){vec3_copy(state->velocity.linear), vec3_copy(state->velocity.angular)};
     vec3 tow_velocity = at_tow_point(model, state->velocity);
 
     /* To the tail: velocities and loads. Each link meets the shear that is at its centre. */
@@ -113,8 +120,8 @@ void tow_accelerate(const struct tow_model *model, const struct tow_state *state
         vec3_add_scaled(frame_to_world(motion->axes, tow_velocity), shear_per_link, lane_of(-0.5));
     for (int i = 0; i < model->links; i++) {
         struct link_motion *link = &motion->link[i];
-        link->axis = state->link[i].axis;
-        link->rate = state->link[i].rate;
+        link->axis = vec3_copy(state->link[i].axis);
+        link->rate = vec3_copy(state->link[i].rate);
         link->normal[0] = link_normal(&state->link[i], 0);
         link->normal[1] = link_normal(&state->link[i], 1);
         link->centripetal = -model->length * vec3_dot(link->rate, link->rate);
@@ -156,11 +163,12 @@ void tow_accelerate(const struct tow_model *model, const struct tow_state *state
 /* to = from + span * (the rate of change of a state with this motion and the attitude `at`). Unit
  * vectors drift off their length: `settle` mends that. `to` may be `from`. */
 static void add_rates(const struct tow_model *model, struct tow_state *to,
-                      const struct tow_state *from, quaternion at, const struct tow_motion *motion,
-                      lane span)
+                      const struct tow_state *from, const quaternion *at,
+                      const struct tow_motion *motion, lane span)
 {
     vec3 drift = vec3_add(frame_to_world(motion->axes, motion->velocity.linear), from->current);
-    quaternion turn = quaternion_multiply(at, (quaternion){lane_of(0.0), motion->velocity.angular});
+    quaternion turn =
+        quaternion_multiply(*at, (quaternion){lane_of(0.0), motion->velocity.angular});
     to->position = vec3_add_scaled(from->position, drift, span);
     to->attitude.w = lane_fma(turn.w, 0.5 * span, from->attitude.w);
     to->attitude.v = vec3_add_scaled(from->attitude.v, turn.v, 0.5 * span);
@@ -199,16 +207,16 @@ static void substep(const struct tow_model *model, struct tow_state *state,
     struct tow_state trial;
     struct tow_motion motion;
     tow_copy(model->links, &start, state);
-    trial.current = start.current;
-    trial.shear = start.shear;
+    trial.current = vec3_copy(start.current);
+    trial.shear = vec3_copy(start.shear);
     for (int stage = 0; stage < STAGES; stage++) {
         const struct tow_state *at = stage == 0 ? &start : &trial;
         tow_accelerate(model, at, loads, &motion);
         if (listener)
             listener->hear(listener->context, &motion);
-        add_rates(model, state, state, at->attitude, &motion, span * STAGE_WEIGHT[stage]);
+        add_rates(model, state, state, &at->attitude, &motion, span * STAGE_WEIGHT[stage]);
         if (stage + 1 < STAGES) {
-            add_rates(model, &trial, &start, at->attitude, &motion, span * STAGE_PLACE[stage + 1]);
+            add_rates(model, &trial, &start, &at->attitude, &motion, span * STAGE_PLACE[stage + 1]);
             settle(model->links, &trial, &start);
         }
     }

@@ -22,6 +22,15 @@ struct extent {
     int first, end;
 };
 
+/* What the sweeps hand on to each other. `shortening` and `inward` are the hydrophone's velocity
+ * and acceleration along the gain `along`. */
+struct link_sweep {
+    union {
+        bundle flow[3], swing[2]; /* the sweep of pulls turns one into the other */
+    };
+    bundle shortening, inward;
+};
+
 struct jacobian_workspace {
     const struct tow_model *model;
     const struct disturbance *sigma;
@@ -30,7 +39,7 @@ struct jacobian_workspace {
     bundle load[LOAD_LIMIT];
     struct extent loaded;
     bool sheared; /* whether any column has a shear */
-    bundle flow[LINK_LIMIT][3], swing[LINK_LIMIT][2];
+    struct link_sweep link[LINK_LIMIT];
     struct tow_gains gains[]; /* [substeps][STAGES] */
 };
 
@@ -150,14 +159,19 @@ LANE_INLINE void sweep_velocities(struct jacobian_workspace *work, const struct 
                 add_scaled(&flow[axis], &flow[axis], &shear[axis], share);
             share = pair_of(-1.0 / links);
         }
-        copy(work->flow[i], flow, 3);
-        if (i == links - 1 || !has_errors(stage, i))
+        copy(work->link[i].flow, flow, 3);
+        if (!has_errors(stage, i))
             continue;
         bundle shortening;
+        bundle inward;
         clear(&shortening, 1);
+        clear(&inward, 1);
         APPLY(&shortening, gains->rate, errors);
+        APPLY(&inward, gains->inward, errors);
         APPLY(flow, gains->across, errors + 2);
         APPLY(flow, gains->along, &shortening);
+        copy(&work->link[i].shortening, &shortening, 1);
+        copy(&work->link[i].inward, &inward, 1);
     }
 }
 
@@ -172,12 +186,12 @@ LANE_INLINE void sweep_pulls(struct jacobian_workspace *work, const struct stage
         if (has_errors(stage, i))
             APPLY(reply, gains->own, stage->at + LINK_ERRORS(i));
         if (meets_flow(stage, i))
-            APPLY(reply, gains->flow, work->flow[i]);
+            APPLY(reply, gains->flow, work->link[i].flow);
         APPLY(reply, gains->pull, pull);
         if (overlaps(work->loaded, LINK_LOADS(i), LOADS_PER_LINK))
             APPLY(reply, gains->load, work->load + LINK_LOADS(i));
         copy(pull, reply, 3);
-        copy(work->swing[i], reply + 3, 2);
+        copy(work->link[i].swing, reply + 3, 2);
     }
 }
 
@@ -215,19 +229,14 @@ LANE_INLINE void sweep_accelerations(struct jacobian_workspace *work, const stru
         const struct link_gains *gains = &stage->gains->link[i];
         const bundle *errors = stage->at + LINK_ERRORS(i);
         bundle swing[2];
-        bundle along;
-        copy(swing, work->swing[i], 2);
+        copy(swing, work->link[i].swing, 2);
         APPLY(swing, gains->yield, acceleration);
         APPLY(acceleration, gains->across, swing);
         if (has_errors(stage, i)) {
-            clear(&along, 1);
-            APPLY(&along, gains->inward, errors);
-            APPLY(acceleration, gains->along, &along);
+            APPLY(acceleration, gains->along, &work->link[i].inward);
 
             /* The normals turn with the axis, which adds w (w . turn) to the rate of the rate w. */
-            clear(&along, 1);
-            APPLY(&along, gains->rate, errors);
-            accumulate(swing, 2, (const lane_single *)gains->rate, 2, &along, 1);
+            accumulate(swing, 2, (const lane_single *)gains->rate, 2, &work->link[i].shortening, 1);
         }
         integrate(work, stage, LINK_ERRORS(i), errors + 2, 2);
         integrate(work, stage, LINK_ERRORS(i) + 2, swing, 2);
@@ -301,12 +310,12 @@ LANE_INLINE void store_column(const bundle *sum, int column, int rows, lane_mask
     }
 }
 
+/* Finds `start` and `load` all zeros, and leaves them so. */
 static void sweep_bundle(struct jacobian_workspace *work, int first, int count, lane_mask chosen,
                          struct jacobians jacobians)
 {
     int errors = LINK_ERRORS(work->model->links);
     int rows = errors - ERROR_POSITION;
-    memset(work->start, 0, errors * sizeof(bundle));
     struct extent moved = {column_index(first), column_index(first + count - 1) + 1};
     work->sheared = first < SHEAR_COLUMNS;
     work->loaded = (struct extent){moved.first - errors, moved.end - errors};
@@ -324,6 +333,8 @@ static void sweep_bundle(struct jacobian_workspace *work, int first, int count, 
         store_column(work->sum + ERROR_POSITION, i, rows, chosen, column.result);
         clear(column.unit, 1);
     }
+    if (work->model->substeps > 1)
+        memset(work->start, 0, errors * sizeof(bundle));
 }
 
 static void hear_stage(void *context, const struct tow_motion *motion)
