@@ -31,7 +31,7 @@ static bool complete_track(struct table *table, struct table_reading *reading,
 const struct table_format track_format = {track_columns, COUNT_OF(track_columns), complete_track};
 
 static const struct column_format pick_columns[] = {
-    [PICK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED},
+    [PICK_TIME] = {WORDS("time"), "s", -CLOCK_LIMIT, CLOCK_LIMIT, COLUMN_ORDERED, &log_timestamp},
     [PICK_SPARKER] = {WORDS("sparker"), "1", 1, SPARKER_LIMIT, COLUMN_WHOLE},
     [PICK_HYDROPHONE] = {WORDS("hydrophone"), "1", 1, LINK_LIMIT, COLUMN_WHOLE},
     [PICK_RANGE] = {WORDS("range"), "m", 0, 1e5, COLUMN_BLANKS},
@@ -104,6 +104,24 @@ static bool blank_impossible(struct table *table, enum channel channel,
     return true;
 }
 
+/* Many loggers write the latest fix in every row. Taken for new ones, the repeats would hold the
+ * vehicle back, and shrink its sigmas. */
+static void blank_held_fixes(struct table *table, struct table_reading *reading)
+{
+    double *north = table->columns[NAVIGATION_CHANNELS + CHANNEL_NORTH];
+    double *east = table->columns[NAVIGATION_CHANNELS + CHANNEL_EAST];
+    int held = 0;
+    for (int row = table->rows - 1; row > 0; row--) {
+        if (north[row] == north[row - 1] && east[row] == east[row - 1]) {
+            north[row] = east[row] = NAN;
+            held++;
+        }
+    }
+    if (held > 0)
+        table_remark(reading, "took a position that repeats the row above for no fix in %d row%s",
+                     held, held == 1 ? "" : "s");
+}
+
 static bool complete_navigation(struct table *table, struct table_reading *reading,
                                 const void *parameters, struct error *error)
 {
@@ -116,6 +134,7 @@ static bool complete_navigation(struct table *table, struct table_reading *readi
     for (int channel = CHANNEL_DEPTH; channel < CHANNEL_COUNT; channel++)
         if (!blank_impossible(table, channel, reading, error))
             return false;
+    blank_held_fixes(table, reading);
 
     double *const *values = table->columns + NAVIGATION_CHANNELS;
     double convergence = 0;
