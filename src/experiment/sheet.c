@@ -187,8 +187,7 @@ static bool parse(struct scan *scan, const char *text, bool tells)
             sheet->path, WIDTH_LIMIT);
 
     struct column_format any = {0};
-    struct table_format format = {.column_count =
-                                      width < SUMMED_COLUMNS ? width : SUMMED_COLUMNS};
+    struct table_format format = {.column_count = width < SUMMED_COLUMNS ? width : SUMMED_COLUMNS};
     scan->summed.format = &format;
     for (int i = 0; i < format.column_count; i++)
         scan->summed.columns[i] = (struct header_column){&any, i};

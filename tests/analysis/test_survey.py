@@ -14,6 +14,7 @@ from support import ROOT
 from surveys import (TURNS, places, readings, rms, simulated_tow, tail_errors, write_table)
 
 
+@pytest.mark.extra
 def test_the_stored_survey_is_drawn_and_nothing_in_it_is_called_true(tmp_path):
     page = Page(report(shutil.copy(ROOT / "tests/fixtures/survey-1/survey.nc", tmp_path / "s.nc")))
     assert {"track", "streamer", "residuals", "biases"} <= page.figures()

@@ -103,6 +103,7 @@ def test_missing_columns_outages_and_outliers_leave_the_sigmas_honest(spoil, tow
 @pytest.mark.parametrize("spoil, words", [
     (changed("ranges", "hydrophone", lambda t: 5 - t["hydrophone"]), "from the wrong end"),
     (changed("ranges", "time", lambda t: t["time"] - 18), "s added to their times"),
+    (changed("ranges", "time", lambda t: t["time"] + 0.4), "s should be taken from the ranges'"),
     (changed("ranges", "range", lambda t: t["range"] + 6), "% of the ranges were rejected"),
     (changed("ranges", "range", lambda t: t["range"] + 3 * (t["hydrophone"] == 3)), "phone 3's"),
     (changed("navigation", "heading", lambda t: t["heading"] + 15), "disagrees with the track"),
@@ -116,6 +117,21 @@ def test_a_mistake_is_named(spoil, words, tow, tmp_path):
     spoil(tables)
     located, told = locate(tmp_path, tables)
     assert words in told and words in located.warnings
+
+
+@pytest.mark.extra
+def test_a_wrong_weight_is_named(tow, tmp_path):
+    assert "deeper than link_weight" in locate(tmp_path, readings(tow, start=5), SHORT)[1]
+
+
+@pytest.mark.extra
+def test_no_hydrophone_is_blamed_for_outliers_that_all_share(tow, tmp_path):
+    tables = readings(tow, start=5)
+    ranges = tables["ranges"]
+    shares = np.where(ranges["hydrophone"] == 1, 0.45, 0.3)
+    ranges["range"] += 5 * (ranges["time"] * 0.618 % 1 < shares)
+    told = locate(tmp_path, tables)[1]
+    assert "% of the ranges were rejected" in told and "See to its channel" not in told
 
 
 @pytest.mark.parametrize("spoil, parameters, words", [
@@ -134,6 +150,25 @@ def test_what_cannot_be_located_is_refused(spoil, parameters, words, tow, tmp_pa
     path = write_survey(tmp_path, tables, parameters)
     assert words in shoal("locate", path, "-o", tmp_path / "out.csv", status=2).stderr
     assert not (tmp_path / "out.csv").exists()
+
+
+@pytest.mark.extra
+def test_every_table_may_call_its_time_a_timestamp(tow, tmp_path):
+    tables = readings(tow, start=70)
+    for columns in tables.values():
+        columns["timestamp"] = columns.pop("time")
+    assert locate(tmp_path, tables)[0].time[0] == pytest.approx(70.47)
+
+
+@pytest.mark.extra
+def test_a_fix_that_the_logger_holds_counts_once(tow, tmp_path):
+    tables = readings(tow, start=70)
+    once = locate(tmp_path, tables)[0]
+    for axis in "north", "east":
+        tables["navigation"][axis] = pd.Series(tables["navigation"][axis]).ffill().values
+    held, told = locate(tmp_path, tables)
+    assert "repeats the row above" in told
+    assert held.hydrophone_estimate_north.equals(once.hydrophone_estimate_north)
 
 
 def test_no_input_is_replaced(tow, tmp_path):

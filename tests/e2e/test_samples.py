@@ -152,6 +152,13 @@ def test_a_total_among_cases_is_pointed_out(tmp_path):
     assert "t.csv:4: 'Total' is taken for a case" in shoal("check", path).stderr
 
 
+def test_a_wide_tables_total_is_known_by_its_first_eight_columns(tmp_path):
+    rows = [[*"abcdefghi"], [1] * 9, [2] * 9, ["Total", *[3] * 7, 7]]
+    (tmp_path / "t.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    path = experiment(tmp_path, "ishigami", 2, "x1 = day.b\n[variables]\nday = row(t.csv)")
+    assert "skipped line 4, a total" in shoal("check", path).stderr
+
+
 def test_ten_thousand_cases(tmp_path):
     values = np.random.default_rng(1).uniform(-3, 3, size=(12000, 3))
     np.savetxt(tmp_path / "t.csv", values, delimiter=",", header="x1,x2,x3", comments="")

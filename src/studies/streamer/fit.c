@@ -4,6 +4,7 @@
 
 #define MANY_RANGES 0.2   /* the share rejected that is warned of */
 #define MANY_READINGS 0.1 /* likewise of a sensor in the log */
+#define STANDS_OUT 1.5    /* times the share of all, for one hydrophone to be blamed */
 #define WIDE_SCATTER 1.4  /* times what the stated noise leads the filter to expect */
 #define SOME_DOUBT 0.6    /* of the way to a warning, from which causes are looked for */
 #define FAR_OFF 3.0       /* of a prior's sigmas */
@@ -203,7 +204,9 @@ static void find_culprits(struct located *located, const struct fit *sparkers,
         rejected_share(located->location.range_fit) > 2 * MANY_RANGES)
         return;
     for (int i = 0; i < LINK_LIMIT; i++)
-        if (badness_of(hydrophones[i], 2 * MANY_RANGES) >= 1)
+        if (badness_of(hydrophones[i], 2 * MANY_RANGES) >= 1 &&
+            rejected_share(hydrophones[i]) >
+                STANDS_OUT * rejected_share(located->location.range_fit))
             located_warn(located,
                          "%.0f%% of hydrophone %d's ranges were rejected. See to its channel, and "
                          "to its place on the streamer",
@@ -332,6 +335,22 @@ static double judge_current(struct located *located)
     return badness;
 }
 
+/* Each suspect costs trials of the filter, so it is tried only on some sign of it. */
+static void find_cause(struct located *located, double badness)
+{
+    const struct location *location = &located->location;
+    if (suspect_heading(located) || location->range_fit.count == 0)
+        return;
+    if (badness > SOME_DOUBT && (suspect_numbering(located) || suspect_clock(located)))
+        return;
+    double chance_lead = located->log.fix_noise * sqrt(location->log_fit[CHANNEL_NORTH].count);
+    if (fabs(location->fix_lead) > chance_lead &&
+        rejected_share(location->range_fit) < MANY_RANGES && suspect_lag(located))
+        return;
+    if (badness < 1)
+        suspect_weight(located);
+}
+
 /* A cause, where one is found, is told before its symptoms. */
 void located_judge(struct located *located)
 {
@@ -346,9 +365,6 @@ void located_judge(struct located *located)
 
     const char *symptoms = pool_print(&located->pool, "%s", buffer_text(warnings));
     buffer_truncate(warnings, 0);
-    if (!suspect_heading(located) && located->location.range_fit.count > 0 &&
-        !(badness > SOME_DOUBT && (suspect_numbering(located) || suspect_clock(located))) &&
-        badness < 1)
-        suspect_weight(located);
+    find_cause(located, badness);
     buffer_print(warnings, "%s", symptoms);
 }

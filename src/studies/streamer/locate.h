@@ -36,6 +36,7 @@ void located_judge(struct located *located);
 bool suspect_heading(struct located *located);
 bool suspect_numbering(struct located *located);
 bool suspect_clock(struct located *located);
+bool suspect_lag(struct located *located);
 bool suspect_weight(struct located *located);
 
 #define located_warn(located, ...)                            \

@@ -1,5 +1,5 @@
-/* Looks for the common mistakes in a survey's files, by trying whether undoing one mends the fit.
- */
+/* Looks for the common mistakes in a survey's files, by trying whether undoing one corrects the
+ * fit. */
 #include "kernels/lanes/maths.h"
 #include "kernels/streamer/geometry.h"
 #include "src/studies/streamer/locate.h"
@@ -11,12 +11,13 @@
 #define WILD_DISAGREEMENT 30.0 /* degrees, in the median, that no constant bias explains */
 #define TRIAL_TIME 240.0       /* s of shots */
 #define DECISIVE_MISFIT 50.0   /* a gain in -2 log likelihood */
-#define TELLING_MISFIT 12.0    /* likewise: 3.5 sigmas */
+#define TELLING_MISFIT 9.0     /* likewise: three sigmas, as for a bias */
 #define LASTING_SHEAR 0.4      /* of its sigma, in the mean */
 #define FIRST_WEIGHT 0.01      /* of the displaced water's, the first change that is tried */
 #define LONGEST_SHIFT 60.0     /* s */
+#define TRIAL_LAG 0.25         /* s of travel, by which the streamer is moved along its track */
 #define SHIFT_STEP 0.1         /* s */
-enum { SAMPLES = 400, FEWEST_SAMPLES = 10, WEIGHT_TRIALS = 5 };
+enum { SAMPLES = 400, FEWEST_SAMPLES = 10, WEIGHT_TRIALS = 5, MOST_LAGS = 6 };
 
 /* The direction of travel by the fixes, and what the heading and the DVL's drift angle say. */
 struct bearings {
@@ -133,6 +134,21 @@ static bool try(const struct located *located, const struct scenario *scenario,
     return recording_locate((struct recording){scenario, &located->log}, located->survey->isa,
                             location) &&
            isnan(location->overflow) && !location->unplaced;
+}
+
+static double misfit_of(const struct located *located, const struct scenario *scenario)
+{
+    struct location trial = {0};
+    double misfit = try(located, scenario, &trial) ? trial.misfit : INFINITY;
+    location_free(&trial);
+    return misfit;
+}
+
+/* Of a trial's scenario before any change. A short survey is its own trial. */
+static double stated_misfit(const struct located *located, const struct scenario *trial)
+{
+    return trial->picks.rows == located->scenario.picks.rows ? located->location.misfit
+                                                             : misfit_of(located, trial);
 }
 
 static bool mostly_fits(const struct location *location)
@@ -263,6 +279,30 @@ bool suspect_clock(struct located *located)
     return found;
 }
 
+/* Clocks that differ a little move the streamer along its track, as another tow_offset does. The
+ * trial changes that, because other times would bring in other readings, and so another misfit. */
+bool suspect_lag(struct located *located)
+{
+    struct scenario scenario = trial_scenario(located, TRIAL_TIME);
+    double stated = scenario.tow.tow_offset;
+    double step = copysign(TRIAL_LAG * scenario.geometry.speed, located->location.fix_lead);
+    double as_given = stated_misfit(located, &scenario);
+    scenario.tow.tow_offset = stated + step;
+    double once = misfit_of(located, &scenario);
+    if (!(once < as_given - TELLING_MISFIT))
+        return false;
+    scenario.tow.tow_offset = stated + 2 * step;
+    double curvature = misfit_of(located, &scenario) - 2 * once + as_given;
+    double steps = curvature > 0 ? fmin(0.5 + (as_given - once) / curvature, MOST_LAGS) : MOST_LAGS;
+    located_warn(located,
+                 "the ranges put the streamer about %.1f m further %s than the log does, so the "
+                 "positions may be that far off. Either the clocks differ, and about %.1f s should "
+                 "be %s the ranges' times, or tow_offset = %g m is too %s",
+                 steps * fabs(step), step > 0 ? "astern" : "ahead", steps * TRIAL_LAG,
+                 step > 0 ? "taken from" : "added to", stated, step > 0 ? "short" : "long");
+    return true;
+}
+
 /* A wrong weight passes for a vertical shear that never lets up. */
 bool suspect_weight(struct located *located)
 {
@@ -277,21 +317,20 @@ bool suspect_weight(struct located *located)
     double stated = scenario.tow.link_weight;
     double change =
         copysign(FIRST_WEIGHT * (GRAVITY * cable_mass(&scenario.tow) - stated), sinking);
-    double misfits[WEIGHT_TRIALS];
+    double misfits[WEIGHT_TRIALS] = {stated_misfit(located, &scenario)};
     int best = 0;
-    for (int i = 0; i < WEIGHT_TRIALS && best >= i - 1; i++) {
-        struct location trial = {0};
+    for (int i = 1; i < WEIGHT_TRIALS && best >= i - 1; i++) {
         scenario.tow.link_weight = stated + change * ((1 << i) - 1);
-        misfits[i] = try(located, &scenario, &trial) ? trial.misfit : INFINITY;
+        misfits[i] = misfit_of(located, &scenario);
         best = misfits[i] < misfits[best] ? i : best;
-        location_free(&trial);
     }
     if (!(misfits[best] < misfits[0] - TELLING_MISFIT))
         return false;
     located_warn(located,
                  "the ranges put the streamer %s than link_weight = %g N/m does, and fit better "
-                 "with roughly %.1g N/m, "
-                 "so its depths are in doubt. See to that and to the sparkers' depths, or raise "
+                 "with roughly %.2g N/m, "
+                 "so its depths are in doubt. See to that, to link_length and to the sparkers' "
+                 "depths, or raise "
                  "link_weight_sigma",
                  sinking > 0 ? "deeper" : "shallower", stated, stated + change * ((1 << best) - 1));
     return true;
