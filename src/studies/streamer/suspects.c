@@ -297,7 +297,7 @@ bool suspect_lag(struct located *located)
     located_warn(located,
                  "the ranges put the streamer about %.1f m further %s than the log does, so the "
                  "positions may be that far off. Either the clocks differ, and about %.1f s should "
-                 "be %s the ranges' times, or tow_offset = %g m is too %s",
+                 "be %s the ranges' times, or tow_offset = %g m or link_length is too %s",
                  steps * fabs(step), step > 0 ? "astern" : "ahead", steps * TRIAL_LAG,
                  step > 0 ? "taken from" : "added to", stated, step > 0 ? "short" : "long");
     return true;
