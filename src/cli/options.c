@@ -20,7 +20,8 @@ static const struct option_row {
      "override a key, or add one as SECTION.KEY; may repeat"},
     {OPTION_THREADS, "--threads", NULL, "T",
      "threads per rank; by default the ranks share all cores"},
-    {OPTION_SHARD, "--shard", NULL, "I/N", "do part I of N, counted from 0, for `shoal merge`"},
+    {OPTION_SHARD, "--shard", NULL, "I/N",
+     "run only part I of N, counted from 0, for `shoal merge`"},
     {OPTION_TIME_LIMIT, "--time-limit", NULL, "T",
      "stop, resumably, after T: 90, 15min, 2h or 01:30:00"},
     {OPTION_RUN, "--run", NULL, "N", "the run's number within its point, from 0"},
@@ -37,7 +38,7 @@ static const struct option_row {
     {OPTION_SEGY, "--segy", NULL, "SHOTS.sgy",
      "also copy this recording, with the positions in its headers"},
     {OPTION_FORCE, "--force", NULL, NULL, "replace what is already at the output"},
-    {OPTION_QUIET, "--quiet", NULL, NULL, "print only errors and signs of damage"},
+    {OPTION_QUIET, "--quiet", NULL, NULL, "print only errors and warnings"},
     {OPTION_HELP, "--help", "-h", NULL, "print this help"},
 };
 

@@ -138,7 +138,7 @@ static const struct parameter parameters[] = {
     {"pump_energy", offsetof(struct transit, loads.pump), FIELD_REAL, "J", "0", 0, 1e9,
      "further cost of each unbroken descent (seaglider)", GLIDER, .label = "pump energy per dive"},
     {"pump_energy_per_depth", offsetof(struct transit, loads.pump_per_depth), FIELD_REAL, "J/m",
-     "0", 0, 1e6, "and of each metre of the depth at which it ends (seaglider)", GLIDER,
+     "0", 0, 1e6, "further cost per metre of a descent's final depth (seaglider)", GLIDER,
      .label = "pump energy per metre"},
 };
 
@@ -149,7 +149,7 @@ static const struct output outputs[] = {
                   .headline = true, .label = "feasible routes", .prefer = PREFER_HIGHER},
     [REASON] = {"reason", FIELD_CATEGORY, NULL, "why not", WORDS(REASON_NAMES), .headline = true,
                 .label = "limiting constraint"},
-    [ENERGY] = {"energy", FIELD_REAL, "J", "energy needed; missing if no battery would do",
+    [ENERGY] = {"energy", FIELD_REAL, "J", "energy needed; missing if the route cannot be flown",
                 .headline = true, .label = "energy", .prefer = PREFER_LOWER},
     [PATH_LENGTH] = {"path_length", FIELD_REAL, "m", "distance travelled through the water",
                      .label = "path length"},

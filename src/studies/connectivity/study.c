@@ -87,7 +87,8 @@ static const struct parameter parameters[] = {
     {OWN(gateway), FIELD_CATEGORY, NULL, "paper", .help = "how the gateway places itself",
      .categories = WORDS("paper", "none", "buoy", "centroid", "lookahead"), .label = "gateway"},
     {OWN(polling), FIELD_SWITCH, NULL, "on",
-     .help = "whether the paper's gateway visits a vehicle that has missed more than 3",
+     .help =
+         "whether the paper's gateway visits a vehicle that has missed more than 3 waypoint times",
      .label = "polling"},
     {OWN(solver), FIELD_CATEGORY, NULL, "global",
      .help = "branch and bound, or the paper's Gauss pseudospectral method",
@@ -161,7 +162,7 @@ static const struct output outputs[] = {
                      .label = "share of unconverged solves"},
     [MESSAGE_BITS] = {"message_bits", FIELD_INTEGER, "1", "length of the status message",
                       .label = "message length in bits"},
-    [CYCLE_TIME] = {"cycle_time", FIELD_REAL, "s", "length of a TDMA cycle, with a slot a node",
+    [CYCLE_TIME] = {"cycle_time", FIELD_REAL, "s", "length of a TDMA cycle, with one slot per node",
                     .label = "TDMA cycle time"},
     [CONNECTIVITY_SERIES] = {"connectivity_series", FIELD_REAL, "1",
                              "connectivity at each waypoint time", BY_EPOCH,
