@@ -13,11 +13,11 @@ RUNS = {"generic": 8, "avx2": 32, "avx512": 64}
 WIDTH_TARGETS = {"avx2": 2.5, "avx512": 4.0}
 BLAS_KERNELS = {"generic": ["Sandybridge"], "avx2": ["Haswell", "Zen"], "avx512": ["SkylakeX"]}
 
-# Floating-point operations in one step at 8 links, a fused multiply-add as two. The first three
-# are counted from the instructions executed (valgrind --tool=callgrind --dump-instr=yes).
-STEP_FLOPS = 15_900
-GAINS_FLOPS = 54_600
-SWEEP_FLOPS = 584_000
+# Floating-point operations in one default step, a fused multiply-add as two. The first three
+# are counted from the instructions executed with AVX2 (valgrind --tool=callgrind --dump-instr=yes).
+STEP_FLOPS = 16_400
+GAINS_FLOPS = 49_500
+SWEEP_FLOPS = 482_000
 # Only what the triangles need, without the tiles' padding: F L, its square, G G', the ten
 # measurements' downdate, and the factor.
 ERRORS, ROWS, LOADS = 49, 44, 30

@@ -4,7 +4,8 @@
 #include "kernels/streamer/group.h"
 #include "tests/unit/unit.h"
 
-enum { MOVING = LEAD + 3 * TILE, BODY = MOVING - LEAD, SIZE = MOVING + 2 * TILE, INPUTS = 7 };
+enum { MOVING = LEAD + 3 * TILE, BODY = MOVING - LEAD, SIZE = MOVING + 2 * TILE };
+enum { INPUTS = 101 }; /* more than one pass of a product takes */
 
 typedef lane square[SIZE][SIZE];
 
@@ -133,7 +134,7 @@ TEST(tiles_give_what_the_textbook_filter_gives)
     for (int i = 0; i < MOVING * BODY; i++)
         covariance->transition[i] = 0.25 * stream_normal(&source);
     for (int i = 0; i < INPUTS * BODY; i++)
-        covariance->noise_gain[i] = stream_normal(&source);
+        covariance->noise_gain[i] = 0.25 * stream_normal(&source);
     covariance_form_noise(covariance);
 
     /* Error 1 is known exactly and stays so: P is singular throughout. */
