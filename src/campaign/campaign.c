@@ -223,7 +223,8 @@ bool campaign_open(struct campaign *campaign, struct error *error)
 bool campaign_finish(struct campaign *campaign, const struct schedule *schedule,
                      const struct provenance *provenance, struct error *error)
 {
-    struct result_source source = {&campaign->journal, campaign->isa, provenance, schedule->stages};
+    struct result_source source = {&campaign->journal, campaign->isa, provenance, schedule->stages,
+                                   .has_warnings = &campaign->has_warnings};
     if (result_write(campaign->output, &source, error)) {
         journal_remove(&campaign->journal);
         return true;

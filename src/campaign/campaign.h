@@ -18,6 +18,7 @@ struct campaign {
     bool has_journal;
     struct journal journal;
     bool already_finished;
+    bool has_warnings; /* the result that it wrote */
     bool judges_again; /* its result has other requirements */
 };
 

@@ -143,8 +143,8 @@ static bool lead(struct job *job, struct team *team, struct error *error)
     if (!driver_coordinate(schedule, &job->campaign.journal, team, &job->pace, error) ||
         !campaign_finish(&job->campaign, schedule, provenance, error))
         return false;
-    if (request->quiet)
-        return summary_warn(request->output, error);
+    if (request->quiet) /* opening it again would take a tenth of a short campaign's time */
+        return !job->campaign.has_warnings || summary_warn(request->output, error);
     notice("%" PRIu64 " runs in %s; wrote %s", schedule->done - done_before,
            span_text(clock_seconds() - provenance->started).text, request->output);
     return summary_print(request->output, (struct summary_request){SUMMARY_HEADLINES}, error);

@@ -124,7 +124,7 @@ static void put_list(struct dataset *dataset, const char *name, struct buffer *l
     buffer_free(list);
 }
 
-void findings_write(const struct findings *findings, const char *others, struct dataset *dataset)
+bool findings_write(const struct findings *findings, const char *others, struct dataset *dataset)
 {
     const struct study *study = findings->plan->study;
     struct buffer warnings = {0};
@@ -144,6 +144,8 @@ void findings_write(const struct findings *findings, const char *others, struct 
     for (int i = 0; i < DOUBT_LIMIT && findings->doubts[i].text; i++)
         tell_of_doubt(findings->plan, &findings->doubts[i], &warnings);
     buffer_print(&warnings, "%s", others);
+    bool has_warnings = warnings.size > 0;
     put_list(dataset, "warnings", &warnings);
     put_list(dataset, "never_negative_outputs", &names);
+    return has_warnings;
 }

@@ -33,5 +33,5 @@ void findings_add_point(struct findings *findings, uint64_t point, const struct 
                         const char *doubt);
 
 /* Adds the global attributes `warnings`, a line for each with the `others` last, and
- * `never_negative_outputs`. */
-void findings_write(const struct findings *findings, const char *others, struct dataset *dataset);
+ * `never_negative_outputs`. True if there are warnings. */
+bool findings_write(const struct findings *findings, const char *others, struct dataset *dataset);

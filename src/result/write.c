@@ -275,7 +275,9 @@ static void write_findings(struct writer *writer)
     struct buffer warnings = {0};
     methods_warn(writer->plan, writer->source->stages, &warnings);
     verdicts_warn(&writer->variables.verdicts, &warnings);
-    findings_write(&writer->findings, buffer_text(&warnings), &writer->dataset);
+    if (findings_write(&writer->findings, buffer_text(&warnings), &writer->dataset) &&
+        writer->source->has_warnings)
+        *writer->source->has_warnings = true;
     buffer_free(&warnings);
 }
 

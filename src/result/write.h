@@ -10,6 +10,7 @@ struct result_source {
     const struct provenance *provenance;
     const struct stage *stages; /* each point's last, or NULL if runs did not come in stages */
     bool statistics_only;
+    bool *has_warnings; /* set if the result has any; may be NULL */
 };
 
 /* The file appears whole or not at all. A stop signal abandons it, with EXIT_STOPPED. */
