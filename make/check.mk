@@ -14,10 +14,12 @@ $(BUILD)/field-tables: $(call objects,tests/tools/field_tables.c) $(LIBRARY)
 
 test-programs: $(BUILD)/shoal $(BUILD)/unit-tests $(BUILD)/field-tables
 
+# The CUnit suites use one core, so they go on beside the others.
 test: deps ## install what is missing, build, and run the tests
 	@$(MAKE) test-programs
-	$(BUILD)/unit-tests
-	$(pytest) -n 3 -m 'not extra' $(PYTEST_FLAGS)
+	@$(BUILD)/unit-tests > $(BUILD)/unit-tests.log 2>&1 & units=$$!; \
+	    $(pytest) -n 3 -m 'not extra' $(PYTEST_FLAGS); status=$$?; \
+	    wait $$units || status=1; cat $(BUILD)/unit-tests.log; exit $$status
 
 test-unit: $(BUILD)/unit-tests ## run the CUnit suites alone; ONLY=word picks some by file name
 	$(BUILD)/unit-tests $(ONLY)

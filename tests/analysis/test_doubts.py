@@ -45,6 +45,7 @@ def test_an_interval_is_cut_at_zero(tmp_path):
     assert "CI 0* to " in answer and "unreliable" in answer
 
 
+@pytest.mark.extra
 def test_a_result_opens_where_locks_fail(made, tmp_path):
     code = "import shoal, sys; print(shoal.open_result(sys.argv[1]).y.mean().item())"
     env = {**os.environ, "PYTHONPATH": str(support.ROOT / "analysis"),

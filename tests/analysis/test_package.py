@@ -20,6 +20,7 @@ def without(modules, *words):
                           cwd=support.ROOT / "analysis", capture_output=True)
 
 
+@pytest.mark.extra
 def test_picks_needs_only_numpy_and_scipy(tmp_path):
     words = ["picks", write_segy(tmp_path / "a.sgy", traces_of([[30]])), "-o", tmp_path / "a.csv"]
     assert without(["xarray", "matplotlib", "netCDF4", "pandas", "segyio"], *words).returncode == 0

@@ -42,6 +42,7 @@ def block(language, word):
     return text
 
 
+@pytest.mark.extra
 def test_the_package_xarray_and_pandas(folder, point):
     code = "".join(text for _, text in blocks(PAGE, "python") if "shoal.run(" not in text)
     lines = printed([sys.executable, "-c", code], folder).splitlines()

@@ -238,6 +238,7 @@ def test_only_an_earlier_report_is_replaced(tmp_path, capsys):
     assert "1 run" in Page(notes).text
 
 
+@pytest.mark.extra
 def test_a_write_that_fails_leaves_the_earlier_page(tmp_path):
     earlier = page_for(tmp_path, "ishigami", 1).path.read_bytes()
     before = set(tmp_path.iterdir())

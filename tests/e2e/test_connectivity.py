@@ -200,6 +200,7 @@ def test_refusals(tmp_path, parameters, table, message):
     assert message in shoal("check", path, status=2).stderr
 
 
+@pytest.mark.extra
 def test_one_answer(tmp_path):
     (tmp_path / "modem.csv").write_text("300,0.9\n900,0.2\n")
     result = assert_one_answer(experiment(tmp_path, "connectivity", 5, f"""

@@ -72,6 +72,7 @@ def test_runs_replay_resume_and_extend(stored, tmp_path):
     assert extended.model_version == expected.model_version
 
 
+@pytest.mark.extra
 def test_the_streamers_model_versions_are_never_mixed(tmp_path):
     path, output = FIXTURES / "format-1/streamer.ini", tmp_path / "r.nc"
     expected = xr.load_dataset(path.with_suffix(".nc"))

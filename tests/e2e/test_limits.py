@@ -36,6 +36,7 @@ def test_limits(study, runs, parameters, settings, part, tmp_path):
 
 
 @pytest.mark.measures_memory
+@pytest.mark.extra
 def test_too_many_rows(tmp_path):
     rows = "".join(f"{i},0,0,0\n" for i in range(1000001))
     (tmp_path / "route.csv").write_text("time,x,y,depth\n" + rows)

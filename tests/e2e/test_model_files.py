@@ -140,6 +140,7 @@ def test_a_time_out_also_ends_what_went_to_another_group():
     assert run_each(2, "--threads", 1, settings="run_timeout = 0.7 s").y[1] == 0
 
 
+@pytest.mark.extra
 def test_a_child_has_one_thread_and_may_use_mpi():
     write_model("command = simulate {{x}}", script=(
         '! env | grep -E "^(OMPI|PMIX|PMI|ORTE)_" && "$(dirname "$0")/mpi" &&\n'

@@ -198,6 +198,7 @@ def test_a_campaign_whose_first_runs_all_fail_is_given_up():
 
 @pytest.mark.parametrize("ending", [
     signal.SIGKILL, pytest.param(signal.SIGTERM, marks=pytest.mark.extra)])
+@pytest.mark.extra
 def test_a_long_run_holds_up_no_other_and_leaves_nothing_behind(ending):
     Path("days.csv").write_text("u\n0\n" + 1999 * "9\n")
     path = trouble(2000, "x = uniform(-1, 1)\nu = day.u\ndelay = 1e-5\n[variables]\n"

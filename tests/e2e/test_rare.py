@@ -101,6 +101,7 @@ def test_a_doubtful_point_is_not_the_best_and_has_no_paired_interval(tmp_path):
     assert [line[-2:] for line in shoal(*words, "--csv").stdout.split()] == ["ed", ",1", ",1", ",0"]
 
 
+@pytest.mark.extra
 def test_it_extends_merges_and_stops_at_a_precision(tmp_path):
     path = experiment(
         tmp_path, "ishigami", 500, NORMAL, "rare = u > 4\nprecision = rare_probability 5% relative"

@@ -113,6 +113,7 @@ def test_ishigami_has_its_exact_moments_and_indices(sampler, tmp_path):
     assert data.y_count == 65536
 
 
+@pytest.mark.extra
 def test_sobol_has_a_tenth_of_the_random_error(tmp_path):
     path = experiment(tmp_path, "ishigami", 16384, settings="store = summary\nsampler = sobol")
     errors = [run(path, tmp_path / "r.nc", "--seed", seed).y_mean - 3.5 for seed in range(1, 21)]

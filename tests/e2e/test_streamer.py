@@ -37,6 +37,7 @@ def sparker_distance(trace):
 
 
 @pytest.mark.many_runs
+@pytest.mark.extra
 def test_errors_match_the_reference_and_the_filter_is_consistent(tmp_path):
     cases = "".join(f"[case {name}]\n{lines}\n" for name, (lines, _) in REFERENCE.items())
     result = campaign(tmp_path, "streamer", 200, "link_inertia = morison\n" + cases)
@@ -153,6 +154,7 @@ compass_bias = -2\nestimate_biases = on
 
 
 @pytest.mark.many_runs
+@pytest.mark.extra
 def test_biases_that_stay_hidden_widen_the_sigma_and_the_bound(tmp_path):
     result = campaign(tmp_path, "streamer", 128, """duration = 30\nsettle_time = 10
 jacobian_frequency = 1\nestimate_biases = on\nbound = on\nsound_speed_error = normal(0, 20)
