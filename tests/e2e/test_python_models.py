@@ -196,8 +196,7 @@ def test_a_campaign_whose_first_runs_all_fail_is_given_up():
     assert list(data.y_count) == [0, 100]
 
 
-@pytest.mark.parametrize("ending", [
-    signal.SIGKILL, pytest.param(signal.SIGTERM, marks=pytest.mark.extra)])
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
 @pytest.mark.extra
 def test_a_long_run_holds_up_no_other_and_leaves_nothing_behind(ending):
     Path("days.csv").write_text("u\n0\n" + 1999 * "9\n")
