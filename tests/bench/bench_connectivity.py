@@ -18,7 +18,7 @@ GATEWAYS = {"paper": "", "lookahead": "gateway = lookahead", "solving": "polling
 
 def decision(task: str, solver: str, fleets: int, isa: str = "") -> dict[str, float]:
     return figures([BUILD / "bench" / "gateway-decision", task, solver, str(fleets)],
-                   {"OPENBLAS_NUM_THREADS": "1", "SHOAL_ISA": isa})
+                   {"OPENBLAS_NUM_THREADS": "1", **({"SHOAL_ISA": isa} if isa else {})})
 
 
 def microseconds(solver: str, isa: str = "") -> float:

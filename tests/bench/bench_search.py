@@ -75,6 +75,8 @@ def known_optima(folder: Path) -> None:
             f"{problem.kind} in {problem.size}: gaps {own:.3g} and {rivals:.3g}; "
             "{} and {} answers are feasible".format(*np.sum(feasible, axis=0))
         )
+        if problem.kind == "two_basins":
+            note("{} and {} are in the deeper basin".format(*np.less(gaps, problem.size / 2).sum(0)))
     report(
         "geometric mean of the gaps, against python3-cmaes",
         np.exp(np.log(ratios).mean()),

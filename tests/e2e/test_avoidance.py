@@ -76,6 +76,7 @@ def test_each_sensor_feels_the_turbulence_at_its_own_place(tmp_path):
     assert abs(np.corrcoef(flow.sel(sensor=[7, 8]).values.T)[0, 1]) < 0.4
 
 
+@pytest.mark.extra
 def test_one_answer(tmp_path):
     cases = """
         strategy = choice(paper, model)

@@ -44,6 +44,7 @@ def test_a_sparker_at_a_random_bearing_and_a_swept_distance(tmp_path):
     assert campaign(tmp_path, "streamer", 1, f"duration = 22\n{plain}").tail_rmse == one.tail_rmse
 
 
+@pytest.mark.extra
 def test_lists_categories_and_cases(tmp_path):
     path = experiment(tmp_path, "avoidance", 20, """
         sensor_azimuths = 10 deg, middle, 0.5 * middle + 1 rad
@@ -390,7 +391,7 @@ class Writer:
         return self.chance.choice(choices)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(i, marks=pytest.mark.extra) for i in (1, 2))])
 def test_random_formulas_in_random_units_agree_with_numpy(seed, tmp_path):
     writer = Writer(seed)
     variables = "".join(f"{name} = uniform(0.5, 3) {unit}\n"

@@ -31,6 +31,7 @@ def runs_done():
     return sum(count for _, _, count in records(journal_of("r.nc")))
 
 
+@pytest.mark.extra
 def test_one_answer_with_every_kind_of_field():
     path = trouble(300, "x = if(v < 0.995, v * 100 cm, 4 m)\nsea = sweep(calm, rough)\nr = 3\n"
                    "doubled = on\n[variables]\nv = uniform(0, 1)\n[outputs]\ntwice = 2 * y")

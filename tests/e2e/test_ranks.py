@@ -131,6 +131,7 @@ def test_ranks_with_other_arguments_are_refused(other, difference, tmp_path):
                                [SHOAL, "run", *other])
 
 
+@pytest.mark.extra
 def test_a_rank_with_another_plugin_or_none_is_refused(tmp_path, probe):
     words = [SHOAL, "run", experiment(tmp_path, "probe", 9)]
     other = build_plugin(ROOT / "tests/e2e/plugins/probe.c", tmp_path / "other.so",

@@ -166,6 +166,7 @@ def test_a_disk_that_fills_up_under_way(tmp_path, probe):
     assert_same(campaign.expected, xr.load_dataset(tmp_path / "resumed.nc"))
 
 
+@pytest.mark.extra
 def test_only_the_same_campaign_may_go_on(tmp_path, probe):
     campaign = Campaign(tmp_path, probe, parameters="delay = 2\nsteps = sweep(1, 2)")
     campaign.interrupt()

@@ -16,7 +16,8 @@ def shards(path, count, *words):
 
 
 @pytest.mark.parametrize("runs, settings", [
-    (1, ""), (7001, "sampler = lhs\nbaseline = a\nsensitivity = on"),
+    (1, ""),
+    pytest.param(7001, "sampler = lhs\nbaseline = a\nsensitivity = on", marks=pytest.mark.extra),
     (1001, "store = summary\nsampler = sobol\nbaseline = a"), (3000, "precision = value 0.08"),
     (3000, "precision = value 0.08\nstore = summary")])
 def test_merged_shards_equal_one_job(runs, settings, tmp_path, probe):

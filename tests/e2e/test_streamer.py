@@ -187,6 +187,7 @@ def test_a_rate_that_does_not_divide_the_step_is_kept(tmp_path):
     np.testing.assert_allclose(times, [1.5, 2.9, 4.3, 5.8, 7.2, 8.6, 10, 11.5])
 
 
+@pytest.mark.extra
 def test_one_answer(tmp_path):
     (tmp_path / "track.csv").write_text(TRACK)
     result = assert_one_answer(experiment(tmp_path, "streamer", 11, """track_file = track.csv
