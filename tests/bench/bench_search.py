@@ -76,7 +76,7 @@ def known_optima(folder: Path) -> None:
             "{} and {} answers are feasible".format(*np.sum(feasible, axis=0))
         )
         if problem.kind == "two_basins":
-            note("{} and {} are in the deeper basin".format(*np.less(gaps, problem.size / 2).sum(0)))
+            note("{} and {} in the deeper basin".format(*np.less(gaps, problem.size / 2).sum(0)))
     report(
         "geometric mean of the gaps, against python3-cmaes",
         np.exp(np.log(ratios).mean()),
