@@ -22,9 +22,12 @@ static void parse_as(const struct study *study, const struct parameter *field, c
             assert(isnan(value) ? !format || format->flags & COLUMN_BLANKS
                                 : value >= format->low && value <= format->high);
         }
+        bool needs_places = strcmp(field->name, "navigation_file") != 0; /* a row may lack a fix */
         if (field->format->complete && field->format->complete(table, &reading, parameters, &error))
             for (int row = 0; row < table->rows; row++)
-                assert(isfinite(table->columns[0][row]) && isfinite(table->columns[1][row]));
+                assert(isfinite(table->columns[0][row]) &&
+                       (isfinite(table->columns[1][row]) ||
+                        (!needs_places && isnan(table->columns[1][row]))));
     } else {
         assert(strncmp(error.message, "fuzz.csv:", 9) == 0);
     }
