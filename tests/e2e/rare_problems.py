@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy import stats
 
-SQUARES_LIMIT = stats.chi2.isf(1e-9, 40)
+SQUARES_LIMIT = float(stats.chi2.isf(1e-9, 40))
 
 
 @dataclass
