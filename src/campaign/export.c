@@ -5,19 +5,9 @@
 #include "src/campaign/request.h"
 #include "src/summary/print.h"
 
-#include <errno.h>
-#include <unistd.h>
-
-static bool write_file(const char *result, const struct replacement *file, struct error *error)
+static bool print_runs(const void *path, FILE *to, struct error *error)
 {
-    FILE *to = fopen(file->temporary, "we");
-    if (!to)
-        return file_fail(file->path, "write", errno, error);
-    bool exported = summary_export(result, to, error);
-    int fault = ferror(to) ? errno : 0;
-    if (fclose(to) != 0 && !fault)
-        fault = errno;
-    return exported && (!fault || file_fail(file->path, "write", fault, error));
+    return summary_export(path, to, error);
 }
 
 bool campaign_export(struct request *request, struct error *error)
@@ -27,12 +17,7 @@ bool campaign_export(struct request *request, struct error *error)
         return refuse(error, "%s is not finished yet; run its campaign again to go on", path);
     if (!request->output)
         return summary_export(path, stdout, error);
-    struct replacement file;
     stop_on_signals(STOP_WHEN_ASKED);
-    if (!request_check_output(request, &file, error) || !replace_begin(&file, error))
-        return false;
-    if (write_file(path, &file, error) && replace_finish(&file, error))
-        return true;
-    unlink(file.temporary);
-    return false;
+    return request_check_output(request, error) &&
+           request_write_text(request, print_runs, path, error);
 }

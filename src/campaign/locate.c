@@ -1,7 +1,6 @@
 /* Has a study locate a recorded survey, and writes what it finds. */
 #include "src/base/files.h"
 #include "src/base/limits.h"
-#include "src/base/replace.h"
 #include "src/base/text.h"
 #include "src/campaign/request.h"
 #include "src/result/replay_file.h"
@@ -80,11 +79,7 @@ static bool check_output(const struct plan *plan, struct request *request, struc
     if (is_input)
         return refuse(error, "%s is one of the survey's own files; choose another output with -o",
                       output);
-    struct replacement file;
-    return replace_prepare(output, &request->pool, &file, error) &&
-           (request->force || !file_exists(output) ||
-            refuse(error, "%s already exists; choose another with -o, or replace it with --force",
-                   output));
+    return request_may_write(request, error);
 }
 
 static void print_table(const struct located_survey *survey, FILE *to)
@@ -113,25 +108,11 @@ static void print_table(const struct located_survey *survey, FILE *to)
     }
 }
 
-static bool write_table(const struct located_survey *survey, struct request *request,
-                        struct error *error)
+static bool print_positions(const void *survey, FILE *to, struct error *error)
 {
-    struct replacement file;
-    if (!replace_prepare(request->output, &request->pool, &file, error) ||
-        !replace_begin(&file, error))
-        return false;
-    FILE *to = fopen(file.temporary, "w");
-    bool written = to != NULL;
-    if (to) {
-        print_table(survey, to);
-        written = !ferror(to);
-        written &= fclose(to) == 0;
-    }
-    if (written)
-        return replace_finish(&file, error);
-    int cause = errno;
-    remove(file.temporary);
-    return file_fail(request->output, "write", cause, error);
+    (void)error;
+    print_table(survey, to);
+    return true;
 }
 
 /* Copies the recording with the survey's positions. Without a survey, sees that it could. */
@@ -201,7 +182,7 @@ static bool locate_planned(const struct plan *plan, struct request *request, str
     trace_finish(&trace);
     done = done && (has_suffix(request->output, ".nc")
                         ? survey_write(request->output, plan, &survey, &request->provenance, error)
-                        : write_table(&survey, request, error));
+                        : request_write_text(request, print_positions, &survey, error));
     if (done)
         tell(&survey, request);
     done = done && copy_recording(plan, &survey, request, error);

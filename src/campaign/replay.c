@@ -210,10 +210,9 @@ static bool replay_journalled(const struct journal *journal, struct replay repla
 
 static bool prepare(struct replay *replay, struct request *request, struct error *error)
 {
-    struct replacement file;
     return plan_validate(replay->plan, error) &&
            find_point(replay->plan, request, &replay->point, error) &&
-           request_check_output(request, &file, error);
+           request_check_output(request, error);
 }
 
 static bool replay_unfinished(const char *path, struct request *request, struct error *error)

@@ -2,9 +2,10 @@
  * exits with. docs/commands.md describes them. */
 #pragma once
 
-#include "src/base/replace.h"
 #include "src/plan/plan.h"
 #include "src/result/provenance.h"
+
+#include <stdio.h>
 
 struct request {
     struct pool pool;
@@ -44,6 +45,12 @@ bool campaign_locate(struct request *request, struct error *error);
 bool request_plan(const struct request *request, const char *stored, struct plan *plan,
                   struct error *error);
 
-/* Prepares the output of a command that reads a result. It may not be that result, nor exist
- * without --force. */
-bool request_check_output(struct request *request, struct replacement *file, struct error *error);
+/* Whether the output can be made, and is not there already without --force. For a command that
+ * reads a result, the second also sees that it is not that result. */
+bool request_may_write(struct request *request, struct error *error);
+bool request_check_output(struct request *request, struct error *error);
+
+/* Writes the output, whole or not at all. */
+typedef bool text_printer(const void *data, FILE *to, struct error *error);
+bool request_write_text(struct request *request, text_printer *print, const void *data,
+                        struct error *error);

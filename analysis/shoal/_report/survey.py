@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._shape import Array, label_of, listed, spread, unit_of
 from ..plot import _canvas as canvas
-from ..plot._replays import DENSE_POINTS, ELLIPSE_SIGMAS, finish_plan, tow_points
+from ..plot._replays import DENSE_POINTS, draw_ellipses, finish_plan, tow_points
 from .gallery import Exhibit, Gallery, Panel
 from .markup import Markup, capital, note, tag, warning
 
@@ -46,14 +46,7 @@ def streamer(shot: xr.Dataset, ax: Axes) -> Axes:
     places = tow_points(shot, "estimate_east") + 1j * tow_points(shot, "estimate_north")
     turn = np.exp(-1j * np.angle(places[0] - places[-1]))
     places = (places - places[0]) * turn
-    angles = np.linspace(0, 2 * np.pi, 49)[:, None]
-    lag = np.arccos(tow_points(shot, "correlation").clip(-1, 1))
-    ellipses = places + ELLIPSE_SIGMAS * turn * (
-        tow_points(shot, "sigma_east") * np.cos(angles)
-        + 1j * tow_points(shot, "sigma_north") * np.cos(angles - lag))
-    for number, ellipse in enumerate(ellipses.T):
-        ax.fill(ellipse.real, ellipse.imag, color=canvas.RED, alpha=0.2, linewidth=0,
-                label="" if number else "95% ellipse")
+    draw_ellipses(shot, places, turn, ax)
     ax.plot(places.real, places.imag, "o-", color=canvas.RED, markersize=3, linewidth=1,
             label="hydrophones")
     ax.plot(0, 0, ">", color=canvas.BLACK, markersize=7, label="AUV")

@@ -130,6 +130,17 @@ def tow_points(now: xr.Dataset, signal: str) -> Array:
     return np.append(now[f"auv_{signal}"].values, now[f"hydrophone_{signal}"].values)
 
 
+def draw_ellipses(now: xr.Dataset, places: Array, turn: complex, ax: Axes) -> None:
+    """The 95% ellipse round each of the tow's places, which were turned by that unit number."""
+    angles = np.linspace(0, 2 * np.pi, 49)
+    for number, correlation in enumerate(tow_points(now, "correlation").clip(-1, 1)):
+        east = tow_points(now, "sigma_east")[number] * np.cos(angles)
+        north = tow_points(now, "sigma_north")[number] * np.cos(angles - np.arccos(correlation))
+        ellipse = places[number] + ELLIPSE_SIGMAS * (east + 1j * north) * turn
+        ax.fill(ellipse.real, ellipse.imag, color=canvas.RED, alpha=0.2, linewidth=0,
+                label="" if number else "95% ellipse")
+
+
 def streamer(replay: xr.Dataset, *, time: float | None = None, ax: Axes | None = None) -> Axes:
     """Streamer: the true and estimated tow from above, with the filter's 95% ellipses.
 
@@ -142,13 +153,7 @@ def streamer(replay: xr.Dataset, *, time: float | None = None, ax: Axes | None =
                        for kind in ("", "estimate_"))
     turn = np.exp(-1j * np.angle(true[0] - true[-1]))
     true, estimated = (true - true[0]) * turn, (estimated - true[0]) * turn
-    angles = np.linspace(0, 2 * np.pi, 49)
-    for number, correlation in enumerate(tow_points(now, "correlation").clip(-1, 1)):
-        east = tow_points(now, "sigma_east")[number] * np.cos(angles)
-        north = tow_points(now, "sigma_north")[number] * np.cos(angles - np.arccos(correlation))
-        ellipse = estimated[number] + ELLIPSE_SIGMAS * (east + 1j * north) * turn
-        ax.fill(ellipse.real, ellipse.imag, color=canvas.RED, alpha=0.2, linewidth=0,
-                label="" if number else "95% ellipse")
+    draw_ellipses(now, estimated, turn, ax)
     ax.plot(true.real, true.imag, "o-", color=canvas.BLUE, markersize=4, linewidth=1, label="true")
     ax.plot(estimated.real, estimated.imag, "x--", color=canvas.RED, markersize=5, linewidth=1,
             label="estimated")
